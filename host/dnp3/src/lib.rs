@@ -1,0 +1,1 @@
+//! The DNP3 outstation, on the dnp3 crate.

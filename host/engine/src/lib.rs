@@ -1,0 +1,1 @@
+//! The appliance's decisions, free of I/O.

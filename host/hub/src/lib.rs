@@ -1,0 +1,1 @@
+//! Where the protocols meet the engine and the journal.

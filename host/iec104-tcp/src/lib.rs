@@ -1,0 +1,1 @@
+//! The IEC 60870-5-104 server and client on TCP.

@@ -1,0 +1,1 @@
+//! Durable events, cursors and state in SQLite.

@@ -1,0 +1,1 @@
+//! Points, events and commands, as every host crate sees them.

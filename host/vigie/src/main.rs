@@ -1,0 +1,2 @@
+//! The Vigie telecontrol appliance.
+fn main() {}

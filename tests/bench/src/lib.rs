@@ -1,0 +1,1 @@
+//! Tests and measurements of the gateware, through the SDK.

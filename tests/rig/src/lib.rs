@@ -1,0 +1,1 @@
+//! The Verilated fabric and the signal generators for its pins.

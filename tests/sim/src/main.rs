@@ -1,0 +1,2 @@
+//! The Verilated fabric with a simulated plant on its pins.
+fn main() {}
