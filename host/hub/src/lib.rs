@@ -1,1 +1,15 @@
 //! Where the protocols meet the engine and the journal.
+//!
+//! The engine's thread holds the [`Recorder`], which commits and only then publishes. Each
+//! protocol holds a [`Hub`], from which it reads points, takes a [`Feed`] for each master's
+//! session and sends requests to the command gate.
+
+mod board;
+mod feed;
+mod hub;
+mod recorder;
+
+pub use feed::Feed;
+pub use hub::{Answer, Call, Hub};
+pub use recorder::{Recorder, open_journal};
+pub use vigie_journal::Error;

@@ -1,1 +1,15 @@
 //! Reads and checks the site file.
+//!
+//! A [`Site`] that [`load`] or [`parse`] returns is whole: every name that it refers to exists,
+//! and no address, input or relay has two uses.
+
+mod check;
+mod fault;
+mod parse;
+mod read;
+mod settings;
+
+pub use fault::{Fault, Rejection};
+pub use parse::{FORMAT_VERSION, parse};
+pub use read::{LoadError, MAX_FILE_BYTES, load};
+pub use settings::*;

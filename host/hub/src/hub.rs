@@ -1,0 +1,111 @@
+//! The protocols' side: reading points, and asking the gate.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use tokio::sync::{oneshot, watch};
+use vigie_journal::Reader;
+use vigie_model::{EventSeq, Origin, PointId, Refusal, Request, Sample, Stamp};
+use vigie_site::Site;
+
+use crate::Feed;
+use crate::board::Board;
+
+/// What a protocol has for the engine's thread.
+#[derive(Debug)]
+pub enum Call {
+    /// A request for the command gate.
+    Request {
+        /// Who asks.
+        origin: Origin,
+        /// What is asked.
+        request: Request,
+        /// Where the answer goes.
+        reply: oneshot::Sender<Answer>,
+    },
+    /// A connection has ended, and its selections with it.
+    HungUp(Origin),
+    /// A master is back, and the journal had dropped some of its events.
+    Overflowed,
+}
+
+/// The gate's answer.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub struct Answer {
+    /// Whether the request was carried out.
+    pub outcome: Result<(), Refusal>,
+    /// The newest event from before the request took effect.
+    pub after: EventSeq,
+}
+
+pub(crate) struct Shared {
+    pub site: Arc<Site>,
+    pub board: Mutex<Board>,
+    pub reader: Mutex<Reader>,
+    pub published: watch::Sender<()>,
+    pub call: Box<dyn Fn(Call) + Send + Sync>,
+}
+
+impl Shared {
+    pub fn board(&self) -> MutexGuard<'_, Board> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn reader(&self) -> MutexGuard<'_, Reader> {
+        self.reader.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A protocol's handle on the appliance. Clones are cheap.
+#[derive(Clone)]
+pub struct Hub(pub(crate) Arc<Shared>);
+
+impl Hub {
+    /// The running site.
+    pub fn site(&self) -> &Arc<Site> {
+        &self.0.site
+    }
+
+    /// A point's newest state. It is never older than an event that a feed has given.
+    pub fn sample(&self, point: PointId) -> Sample {
+        self.0.board().samples[point.0]
+    }
+
+    /// The unit's time.
+    pub fn now(&self) -> Stamp {
+        let (then, stamp) = self.0.board().clock;
+        Stamp {
+            utc: stamp.utc.checked_add(then.elapsed()).unwrap_or(stamp.utc),
+            ..stamp
+        }
+    }
+
+    /// What the master of that name has yet to confirm, and whatever follows.
+    pub fn feed(&self, master: &str) -> Option<Feed> {
+        let (index, master) = self
+            .site()
+            .masters()
+            .enumerate()
+            .find(|(_, known)| known.name == master)?;
+        Some(Feed::new(Arc::clone(&self.0), index, master.protocol))
+    }
+
+    /// Asks the gate, which journals the request and carries it out or refuses it.
+    pub async fn request(&self, origin: Origin, request: Request) -> Answer {
+        let (reply, answer) = oneshot::channel();
+        (self.0.call)(Call::Request {
+            origin,
+            request,
+            reply,
+        });
+        let stopping = Answer {
+            outcome: Err(Refusal::Stopping),
+            after: EventSeq::default(),
+        };
+        answer.await.unwrap_or(stopping)
+    }
+
+    /// Tells the gate that a connection has ended.
+    pub fn hang_up(&self, origin: Origin) {
+        (self.0.call)(Call::HungUp(origin));
+    }
+}

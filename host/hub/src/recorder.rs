@@ -1,0 +1,203 @@
+//! The engine's side: commit first, publish after.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use jiff::Timestamp;
+use tokio::sync::watch;
+use tracing::warn;
+use vigie_journal::{Batch, Catalogue, Cursor, Journal};
+use vigie_model::{Entry, Event, EventSeq, PointKind, Sample, Stamp, Update};
+use vigie_site::Site;
+
+use crate::board::{Board, concerns};
+use crate::hub::Shared;
+use crate::{Call, Error, Hub};
+
+/// How long a moved cursor may wait for a commit to share. Losing it costs only duplicates.
+const CURSOR_DELAY: Duration = Duration::from_secs(1);
+
+/// Old events are deleted this many at a time, so that no one commit takes long.
+const DROP_STEP: usize = 256;
+
+/// Opens the journal of a site.
+pub fn open_journal(directory: &Path, site: &Site) -> Result<Journal, Error> {
+    let points = site
+        .points
+        .iter()
+        .map(|point| (point.name.as_str(), point.kind()));
+    Journal::open(directory, Catalogue::new(points))
+}
+
+/// Numbers, stores and publishes what the engine decides.
+pub struct Recorder {
+    shared: Arc<Shared>,
+    journal: Journal,
+    head: EventSeq,
+    dropped_through: EventSeq,
+    stored_cursors: Vec<Option<Cursor>>,
+    last_commit: Instant,
+}
+
+impl Recorder {
+    /// Takes over a journal. `call` passes the protocols' calls to the engine's thread.
+    ///
+    /// A master that the journal does not know begins with the next event.
+    pub fn new(
+        site: Arc<Site>,
+        journal: Journal,
+        call: impl Fn(Call) + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let head = journal.head()?;
+        let stored_cursors: Vec<_> = site
+            .masters()
+            .map(|master| journal.cursor(master.name))
+            .collect::<Result<_, _>>()?;
+        let newcomer = Cursor {
+            confirmed: head,
+            lost: 0,
+        };
+        let cursors = stored_cursors
+            .iter()
+            .map(|stored| stored.unwrap_or(newcomer))
+            .collect();
+        let samples = site
+            .points
+            .iter()
+            .map(|point| Sample::unknown(point.kind()))
+            .collect();
+        let board = Board::new(
+            samples,
+            Stamp::unsynchronised(Timestamp::now()),
+            head,
+            cursors,
+        );
+        let shared = Shared {
+            site,
+            board: Mutex::new(board),
+            reader: Mutex::new(journal.reader()?),
+            published: watch::Sender::new(()),
+            call: Box::new(call),
+        };
+        Ok(Self {
+            shared: Arc::new(shared),
+            head,
+            dropped_through: journal.dropped_through()?,
+            journal,
+            stored_cursors,
+            last_commit: Instant::now(),
+        })
+    }
+
+    /// A handle for a protocol.
+    pub fn hub(&self) -> Hub {
+        Hub(Arc::clone(&self.shared))
+    }
+
+    /// The newest event's place.
+    pub fn head(&self) -> EventSeq {
+        self.head
+    }
+
+    /// Publishes what the unit's clock read at an instant.
+    pub fn set_clock(&self, at: Instant, stamp: Stamp) {
+        self.shared.board().clock = (at, stamp);
+    }
+
+    /// Commits entries, state, and the updates of status points and counters; then publishes.
+    /// Measurements alone cause no write. After an error nothing has been published.
+    pub fn record(
+        &mut self,
+        entries: Vec<(Stamp, Entry)>,
+        updates: &[Update],
+        state: &[(&str, String)],
+    ) -> Result<(), Error> {
+        let places = (self.head.0 + 1..).map(EventSeq);
+        let events: Vec<Event> = places
+            .zip(entries)
+            .map(|(seq, (stamp, entry))| Event { seq, stamp, entry })
+            .collect();
+        let durable = updates
+            .iter()
+            .filter(|update| update.sample.value.kind() != PointKind::Analog);
+        let latest: BTreeMap<_, _> = durable
+            .map(|update| (update.point, update.sample))
+            .collect();
+        let latest = Vec::from_iter(latest);
+        let must_commit = !(events.is_empty() && latest.is_empty() && state.is_empty());
+        if must_commit || self.last_commit.elapsed() >= CURSOR_DELAY {
+            self.commit(Batch {
+                events: &events,
+                latest: &latest,
+                state,
+                ..Batch::default()
+            })?;
+        }
+        if !(events.is_empty() && updates.is_empty()) {
+            self.shared.board().publish(events, updates);
+            self.shared.published.send_replace(());
+        }
+        Ok(())
+    }
+
+    /// Stores the cursors now, so that a clean stop causes no duplicates.
+    pub fn store_cursors(&mut self) -> Result<(), Error> {
+        self.commit(Batch::default())
+    }
+
+    fn commit(&mut self, batch: Batch<'_>) -> Result<(), Error> {
+        let drop_through = self.make_room(batch.events.len())?;
+        let site = Arc::clone(&self.shared.site);
+        let cursors = self.shared.board().cursors.clone();
+        let moved: Vec<_> = (site.masters().zip(&cursors).zip(&self.stored_cursors))
+            .filter(|((_, cursor), stored)| stored.as_ref() != Some(cursor))
+            .map(|((master, cursor), _)| (master.name, *cursor))
+            .collect();
+        let batch = Batch {
+            cursors: &moved,
+            drop_through,
+            ..batch
+        };
+        if !batch.is_empty() {
+            self.journal.commit(&batch)?;
+        }
+        self.head = batch.events.last().map_or(self.head, |event| event.seq);
+        self.dropped_through = drop_through.unwrap_or(self.dropped_through);
+        self.stored_cursors = cursors.into_iter().map(Some).collect();
+        self.last_commit = Instant::now();
+        Ok(())
+    }
+
+    /// Picks the oldest events to delete once the journal is past its limit, and counts them
+    /// against each master that has not confirmed them.
+    fn make_room(&mut self, arriving: usize) -> Result<Option<EventSeq>, Error> {
+        let site = &self.shared.site;
+        let excess = (self.head.0 - self.dropped_through.0).saturating_sub(site.journal.max_events);
+        if excess < DROP_STEP as u64 {
+            return Ok(None);
+        }
+        let count = excess.min((DROP_STEP + arriving) as u64) as usize;
+        let doomed = self.shared.reader().page(self.dropped_through, count)?;
+        let mut board = self.shared.board();
+        for (master, cursor) in site.masters().zip(&mut board.cursors) {
+            let unconfirmed = doomed
+                .events
+                .iter()
+                .filter(|event| event.seq > cursor.confirmed);
+            let lost = unconfirmed
+                .filter(|event| concerns(site, master.protocol, &event.entry))
+                .count();
+            if lost > 0 && cursor.lost == 0 {
+                warn!(
+                    "the journal is full and drops events that {} has not had",
+                    master.name
+                );
+            }
+            cursor.lost += lost as u64;
+            cursor.confirmed = cursor.confirmed.max(doomed.through);
+        }
+        Ok(Some(doomed.through))
+    }
+}

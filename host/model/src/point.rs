@@ -1,0 +1,199 @@
+//! A point's value and quality.
+
+use std::fmt;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::Stamp;
+
+/// A point's place in the site file's list. Stored data names points instead.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+pub struct PointId(pub usize);
+
+/// What sort of value a point has.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub enum PointKind {
+    /// On or off.
+    Single,
+    /// A position told by two contacts.
+    Double,
+    /// A measurement in engineering units.
+    Analog,
+    /// A count of pulses.
+    Counter,
+}
+
+impl PointKind {
+    /// Whether every change is an event. The other kinds are coalesced.
+    pub fn is_status(self) -> bool {
+        matches!(self, Self::Single | Self::Double)
+    }
+}
+
+/// The state of a double point.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Double {
+    /// Neither contact is made.
+    Intermediate,
+    /// Open, normal or not reduced.
+    Off,
+    /// Closed, blocked or reduced.
+    On,
+    /// Both contacts are made.
+    Faulty,
+}
+
+impl Double {
+    /// The state that two contacts tell.
+    pub fn from_contacts(off: bool, on: bool) -> Self {
+        match (off, on) {
+            (false, false) => Self::Intermediate,
+            (true, false) => Self::Off,
+            (false, true) => Self::On,
+            (true, true) => Self::Faulty,
+        }
+    }
+
+    /// On or off, if the state is one of the two.
+    pub fn position(self) -> Option<bool> {
+        match self {
+            Self::Off => Some(false),
+            Self::On => Some(true),
+            Self::Intermediate | Self::Faulty => None,
+        }
+    }
+}
+
+impl From<bool> for Double {
+    fn from(on: bool) -> Self {
+        Self::from_contacts(!on, on)
+    }
+}
+
+impl fmt::Display for Double {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Intermediate => "intermediate",
+            Self::Off => "OFF",
+            Self::On => "ON",
+            Self::Faulty => "faulty",
+        })
+    }
+}
+
+/// A point's value.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Value {
+    /// See [`PointKind::Single`].
+    Single(bool),
+    /// See [`PointKind::Double`].
+    Double(Double),
+    /// See [`PointKind::Analog`].
+    Analog(f64),
+    /// See [`PointKind::Counter`]. It wraps.
+    Counter(u32),
+}
+
+impl Value {
+    /// The sort of point that holds this value.
+    pub fn kind(self) -> PointKind {
+        match self {
+            Self::Single(_) => PointKind::Single,
+            Self::Double(_) => PointKind::Double,
+            Self::Analog(_) => PointKind::Analog,
+            Self::Counter(_) => PointKind::Counter,
+        }
+    }
+
+    /// On or off, for a status point that is in one of those states.
+    pub fn position(self) -> Option<bool> {
+        match self {
+            Self::Single(on) => Some(on),
+            Self::Double(state) => state.position(),
+            Self::Analog(_) | Self::Counter(_) => None,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Single(on) => Double::from(*on).fmt(f),
+            Self::Double(state) => state.fmt(f),
+            Self::Analog(value) => value.fmt(f),
+            Self::Counter(count) => count.fmt(f),
+        }
+    }
+}
+
+bitflags::bitflags! {
+    /// What is wrong with a value. The journal stores these bits, so they keep their places.
+    #[derive(Clone, Copy, Debug, Eq, PartialEq)]
+    pub struct Quality: u16 {
+        /// The point has never been read.
+        const NOT_INITIALISED = 1 << 0;
+        /// The source has failed or cannot be reached. The value is the last one known.
+        const SOURCE_FAILED = 1 << 1;
+        /// Acquisition is stopped. The value is the last one known.
+        const STALE = 1 << 2;
+        /// The measurement is beyond its range.
+        const OVER_RANGE = 1 << 3;
+        /// The contact chatters, and its changes are held back.
+        const CHATTER = 1 << 4;
+        /// The counter may have missed pulses.
+        const DISCONTINUITY = 1 << 5;
+    }
+}
+
+impl Quality {
+    /// Nothing is wrong.
+    pub const GOOD: Self = Self::empty();
+
+    /// Whether nothing is wrong.
+    pub fn is_good(self) -> bool {
+        self.is_empty()
+    }
+}
+
+/// A point's state at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    /// The value, which is the last one known when the quality is bad.
+    pub value: Value,
+    /// What is wrong with it.
+    pub quality: Quality,
+    /// When the point took this state.
+    pub stamp: Stamp,
+}
+
+impl Sample {
+    /// The state of a point that has never been read.
+    pub fn unknown(kind: PointKind) -> Self {
+        let value = match kind {
+            PointKind::Single => Value::Single(false),
+            PointKind::Double => Value::Double(Double::Intermediate),
+            PointKind::Analog => Value::Analog(0.0),
+            PointKind::Counter => Value::Counter(0),
+        };
+        Self {
+            value,
+            quality: Quality::NOT_INITIALISED,
+            stamp: Stamp::unsynchronised(Timestamp::UNIX_EPOCH),
+        }
+    }
+}
+
+/// A point's newest state, outside the stream of events.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Update {
+    /// Which point.
+    pub point: PointId,
+    /// Its state.
+    pub sample: Sample,
+    /// Whether a master is to be told unasked: a measurement left its deadband or changed quality.
+    /// It is never set for a status point, whose changes are events.
+    pub report: bool,
+}

@@ -1,0 +1,116 @@
+//! What masters ask of the command gate, and why it refuses.
+
+use std::fmt;
+
+use jiff::SignedDuration;
+
+use crate::Trigger;
+
+/// A command's place in the site file's list.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+pub struct CommandId(pub usize);
+
+/// A row of the arming matrix: a load, or the test relay.
+#[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
+pub struct TargetId(pub u8);
+
+impl TargetId {
+    /// How many loads a unit sheds. They take the first rows.
+    pub const LOADS: u8 = 4;
+    /// The test relay's row.
+    pub const TEST: Self = Self(Self::LOADS);
+}
+
+/// Who asks.
+#[derive(Clone, Debug, Eq, Hash, PartialEq)]
+pub struct Origin {
+    /// The master's name in the site file.
+    pub master: String,
+    /// The connection that it asks on. A selection belongs to one connection.
+    pub peer: String,
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.master, self.peer)
+    }
+}
+
+/// An order to the unit as a whole.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum ServiceOrder {
+    /// Disarm everything, clear the latched faults and return to service. Blocks stay.
+    GeneralReset,
+    /// Stop reading the plant.
+    StopAcquisition,
+    /// Disarm everything and refuse commands.
+    OutOfService,
+    /// Read the plant and take commands again.
+    InService,
+}
+
+impl fmt::Display for ServiceOrder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::GeneralReset => "general reset",
+            Self::StopAcquisition => "stop acquisition",
+            Self::OutOfService => "go out of service",
+            Self::InService => "return to service",
+        })
+    }
+}
+
+/// What a master asks.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Request {
+    /// Reserve a command for an execute to the same state.
+    Select(CommandId, bool),
+    /// Give up a selection.
+    Deselect(CommandId),
+    /// Carry out a command, to ON or OFF.
+    Execute(CommandId, bool),
+    /// Arm a target, or renew its arming.
+    Arm(TargetId, Trigger),
+    /// End an arming.
+    Disarm(TargetId, Trigger),
+    /// See [`ServiceOrder`].
+    Service(ServiceOrder),
+    /// Move the clock by this much.
+    AdjustClock(SignedDuration),
+}
+
+/// Why a request was not carried out. Each reads as the end of "refused, because ...".
+#[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
+#[expect(missing_docs, reason = "the messages are the documentation")]
+pub enum Refusal {
+    #[error("the site file does not let this master give commands")]
+    NotPermitted,
+    #[error("the unit is under local control")]
+    Local,
+    #[error("the unit is out of service")]
+    OutOfService,
+    #[error("the command's blocking point is set or not valid")]
+    Blocked,
+    #[error("the command is not selected")]
+    NotSelected,
+    #[error("another master has selected the command")]
+    SelectedByAnother,
+    #[error("it does not match the selection, which is now cancelled")]
+    Mismatch,
+    #[error("the command has no such state")]
+    NoSuchState,
+    #[error("the site file has no such command or load")]
+    Unknown,
+    #[error("the relay is still operating")]
+    Busy,
+    #[error("the load's row of the arming matrix is full")]
+    MatrixFull,
+    #[error("no listener can have that address")]
+    ImpossibleListener,
+    #[error("the fabric does not answer")]
+    FabricLost,
+    #[error("a better time source is healthy")]
+    BetterTimeSource,
+    #[error("the appliance is stopping")]
+    Stopping,
+}

@@ -1,0 +1,225 @@
+//! Collects faults, and finds the text that each one concerns.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::fmt::Display;
+use std::net::SocketAddr;
+use std::ops::{Range, RangeInclusive};
+
+use toml::de::DeTable;
+use vigie_model::Ioa;
+
+use crate::fault::{line_at, suggest};
+use crate::{Fabric, Fault, Point, Site};
+
+/// Explaining a fault reads the whole file, so a file that is wrong throughout is cut short.
+const MAX_FAULTS: usize = 100;
+
+/// The way from the top of the file to one setting.
+#[derive(Clone)]
+pub struct Path(Vec<Step>);
+
+#[derive(Clone, Copy)]
+enum Step {
+    Key(&'static str),
+    Item(usize),
+}
+
+impl Path {
+    pub fn new(key: &'static str) -> Self {
+        Self(vec![Step::Key(key)])
+    }
+
+    pub fn key(&self, key: &'static str) -> Self {
+        Self([&self.0[..], &[Step::Key(key)]].concat())
+    }
+
+    pub fn item(&self, index: usize) -> Self {
+        Self([&self.0[..], &[Step::Item(index)]].concat())
+    }
+
+    fn last_key(&self) -> &'static str {
+        let key = |step: &Step| match step {
+            Step::Key(key) => Some(*key),
+            Step::Item(_) => None,
+        };
+        self.0.iter().rev().find_map(key).unwrap_or_default()
+    }
+}
+
+pub struct Checker<'a> {
+    pub site: &'a Site,
+    root: &'a DeTable<'a>,
+    text: &'a str,
+    points: HashMap<&'a str, &'a Point>,
+    /// Where each thing that may have one use was first used.
+    claims: HashMap<String, usize>,
+    faults: Vec<Fault>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(site: &'a Site, root: &'a DeTable<'a>, text: &'a str) -> Self {
+        let points = site
+            .points
+            .iter()
+            .map(|point| (point.name.as_str(), point))
+            .collect();
+        Self {
+            site,
+            root,
+            text,
+            points,
+            claims: HashMap::new(),
+            faults: Vec::new(),
+        }
+    }
+
+    pub fn finish(self) -> Vec<Fault> {
+        self.faults
+    }
+
+    /// The text of a setting, or of the nearest table around it if it was left to its default.
+    fn span(&self, at: &Path) -> Range<usize> {
+        let mut found = None;
+        for step in &at.0 {
+            let next = match (found.map(toml::Spanned::get_ref), *step) {
+                (None, Step::Key(key)) => self.root.get(key),
+                (Some(toml::de::DeValue::Table(table)), Step::Key(key)) => table.get(key),
+                (Some(toml::de::DeValue::Array(items)), Step::Item(index)) => items.get(index),
+                _ => None,
+            };
+            if next.is_none() {
+                break;
+            }
+            found = next;
+        }
+        found.map_or(0..0, toml::Spanned::span)
+    }
+
+    fn is_full(&self) -> bool {
+        self.faults.len() >= MAX_FAULTS
+    }
+
+    pub fn fault(&mut self, at: &Path, problem: impl Into<String>, remedy: impl Into<String>) {
+        if !self.is_full() {
+            let span = self.span(at);
+            self.faults.push(Fault {
+                span,
+                problem: problem.into(),
+                remedy: remedy.into(),
+            });
+        }
+    }
+
+    pub fn range<T: Display + PartialOrd>(
+        &mut self,
+        at: &Path,
+        value: T,
+        range: RangeInclusive<T>,
+    ) {
+        if range.contains(&value) {
+            return;
+        }
+        let key = at.last_key();
+        let unit = match key.rsplit_once('_') {
+            Some((_, "s")) => " seconds",
+            Some((_, "ms")) => " milliseconds",
+            _ => "",
+        };
+        let remedy = format!("Give from {} to {}{unit}.", range.start(), range.end());
+        self.fault(at, format!("`{key}` cannot be {value}"), remedy);
+    }
+
+    /// Refuses a factor of zero, and what TOML writes as `nan` and `inf`.
+    pub fn factor(&mut self, at: &Path, value: f64) {
+        if !value.is_normal() {
+            let problem = format!("`{}` cannot be {value}", at.last_key());
+            self.fault(at, problem, "Give a finite number other than 0.");
+        }
+    }
+
+    /// Notes the one use that `thing` may have.
+    pub fn claim(&mut self, at: &Path, thing: String) {
+        let here = self.span(at).start;
+        match self.claims.entry(thing) {
+            Entry::Vacant(free) => drop(free.insert(here)),
+            Entry::Occupied(_) if self.faults.len() >= MAX_FAULTS => {}
+            Entry::Occupied(taken) => {
+                let line = line_at(self.text, *taken.get());
+                let problem = format!("{} is also used on line {line}", taken.key());
+                self.fault(at, problem, "Change one of the two.");
+            }
+        }
+    }
+
+    pub fn name(&mut self, at: &Path, kind: &str, name: &str) {
+        const LONGEST: usize = 128;
+        let tidy = name.trim() == name && !name.contains(char::is_control);
+        if !tidy || !(1..=LONGEST).contains(&name.chars().count()) {
+            let remedy =
+                format!("Give 1 to {LONGEST} printable characters, with no space at either end.");
+            self.fault(at, format!("a {kind} cannot have this name"), remedy);
+        }
+        self.claim(at, format!("the {kind} name `{name}`"));
+    }
+
+    pub fn listen(&mut self, at: &Path, address: SocketAddr) {
+        if address.port() != 0 {
+            self.claim(at, format!("the address {address}"));
+        }
+    }
+
+    pub fn relay(&mut self, at: &Path, relay: u8) {
+        self.range(at, relay, 0..=Fabric::RELAYS - 1);
+        self.claim(at, format!("relay {relay}"));
+    }
+
+    pub fn ioa(&mut self, at: &Path, ioa: Ioa) {
+        if ioa == Ioa::STATION {
+            self.fault(
+                at,
+                "address 0 means the whole station",
+                "Give from 1 to 0xFFFFFF.",
+            );
+        }
+        self.claim(at, format!("the object address {ioa}"));
+    }
+
+    /// The status point that a setting names, if it names one.
+    pub fn status_point(&mut self, at: &Path, name: Option<&str>) -> Option<&'a Point> {
+        let name = name.filter(|_| !self.is_full())?;
+        let Some(point) = self.points.get(name).copied() else {
+            let remedy = suggest(
+                name,
+                self.site.points.iter().map(|point| point.name.as_str()),
+            );
+            self.fault(at, format!("there is no point `{name}`"), remedy);
+            return None;
+        };
+        if !point.kind().is_status() {
+            self.fault(
+                at,
+                format!("`{name}` is not a status point"),
+                "Name a single or double point.",
+            );
+            return None;
+        }
+        Some(point)
+    }
+
+    pub fn load(&mut self, at: &Path, name: &str) {
+        let loads = self
+            .site
+            .shedding
+            .iter()
+            .flat_map(|shedding| &shedding.loads);
+        let names = loads.map(|load| load.name.as_str());
+        if !names.clone().any(|load| load == name) {
+            self.fault(
+                at,
+                format!("there is no load `{name}`"),
+                suggest(name, names),
+            );
+        }
+    }
+}

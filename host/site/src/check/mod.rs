@@ -1,0 +1,101 @@
+//! The rules that types alone cannot hold: ranges, references and double uses.
+
+mod checker;
+mod commands;
+mod dnp3;
+mod iec104;
+mod points;
+mod shedding;
+
+use toml::de::DeTable;
+
+use self::checker::{Checker, Path};
+use crate::{Fault, Master, Site};
+
+/// Every fault of a site whose tables were each read well.
+pub(crate) fn site(site: &Site, root: &DeTable<'_>, text: &str) -> Vec<Fault> {
+    let mut check = Checker::new(site, root, text);
+    unit(&mut check, site);
+    if let Some(settings) = &site.dnp3 {
+        dnp3::outstation(&mut check, settings);
+    }
+    if let Some(settings) = &site.iec104 {
+        iec104::server(&mut check, settings);
+    }
+    if let Some(settings) = &site.shedding {
+        shedding::shedding(&mut check, settings);
+    }
+    if let Some(settings) = &site.listener {
+        shedding::listener(&mut check, settings);
+    }
+    for (index, point) in site.points.iter().enumerate() {
+        points::point(&mut check, &Path::new("point").item(index), point);
+    }
+    for (index, command) in site.commands.iter().enumerate() {
+        commands::command(&mut check, &Path::new("command").item(index), command);
+    }
+    check.finish()
+}
+
+fn unit(check: &mut Checker<'_>, site: &Site) {
+    if site.name.trim().is_empty() {
+        let remedy = "Put `name = \"...\"` before the first table.";
+        check.fault(&Path::new("name"), "the site has no name", remedy);
+    }
+    check.range(
+        &Path::new("fabric").key("watchdog_ms"),
+        site.fabric.watchdog_ms,
+        1_000..=65_000,
+    );
+    let max_events = site.journal.max_events;
+    check.range(
+        &Path::new("journal").key("max_events"),
+        max_events,
+        1_000..=100_000_000,
+    );
+    let gate = Path::new("gate");
+    check.range(
+        &gate.key("select_timeout_s"),
+        site.gate.select_timeout_s,
+        1..=600,
+    );
+    check.range(
+        &gate.key("feedback_timeout_ms"),
+        site.gate.feedback_timeout_ms,
+        100..=600_000,
+    );
+    check.status_point(&gate.key("local_point"), site.gate.local_point.as_deref());
+}
+
+/// A peer's address alone tells which master it is, so no two masters may share one.
+fn masters(check: &mut Checker<'_>, list: &Path, masters: &[Master<'_>]) {
+    const MOST: usize = 16;
+    if !(1..=MOST).contains(&masters.len()) {
+        let problem = format!("there are {} masters", masters.len());
+        return check.fault(list, problem, format!("Give from 1 to {MOST}."));
+    }
+    for (index, master) in masters.iter().enumerate() {
+        let at = list.item(index);
+        check.name(&at.key("name"), "master", master.name);
+        if master.allow.is_empty() {
+            check.fault(
+                &at.key("allow"),
+                "no address is allowed",
+                "List the master's addresses.",
+            );
+        }
+        for earlier in &masters[..index] {
+            let shared = |allowed: &&crate::Allowed| {
+                earlier.allow.iter().any(|other| other.overlaps(**allowed))
+            };
+            if let Some(allowed) = master.allow.iter().find(shared) {
+                let problem = format!("{allowed} overlaps the addresses of `{}`", earlier.name);
+                check.fault(
+                    &at.key("allow"),
+                    problem,
+                    "Give each master addresses of its own.",
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! What is wrong with a site file, and where.
+
+use std::fmt;
+use std::ops::Range;
+
+/// One thing that is wrong.
+#[derive(Clone, Debug, Eq, PartialEq)]
+pub struct Fault {
+    /// The bytes of the text that it concerns.
+    pub span: Range<usize>,
+    /// What is wrong.
+    pub problem: String,
+    /// What to do about it.
+    pub remedy: String,
+}
+
+/// A site file's text with its faults, in the order of the text.
+#[derive(Debug, thiserror::Error)]
+pub struct Rejection {
+    /// The text that the spans refer to.
+    pub text: String,
+    /// At least one fault.
+    pub faults: Vec<Fault>,
+}
+
+impl Rejection {
+    /// The line, from 1, on which a fault begins.
+    pub fn line(&self, fault: &Fault) -> usize {
+        line_at(&self.text, fault.span.start)
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for fault in &self.faults {
+            writeln!(
+                f,
+                "line {}: {}. {}",
+                self.line(fault),
+                fault.problem,
+                fault.remedy
+            )?;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    1 + text
+        .bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count()
+}
+
+/// A remedy for a word that is not among `known`: the nearest, or else a short list of them.
+pub(crate) fn suggest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
+    const LISTED: usize = 24;
+    let known: Vec<&str> = known.collect();
+    let likeness = |other: &str| strsim::jaro_winkler(&word.to_lowercase(), &other.to_lowercase());
+    let nearest = known
+        .iter()
+        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    match nearest {
+        Some(nearest) if likeness(nearest) > 0.8 => format!("Did you mean `{nearest}`?"),
+        Some(_) if known.len() <= LISTED => format!("Use one of `{}`.", known.join("`, `")),
+        _ => "Define it, or correct the name.".to_owned(),
+    }
+}

@@ -1,0 +1,204 @@
+//! From text to settings. Each table is read by itself, so that one fault does not hide the next.
+
+use std::ops::Range;
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+
+use crate::fault::suggest;
+use crate::{Fault, Rejection, Site, check};
+
+/// The `version` that this program reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// Reads and checks the text of a site file.
+pub fn parse(text: &str) -> Result<Site, Rejection> {
+    let reject = |mut faults: Vec<Fault>| {
+        faults.sort_by_key(|fault| fault.span.start);
+        Rejection {
+            text: text.to_owned(),
+            faults,
+        }
+    };
+    let root = DeTable::parse(text).map_err(|error| reject(vec![syntax_fault(&error)]))?;
+    let root = root.get_ref();
+    check_version(root).map_err(|fault| reject(vec![fault]))?;
+    let site = read_site(root).map_err(reject)?;
+    let faults = check::site(&site, root, text);
+    if faults.is_empty() {
+        Ok(site)
+    } else {
+        Err(reject(faults))
+    }
+}
+
+/// A file of another version has other keys, so nothing else is worth saying about it.
+fn check_version(root: &DeTable<'_>) -> Result<(), Fault> {
+    let Some(version) = root.get("version") else {
+        return Err(Fault {
+            span: 0..0,
+            problem: "the file does not give its format version".to_owned(),
+            remedy: format!("Put `version = {FORMAT_VERSION}` before the first table."),
+        });
+    };
+    match deserialize::<u32>(version)? {
+        FORMAT_VERSION => Ok(()),
+        other => Err(Fault {
+            span: version.span(),
+            problem: format!("this program does not know format version {other}"),
+            remedy: format!("Write the file for version {FORMAT_VERSION}, or upgrade Vigie."),
+        }),
+    }
+}
+
+fn read_site(root: &DeTable<'_>) -> Result<Site, Vec<Fault>> {
+    let mut reader = Reader {
+        root,
+        known: vec!["version"],
+        faults: Vec::new(),
+    };
+    let site = Site {
+        name: reader.table("name").unwrap_or_default(),
+        fabric: reader.table("fabric").unwrap_or_default(),
+        journal: reader.table("journal").unwrap_or_default(),
+        gate: reader.table("gate").unwrap_or_default(),
+        dnp3: reader.table("dnp3"),
+        iec104: reader.table("iec104"),
+        shedding: reader.table("shedding"),
+        listener: reader.table("listener"),
+        points: reader.list("point"),
+        commands: reader.list("command"),
+    };
+    reader.finish().map(|()| site)
+}
+
+struct Reader<'a> {
+    root: &'a DeTable<'a>,
+    known: Vec<&'static str>,
+    faults: Vec<Fault>,
+}
+
+impl Reader<'_> {
+    fn table<T: DeserializeOwned>(&mut self, key: &'static str) -> Option<T> {
+        self.known.push(key);
+        self.read(self.root.get(key)?)
+    }
+
+    fn list<T: DeserializeOwned>(&mut self, key: &'static str) -> Vec<T> {
+        self.known.push(key);
+        let Some(value) = self.root.get(key) else {
+            return Vec::new();
+        };
+        let Some(items) = value.get_ref().as_array() else {
+            self.faults.push(Fault {
+                span: value.span(),
+                problem: format!("`{key}` is a list"),
+                remedy: format!("Begin each entry with `[[{key}]]`, in double brackets."),
+            });
+            return Vec::new();
+        };
+        items.iter().filter_map(|item| self.read(item)).collect()
+    }
+
+    fn read<T: DeserializeOwned>(&mut self, value: &Spanned<DeValue<'_>>) -> Option<T> {
+        deserialize(value)
+            .map_err(|fault| self.faults.push(fault))
+            .ok()
+    }
+
+    fn finish(mut self) -> Result<(), Vec<Fault>> {
+        for key in self.root.keys() {
+            let name: &str = key.get_ref();
+            if !self.known.contains(&name) {
+                self.faults.push(Fault {
+                    span: key.span(),
+                    problem: format!("there is no setting `{name}`"),
+                    remedy: suggest(name, self.known.iter().copied()),
+                });
+            }
+        }
+        if self.faults.is_empty() {
+            Ok(())
+        } else {
+            Err(self.faults)
+        }
+    }
+}
+
+fn deserialize<T: DeserializeOwned>(value: &Spanned<DeValue<'_>>) -> Result<T, Fault> {
+    T::deserialize(ValueDeserializer::from(value.clone()))
+        .map_err(|error| explain(error.message(), error.span().unwrap_or(value.span())))
+}
+
+fn syntax_fault(error: &toml::de::Error) -> Fault {
+    let remedy = if error.message().contains("duplicate") {
+        "Keep one of the two."
+    } else {
+        "Write `key = value`, with text in straight quotes and a point in decimals."
+    };
+    Fault {
+        span: error.span().unwrap_or(0..0),
+        problem: format!("this is not TOML: {}", error.message()),
+        remedy: remedy.to_owned(),
+    }
+}
+
+/// Turns serde's wording into an engineer's.
+fn explain(message: &str, span: Range<usize>) -> Fault {
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let word = quoted.next().unwrap_or_default();
+    let (problem, remedy) = if message.starts_with("unknown field") {
+        (
+            format!("there is no setting `{word}` here"),
+            suggest(word, quoted),
+        )
+    } else if message.starts_with("unknown variant") {
+        (
+            format!("`{word}` is not one of the choices"),
+            suggest(word, quoted),
+        )
+    } else if message.starts_with("missing field") {
+        (
+            format!("`{word}` is missing"),
+            format!("Add `{word}` to this table."),
+        )
+    } else if message.starts_with("wanted exactly 1 element") {
+        (
+            "this takes exactly one choice".to_owned(),
+            "Keep one.".to_owned(),
+        )
+    } else if message.contains("socket address") {
+        let remedy = "Give an IP address and a port, like \"127.0.0.1:2404\".";
+        (
+            "this is not an address to listen on".to_owned(),
+            remedy.to_owned(),
+        )
+    } else if let Some((found, wanted)) = message.split_once(", expected ") {
+        let found = found.split_once(": ").map_or(found, |(_, found)| found);
+        (
+            format!("{found} does not fit here"),
+            format!("Give {}.", plain_type(wanted)),
+        )
+    } else {
+        (message.to_owned(), "Correct the value.".to_owned())
+    };
+    Fault {
+        span,
+        problem,
+        remedy,
+    }
+}
+
+fn plain_type(wanted: &str) -> &str {
+    match wanted {
+        "u8" | "u16" | "u32" | "u64" => "a whole number within the setting's range, without quotes",
+        "i32" => "a whole number, without quotes",
+        "f64" => "a number, without quotes",
+        "a boolean" => "`true` or `false`",
+        "a string" => "text in quotes",
+        "a sequence" => "a list: `[a, b]`, or tables in double brackets",
+        _ if wanted.starts_with("struct ") => "a table of settings, like `{ key = value }`",
+        _ => wanted,
+    }
+}

@@ -1,0 +1,93 @@
+//! The settings, as the file gives them. `docs/site-file.md` is their reference.
+
+mod command;
+mod dnp3;
+mod iec104;
+mod peer;
+mod point;
+mod shedding;
+mod unit;
+
+use vigie_model::{CommandId, PointId};
+
+pub use self::command::*;
+pub use self::dnp3::*;
+pub use self::iec104::*;
+pub use self::peer::*;
+pub use self::point::*;
+pub use self::shedding::*;
+pub use self::unit::*;
+
+/// Everything that one unit is set to do.
+#[derive(Clone, Debug)]
+pub struct Site {
+    /// What people call the site.
+    pub name: String,
+    /// The fabric's own settings.
+    pub fabric: Fabric,
+    /// How much the journal keeps.
+    pub journal: Journal,
+    /// What every command must pass.
+    pub gate: Gate,
+    /// The DNP3 outstation, if there is one.
+    pub dnp3: Option<Dnp3>,
+    /// The IEC 104 server, if there is one.
+    pub iec104: Option<Iec104>,
+    /// The loads that a multicast signal may shed.
+    pub shedding: Option<Shedding>,
+    /// The signals that this unit multicasts.
+    pub listener: Option<Listener>,
+    /// Every point, in the order of [`PointId`].
+    pub points: Vec<Point>,
+    /// Every command, in the order of [`CommandId`].
+    pub commands: Vec<Command>,
+}
+
+impl Site {
+    /// The points with their ids.
+    pub fn points(&self) -> impl Iterator<Item = (PointId, &Point)> {
+        self.points
+            .iter()
+            .enumerate()
+            .map(|(index, point)| (PointId(index), point))
+    }
+
+    /// The commands with their ids.
+    pub fn commands(&self) -> impl Iterator<Item = (CommandId, &Command)> {
+        self.commands
+            .iter()
+            .enumerate()
+            .map(|(index, command)| (CommandId(index), command))
+    }
+
+    /// The point of that name.
+    pub fn point_id(&self, name: &str) -> Option<PointId> {
+        self.points
+            .iter()
+            .position(|point| point.name == name)
+            .map(PointId)
+    }
+
+    /// The rows of the arming matrix that the site uses.
+    pub fn targets(&self) -> impl Iterator<Item = Target<'_>> {
+        self.shedding.iter().flat_map(Shedding::targets)
+    }
+
+    /// The masters of both protocols.
+    pub fn masters(&self) -> impl Iterator<Item = Master<'_>> {
+        let dnp3 = self.dnp3.iter().flat_map(|dnp3| &dnp3.masters);
+        let iec104 = self.iec104.iter().flat_map(|iec104| &iec104.masters);
+        dnp3.map(Dnp3Master::summary)
+            .chain(iec104.map(Iec104Master::summary))
+    }
+}
+
+/// The default of a setting that is on unless the file says otherwise.
+fn yes() -> bool {
+    true
+}
+
+/// The default of a numeric setting.
+fn number<T: From<u16>, const N: u16>() -> T {
+    N.into()
+}

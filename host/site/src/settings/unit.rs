@@ -1,0 +1,66 @@
+//! Settings of the unit as a whole.
+
+use serde::Deserialize;
+
+/// `[fabric]`
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Fabric {
+    /// How long the host may be silent before its relays take their safe state.
+    pub watchdog_ms: u32,
+}
+
+impl Fabric {
+    /// How many inputs the fabric has.
+    pub const INPUTS: u8 = 32;
+    /// How many relays it has.
+    pub const RELAYS: u8 = 16;
+    /// How many 4–20 mA channels the board has.
+    pub const CHANNELS: u8 = 8;
+}
+
+impl Default for Fabric {
+    fn default() -> Self {
+        Self {
+            watchdog_ms: 10_000,
+        }
+    }
+}
+
+/// `[journal]`
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Journal {
+    /// How many events are kept. Beyond it the oldest go, even if a master has not had them.
+    pub max_events: u64,
+}
+
+impl Default for Journal {
+    fn default() -> Self {
+        Self {
+            max_events: 1_000_000,
+        }
+    }
+}
+
+/// `[gate]`
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Gate {
+    /// A status point that is ON under local control.
+    pub local_point: Option<String>,
+    /// How long a selection waits for its execute.
+    pub select_timeout_s: u32,
+    /// How long the plant has to follow a relay before "command failure" is raised.
+    pub feedback_timeout_ms: u32,
+}
+
+impl Default for Gate {
+    fn default() -> Self {
+        Self {
+            local_point: None,
+            select_timeout_s: 10,
+            feedback_timeout_ms: 3_000,
+        }
+    }
+}

@@ -1,0 +1,158 @@
+"""One unit under test: `vigie` on `vigie-sim`, on ports of its own."""
+
+import json
+import os
+import signal
+import socket
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+from support.waiting import DEADLINE_S, wait_for
+
+ROOT = Path(__file__).resolve().parents[3]
+BINARIES = Path(os.environ.get("VIGIE_BINARIES", ROOT / "target" / "debug"))
+VIGIE = BINARIES / "vigie"
+SIM = BINARIES / "vigie-sim"
+GROUP = "224.0.224.1"
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(socket.AF_INET, kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def example_site(name="industrial-plant"):
+    return (ROOT / "host" / "sites" / f"{name}.toml").read_text()
+
+
+def edited(text, edits):
+    """Applies `{old: new}`, each to the first place where `old` stands."""
+    for old, new in edits.items():
+        assert old in text, f"the site file has no {old!r}"
+        text = text.replace(old, new, 1)
+    return text
+
+
+def run(*command, **options):
+    """Runs a command to its end, and returns it with its output as text."""
+    return subprocess.run(
+        [str(word) for word in command], capture_output=True, text=True, timeout=120, **options
+    )
+
+
+class Process:
+    """A server whose output goes to a file."""
+
+    def __init__(self, log, ready, *command):
+        self.log_path = log
+        with log.open("w") as output:
+            self.popen = subprocess.Popen(
+                [str(word) for word in command], stdout=output, stderr=subprocess.STDOUT
+            )
+        try:
+            wait_for(lambda: ready in self.log or self.popen.poll() is not None, ready)
+            assert self.popen.poll() is None, self.log
+        except AssertionError:
+            self.kill()
+            raise
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def wait_for_log(self, text):
+        wait_for(lambda: text in self.log, f"{text!r} in the log")
+
+    def kill(self):
+        self.popen.kill()
+        self.popen.wait()
+
+    def stop(self):
+        """Asks it to stop, as Ctrl-C does, and returns its exit code."""
+        self.popen.send_signal(signal.SIGINT)
+        return self.popen.wait(DEADLINE_S)
+
+
+class Unit:
+    """Nothing runs until `start`, or `start_sim` and `start_host`."""
+
+    def __init__(self, folder, edits=None, multicast_port=None, site="industrial-plant"):
+        folder.mkdir()
+        self.folder = folder
+        self.plant = site
+        self.socket = folder / "fabric.sock"
+        self.state = folder / "state"
+        self.site = folder / "site.toml"
+        self.dnp3_port = free_port()
+        self.iec104_port = free_port()
+        self.multicast_port = multicast_port or free_port(socket.SOCK_DGRAM)
+        self.sim = self.host = None
+        self.processes = []
+        self.write_site(edits or {})
+
+    def write_site(self, edits):
+        text = edited(example_site(self.plant), edits)
+        text = text.replace("127.0.0.1:20000", f"127.0.0.1:{self.dnp3_port}")
+        text = text.replace("127.0.0.1:2404", f"127.0.0.1:{self.iec104_port}")
+        self.site.write_text(text.replace("port = 2405", f"port = {self.multicast_port}"))
+
+    def start(self):
+        self.start_sim()
+        self.start_host()
+        return self
+
+    def start_sim(self, *options):
+        serve = ["serve", self.plant, "--socket", self.socket, "--port", self.multicast_port]
+        self.sim = self._spawn("sim", "vigie-sim ready", SIM, *serve, *options)
+
+    def host_command(self):
+        return [VIGIE, "run", self.site, "--fabric", f"sim:{self.socket}", "--state", self.state]
+
+    def start_host(self, *options):
+        self.host = self._spawn("host", "vigie ready", *self.host_command(), *options)
+
+    def _spawn(self, name, ready, *command):
+        log = self.folder / f"{name}-{len(self.processes)}.log"
+        self.processes.append(Process(log, ready, *command))
+        return self.processes[-1]
+
+    def close(self):
+        for process in reversed(self.processes):
+            process.kill()
+            print(f"--- {process.log_path}\n{process.log}")
+
+    def simulate(self, *words):
+        """Runs a `vigie-sim` command against this unit, and returns what it printed."""
+        result = run(SIM, *words, "--socket", self.socket)
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    def set_input(self, pin, level):
+        self.simulate("input", pin, int(level))
+
+    def set_input_and_wait(self, pin, level, point="spare_contact"):
+        """Drives a pin, and waits until the journal has the change of its point."""
+        before = len(self.journal(point))
+        self.set_input(pin, level)
+        wait_for(lambda: len(self.journal(point)) > before, f"the change of {point}")
+
+    def status(self):
+        return json.loads(self.simulate("status"))
+
+    def closings(self):
+        """How often each relay that has closed did so."""
+        return {n: count for n, count in enumerate(self.status()["relay_operations"]) if count}
+
+    def wait_for_relay(self, relay, closed):
+        state = "close" if closed else "open"
+        wait_for(lambda: self.status()["relays"][relay] == closed, f"relay {relay} to {state}")
+
+    def journal(self, point=None):
+        """The stored changes of a point, or else the entries that are not changes."""
+        path = self.state / "journal.sqlite"
+        with closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
+            query = "SELECT entry FROM events WHERE point IS ? ORDER BY seq"
+            return [json.loads(entry) for (entry,) in database.execute(query, [point])]
