@@ -1,2 +1,159 @@
 //! The Verilated fabric with a simulated plant on its pins.
-fn main() {}
+
+/// Writes a line to stderr. Unlike `eprintln!`, it survives a reader that has gone.
+macro_rules! log {
+    ($($message:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(std::io::stderr(), "vigie-sim: {}", format_args!($($message)*));
+    }};
+}
+
+mod control;
+mod irig_clock;
+mod pacing;
+mod plants;
+mod server;
+mod simulation;
+mod wire;
+
+use std::io::{self, Write};
+use std::net::{Ipv4Addr, SocketAddrV4};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser};
+use vigie_rig::ethernet::GROUP;
+
+use crate::control::{Command, Remote};
+
+/// Runs Vigie's gateware against a simulated plant, in step with the wall clock.
+#[derive(Parser)]
+#[command(version)]
+enum Cli {
+    /// Run the fabric and the plant of an example site until Ctrl-C
+    Serve {
+        /// The example site
+        #[arg(value_parser = PossibleValuesParser::new(plants::names()))]
+        name: String,
+        /// The multicast group whose datagrams are played onto the RMII pins
+        #[arg(long, default_value_t = *GROUP.ip())]
+        group: Ipv4Addr,
+        /// The group's UDP port; 0 picks a free one
+        #[arg(long, default_value_t = GROUP.port())]
+        port: u16,
+        #[command(flatten)]
+        at: Socket,
+    },
+    /// Drive an input pin
+    Input {
+        /// The pin, from 0 to 31
+        #[arg(value_name = "N")]
+        input: usize,
+        /// Its level
+        #[arg(value_parser = switch("0", "1"), action = clap::ArgAction::Set)]
+        level: bool,
+        #[command(flatten)]
+        at: Socket,
+    },
+    /// Print the pins and the counters as JSON
+    Status(Socket),
+    /// Cut the fabric's power and restore it; the plant carries on
+    Reset(Socket),
+    /// Force the current in a transducer's loop
+    Current {
+        /// The loop, from 0 to 7
+        channel: usize,
+        /// Milliamperes, or `auto` to give the loop back to the plant
+        #[arg(allow_negative_numbers = true)]
+        ma: String,
+        #[command(flatten)]
+        at: Socket,
+    },
+    /// Connect or disconnect the IRIG-B clock
+    Irig {
+        /// Whether the clock reaches the pin
+        #[arg(value_parser = switch("off", "on"), action = clap::ArgAction::Set)]
+        state: bool,
+        #[command(flatten)]
+        at: Socket,
+    },
+    /// Play a raw Ethernet frame onto the RMII pins
+    Frame {
+        /// Its bytes from the destination address to the FCS, which is sent as given
+        hex: String,
+        #[command(flatten)]
+        at: Socket,
+    },
+}
+
+#[derive(Args)]
+struct Socket {
+    /// The simulator's Unix socket
+    #[arg(long, value_name = "PATH")]
+    socket: PathBuf,
+}
+
+impl Socket {
+    fn connect(&self) -> Result<Remote> {
+        Remote::connect(&self.socket)
+    }
+}
+
+fn main() -> ExitCode {
+    match run(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            log!("{error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(cli: Cli) -> Result<()> {
+    match cli {
+        Cli::Serve {
+            name,
+            group,
+            port,
+            at,
+        } => server::serve(&name, &at.socket, SocketAddrV4::new(group, port)),
+        Cli::Input { input, level, at } => {
+            at.connect()?.send(&Command::Input { input, high: level })
+        }
+        Cli::Status(at) => {
+            let status = serde_json::to_string(&at.connect()?.status()?)?;
+            Ok(writeln!(io::stdout(), "{status}")?)
+        }
+        Cli::Reset(at) => at.connect()?.send(&Command::Reset),
+        Cli::Current { channel, ma, at } => {
+            let milliamperes = parse_current(&ma)?;
+            at.connect()?.send(&Command::Current {
+                channel,
+                milliamperes,
+            })
+        }
+        Cli::Irig { state, at } => at.connect()?.send(&Command::Irig { connected: state }),
+        Cli::Frame { hex, at } => {
+            let digits = hex.replace(|c: char| c.is_whitespace() || c == ':', "");
+            let frame =
+                hex::decode(digits).context("the frame must be pairs of hexadecimal digits")?;
+            at.connect()?.play_frame(frame)
+        }
+    }
+}
+
+fn switch(off: &'static str, on: &'static str) -> impl TypedValueParser<Value = bool> {
+    PossibleValuesParser::new([off, on]).map(move |word| word == on)
+}
+
+fn parse_current(text: &str) -> Result<Option<f32>> {
+    if text == "auto" {
+        return Ok(None);
+    }
+    let number = text.parse().ok().filter(|number: &f32| number.is_finite());
+    number.map(Some).with_context(|| {
+        format!("`{text}` is not a current. Give milliamperes, such as 12.5, or `auto`")
+    })
+}

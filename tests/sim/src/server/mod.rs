@@ -1,0 +1,59 @@
+//! `vigie-sim serve`: the sockets and threads around the simulation.
+
+mod clients;
+mod multicast;
+mod socket_file;
+
+use std::io::{self, Write};
+use std::net::SocketAddrV4;
+use std::path::Path;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use nix::sys::signal::{SigSet, Signal};
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+
+use self::socket_file::SocketFile;
+use crate::pacing::{LagWarning, Paced};
+use crate::plants;
+
+/// The longest that an idle simulator leaves an interrupt unnoticed.
+const TICK: Duration = Duration::from_millis(2);
+
+/// Runs the plant `name` until SIGINT or SIGTERM.
+pub fn serve(name: &str, socket: &Path, group: SocketAddrV4) -> Result<()> {
+    let plant = plants::build(name).with_context(|| format!("there is no plant named {name}"))?;
+    // Threads inherit the mask, so it comes before any of them.
+    let stop_signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM]);
+    stop_signals.thread_block()?;
+    let stop = SignalFd::with_flags(
+        &stop_signals,
+        SfdFlags::SFD_NONBLOCK | SfdFlags::SFD_CLOEXEC,
+    )?;
+
+    let (datagrams, group) = multicast::join(group)?;
+    let (listener, _socket_file) = SocketFile::bind(socket)?;
+    let paced = Arc::new(Paced::new(plant, group));
+    spawn(&paced, move |paced| multicast::forward(&datagrams, paced))?;
+    spawn(&paced, move |paced| clients::accept(&listener, paced))?;
+    writeln!(
+        io::stdout(),
+        "vigie-sim ready: {name} on {}, multicast {group}",
+        socket.display()
+    )?;
+
+    let mut warning = LagWarning::default();
+    while stop.read_signal()?.is_none() {
+        warning.note(paced.tick());
+        thread::sleep(TICK);
+    }
+    Ok(())
+}
+
+/// Starts a thread that ends with the process.
+fn spawn(paced: &Arc<Paced>, work: impl FnOnce(&Arc<Paced>) + Send + 'static) -> io::Result<()> {
+    let paced = Arc::clone(paced);
+    thread::Builder::new().spawn(move || work(&paced)).map(drop)
+}

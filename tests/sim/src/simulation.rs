@@ -1,0 +1,175 @@
+//! The fabric and all that is wired to it, in simulated time. Nothing here reads a clock.
+
+use std::net::SocketAddrV4;
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use jiff::Timestamp;
+use vigie_rig::{Clock, INPUTS, Rig};
+use vigie_sdk::bus::Bus;
+use vigie_sdk::bus::protocol::{LOOPS, WINDOW};
+
+use crate::control::Status;
+use crate::irig_clock::IrigClock;
+use crate::plants::Plant;
+use crate::wire::Wire;
+
+/// How often the plant looks at the relays.
+const PLANT_STEP: Duration = Duration::from_micros(200);
+/// The least time between two commanded inputs. Each gets its own stamp, and outlasts a short debounce.
+const INPUT_SPACING: Duration = Duration::from_millis(10);
+const HIGHEST_CURRENT_MA: f32 = 30.0;
+
+pub struct Simulation {
+    rig: Rig,
+    plant: Box<dyn Plant>,
+    irig: IrigClock,
+    wire: Wire,
+    forced_currents: [Option<f32>; LOOPS],
+    next_input: Duration,
+    resets: u64,
+}
+
+impl Simulation {
+    /// `origin` is the UTC of simulated time zero.
+    pub fn new(plant: Box<dyn Plant>, group: SocketAddrV4, origin: Timestamp) -> Self {
+        let rig = Rig::with_inputs(Clock::Live, plant.contacts());
+        Self {
+            irig: IrigClock::new(rig.clk_hz(), origin),
+            rig,
+            plant,
+            wire: Wire::new(group),
+            forced_currents: [None; LOOPS],
+            next_input: Duration::ZERO,
+            resets: 0,
+        }
+    }
+
+    pub fn time(&self) -> Duration {
+        self.rig.elapsed()
+    }
+
+    /// Moves one short step forward.
+    pub fn step(&mut self) {
+        self.rig.run_for(PLANT_STEP);
+        self.update_surroundings();
+    }
+
+    pub fn read(&mut self, offset: u32, words: u32) -> Result<Vec<u32>> {
+        let end = u64::from(offset) + 4 * u64::from(words);
+        ensure!(
+            end <= WINDOW as u64,
+            "{words} word(s) at {offset:#x} do not fit the fabric"
+        );
+        let read = |offset| {
+            let word = self.rig.read(offset);
+            self.update_surroundings();
+            Ok(word?)
+        };
+        (offset..end as u32).step_by(4).map(read).collect()
+    }
+
+    pub fn write(&mut self, offset: u32, value: u32) -> Result<()> {
+        let outcome = self.rig.write(offset, value);
+        self.update_surroundings();
+        Ok(outcome?)
+    }
+
+    pub fn interrupt(&self) -> bool {
+        self.rig.irq()
+    }
+
+    /// Drives an input and returns true, unless it is too soon after the previous one.
+    pub fn try_set_input(&mut self, input: usize, high: bool) -> Result<bool> {
+        ensure!(
+            input < INPUTS,
+            "there is no input {input}. They run from 0 to {}",
+            INPUTS - 1
+        );
+        let due = self.time() >= self.next_input;
+        if due {
+            self.rig.set_input(input, high);
+            self.next_input = self.time() + INPUT_SPACING;
+        }
+        Ok(due)
+    }
+
+    pub fn cut_power(&mut self) {
+        self.rig.power_cycle();
+        self.resets += 1;
+        self.update_surroundings();
+    }
+
+    pub fn loop_currents(&self) -> [f32; LOOPS] {
+        let plant = self.plant.loop_currents();
+        std::array::from_fn(|channel| self.forced_currents[channel].unwrap_or(plant[channel]))
+    }
+
+    pub fn force_current(&mut self, channel: usize, milliamperes: Option<f32>) -> Result<()> {
+        ensure!(
+            channel < LOOPS,
+            "there is no channel {channel}. They run from 0 to {}",
+            LOOPS - 1
+        );
+        ensure!(
+            milliamperes.is_none_or(|current| (0.0..=HIGHEST_CURRENT_MA).contains(&current)),
+            "a loop carries 0 to {HIGHEST_CURRENT_MA} mA"
+        );
+        self.forced_currents[channel] = milliamperes;
+        Ok(())
+    }
+
+    pub fn connect_irig(&mut self, connected: bool) {
+        self.irig.set_connected(&mut self.rig.irig(), connected);
+    }
+
+    /// Takes a new measurement of the UTC of simulated time zero.
+    pub fn follow_utc(&mut self, origin: Timestamp) {
+        self.irig.follow(&mut self.rig.irig(), origin);
+    }
+
+    pub fn play_datagram(&mut self, source: SocketAddrV4, payload: &[u8]) {
+        self.wire.play_datagram(&self.rig, source, payload);
+    }
+
+    pub fn play_frame(&mut self, frame: &[u8]) -> Result<u64> {
+        self.wire.play_frame(&self.rig, frame)
+    }
+
+    pub fn status(&self, wall_time: Duration) -> Status {
+        Status {
+            inputs: bits(self.rig.inputs()),
+            relays: bits(self.rig.relays().into()),
+            relay_operations: self.rig.relay_closings(),
+            interrupt: self.interrupt(),
+            loop_currents_ma: self.loop_currents(),
+            irig: self.irig.is_connected(),
+            resets: self.resets,
+            clk_hz: self.rig.clk_hz(),
+            time_s: self.time().as_micros() as f64 / 1e6,
+            lag_ms: wall_time.saturating_sub(self.time()).as_micros() as f64 / 1e3,
+            group: self.wire.group,
+            wire: self.wire.counts(),
+        }
+    }
+
+    fn update_surroundings(&mut self) {
+        let now = self.time();
+        let before = self.plant.contacts();
+        self.plant.update(now, self.rig.relays());
+        // Only contacts that moved are driven, so a commanded input stands until then.
+        let after = self.plant.contacts();
+        let moved = before ^ after;
+        self.rig
+            .set_inputs(self.rig.inputs() & !moved | after & moved);
+
+        self.irig.update(&mut self.rig.irig(), now);
+        self.wire.update(&self.rig);
+        // The rig's log would otherwise grow for as long as the simulator runs.
+        self.rig.take_relay_edges();
+    }
+}
+
+fn bits<const PINS: usize>(word: u32) -> [u8; PINS] {
+    std::array::from_fn(|pin| u8::from(word >> pin & 1 == 1))
+}
