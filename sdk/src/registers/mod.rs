@@ -8,10 +8,8 @@
 #[allow(clippy::let_and_return)]
 #[allow(clippy::trivially_copy_pass_by_ref)]
 #[allow(clippy::unnecessary_cast)]
-#[cfg(not(doctest))]
 pub mod components;
 
-#[cfg(not(doctest))]
 pub use components::vigie_regs::VigieRegs;
 
 /// Alias this module as the root of the generated code
