@@ -13,6 +13,12 @@ pub fn outstation(check: &mut Checker<'_>, dnp3: &Dnp3) {
     check.listen(&at.key("listen"), dnp3.listen);
     check.range(&at.key("address"), dnp3.address, 0..=LAST_ADDRESS);
     check.range(&at.key("fragment_octets"), dnp3.fragment_octets, 249..=2048);
+    check.range(&at.key("silence_s"), dnp3.silence_s, 1..=3600);
+    check.range(
+        &at.key("confirm_timeout_ms"),
+        dnp3.confirm_timeout_ms,
+        100..=60_000,
+    );
     let list = at.key("master");
     masters(
         check,

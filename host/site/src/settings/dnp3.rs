@@ -17,6 +17,12 @@ pub struct Dnp3 {
     /// The largest application fragment that is sent.
     #[serde(default = "number::<_, 2048>")]
     pub fragment_octets: u16,
+    /// How long a master may send nothing before its connection is released.
+    #[serde(default = "number::<_, 45>")]
+    pub silence_s: u16,
+    /// How long a confirmation is awaited before an unsolicited response is repeated.
+    #[serde(default = "number::<_, 5000>")]
+    pub confirm_timeout_ms: u32,
     /// Who may connect.
     #[serde(rename = "master")]
     pub masters: Vec<Dnp3Master>,

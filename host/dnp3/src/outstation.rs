@@ -1,0 +1,158 @@
+//! Sets up one of the crate's outstations, and takes its callbacks.
+
+use std::io;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use dnp3::app::{
+    BufferSize, FunctionCode, MaybeAsync, NullListener, RequestHeader, Sequence, Timeout,
+};
+use dnp3::link::{EndpointAddress, LinkErrorMode};
+use dnp3::outstation::{
+    BufferState, DefaultControlHandler, OutstationApplication, OutstationConfig, OutstationHandle,
+    OutstationInformation,
+};
+use dnp3::tcp::spawn_outstation_tcp_client_2;
+use tokio::net::TcpStream;
+use tokio::sync::{mpsc, oneshot};
+use vigie_hub::Hub;
+use vigie_site::{Dnp3, Dnp3Master};
+
+use crate::error::Error;
+use crate::ledger::EventId;
+use crate::loopback::{self, Answerer};
+use crate::window::{Limits, SharedWindow, Window};
+
+/// The master has confirmed a fragment.
+pub struct Confirmation {
+    pub events: Vec<EventId>,
+    /// The outstation waits until this is dropped, so that the class bits of its next fragment
+    /// tell of the events that took these ones' places.
+    pub resume: oneshot::Sender<()>,
+}
+
+/// An outstation, which stops when this is dropped.
+pub struct Outstation {
+    handle: OutstationHandle,
+    window: Arc<SharedWindow>,
+    answerer: Option<Answerer>,
+}
+
+impl Outstation {
+    /// An outstation with the site's points at their present values. It is silent until connected.
+    pub fn new(
+        hub: &Hub,
+        settings: &Dnp3,
+        master: &Dnp3Master,
+        confirmed: mpsc::UnboundedSender<Confirmation>,
+    ) -> Result<Self, Error> {
+        let limits = Limits::new(settings.fragment_octets);
+        let (answerer, dialler) = loopback::pair().map_err(Error::Loopback)?;
+        let late_window = Arc::new(OnceLock::new());
+        let handle = spawn_outstation_tcp_client_2(
+            LinkErrorMode::Close,
+            config(settings, master, limits).ok_or(Error::Settings)?,
+            Box::new(dialler),
+            Box::new(Application {
+                cleared: Vec::new(),
+                confirmed,
+            }),
+            Box::new(UnsolicitedWatch {
+                window: Arc::clone(&late_window),
+                unconfirmed: false,
+            }),
+            DefaultControlHandler::create(),
+            NullListener::create(),
+        );
+        let window = Window::new(hub, handle.get_database_handle(), limits);
+        Ok(Self {
+            handle,
+            window: Arc::clone(late_window.get_or_init(|| Arc::new(window.into()))),
+            answerer: Some(answerer),
+        })
+    }
+
+    pub fn window(&self) -> &Arc<SharedWindow> {
+        &self.window
+    }
+
+    /// Starts it, and gives the stream on which it speaks. There is only one.
+    pub async fn connect(&mut self) -> io::Result<TcpStream> {
+        let answerer = self.answerer.take().ok_or(io::ErrorKind::AlreadyExists)?;
+        self.handle.enable().await.map_err(io::Error::other)?;
+        answerer.answer().await
+    }
+}
+
+fn config(settings: &Dnp3, master: &Dnp3Master, limits: Limits) -> Option<OutstationConfig> {
+    let fragment = BufferSize::new(settings.fragment_octets.into()).ok()?;
+    Some(OutstationConfig {
+        solicited_buffer_size: fragment,
+        unsolicited_buffer_size: fragment,
+        confirm_timeout: Timeout::from_millis(settings.confirm_timeout_ms.into()).ok()?,
+        max_unsolicited_retries: None,
+        unsolicited_retry_delay: Duration::ZERO,
+        // A live master with nothing to ask answers these, and so keeps its connection.
+        keep_alive_timeout: Some(Duration::from_secs(settings.silence_s.into()) / 3),
+        ..OutstationConfig::new(
+            EndpointAddress::try_new(settings.address).ok()?,
+            EndpointAddress::try_new(master.address).ok()?,
+            limits.event_buffer(),
+        )
+    })
+}
+
+/// The trait's defaults answer restarts, freezes and time writes as not supported.
+struct Application {
+    cleared: Vec<EventId>,
+    confirmed: mpsc::UnboundedSender<Confirmation>,
+}
+
+impl OutstationApplication for Application {
+    fn event_cleared(&mut self, id: u64) {
+        self.cleared.push(EventId(id));
+    }
+
+    fn end_confirm(&mut self, _: BufferState) -> MaybeAsync<()> {
+        let (resume, resumed) = oneshot::channel();
+        let events = std::mem::take(&mut self.cleared);
+        // Either fails only once the session has ended.
+        let _ = self.confirmed.send(Confirmation { events, resume });
+        MaybeAsync::asynchronous(async {
+            let _ = resumed.await;
+        })
+    }
+}
+
+/// Saves the events of an unsolicited response that "disable unsolicited" cut short.
+///
+/// The crate leaves those marked as sent. It would keep them out of the next poll, and then clear
+/// them on that poll's confirmation.
+struct UnsolicitedWatch {
+    window: Arc<OnceLock<Arc<SharedWindow>>>,
+    unconfirmed: bool,
+}
+
+impl OutstationInformation for UnsolicitedWatch {
+    fn enter_unsolicited_confirm_wait(&mut self, _: Sequence) {
+        self.unconfirmed = true;
+    }
+
+    fn unsolicited_confirmed(&mut self, _: Sequence) {
+        self.unconfirmed = false;
+    }
+
+    fn unsolicited_confirm_timeout(&mut self, _: Sequence, retry: bool) {
+        // It gives up only for a deferred read, for which it does unmark the events.
+        self.unconfirmed = retry;
+    }
+
+    fn process_request_from_idle(&mut self, header: RequestHeader) {
+        if header.function == FunctionCode::Read
+            && std::mem::take(&mut self.unconfirmed)
+            && let Some(window) = self.window.get()
+        {
+            window.lock().offer_again();
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Carries bytes between a master and its outstation, without reading them.
+
+use std::fmt;
+use std::io;
+use std::pin::pin;
+use std::time::Duration;
+
+use tokio::io::{AsyncReadExt, AsyncWriteExt, copy};
+use tokio::net::TcpStream;
+use tokio::net::tcp::{ReadHalf, WriteHalf};
+use tokio::time::timeout;
+
+/// How long the outstation has for a parting master's last bytes, which may be a confirmation.
+const PARTING: Duration = Duration::from_secs(2);
+
+/// Why a connection ended.
+#[derive(Debug)]
+pub enum Release {
+    Closed,
+    Silent(Duration),
+    BadFrame,
+    Broken(io::Error),
+}
+
+impl fmt::Display for Release {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Closed => f.write_str("it closed the connection"),
+            Self::Silent(time) => write!(f, "it sent nothing for {} s", time.as_secs()),
+            Self::BadFrame => f.write_str("it sent something that is not a DNP3 frame"),
+            Self::Broken(cause) => write!(f, "the connection broke: {cause}"),
+        }
+    }
+}
+
+/// Relays until either side leaves, or the master has been silent for that long.
+pub async fn run(mut master: TcpStream, mut outstation: TcpStream, silence: Duration) -> Release {
+    if let Err(cause) = master.set_nodelay(true).and(outstation.set_nodelay(true)) {
+        return Release::Broken(cause);
+    }
+    let (from_master, mut to_master) = master.split();
+    let (mut from_outstation, mut to_outstation) = outstation.split();
+    let mut responses = pin!(copy(&mut from_outstation, &mut to_master));
+    let release = tokio::select! {
+        end = requests(from_master, &mut to_outstation, silence) => {
+            end.unwrap_or_else(Release::Broken)
+        }
+        // An outstation hangs up for no other reason.
+        end = &mut responses => return end.map_or_else(Release::Broken, |_| Release::BadFrame),
+    };
+    if to_outstation.shutdown().await.is_ok() {
+        let _ = timeout(PARTING, responses).await;
+    }
+    release
+}
+
+async fn requests(
+    mut from: ReadHalf<'_>,
+    to: &mut WriteHalf<'_>,
+    silence: Duration,
+) -> io::Result<Release> {
+    let mut bytes = [0; 2048];
+    loop {
+        // The write is timed too: a master that stops reading ends by blocking its outstation.
+        let pass_on = async {
+            let count = from.read(&mut bytes).await?;
+            to.write_all(&bytes[..count]).await.map(|()| count)
+        };
+        let Ok(count) = timeout(silence, pass_on).await else {
+            return Ok(Release::Silent(silence));
+        };
+        if count? == 0 {
+            return Ok(Release::Closed);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! One connection, from its acceptance to its end.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::TcpStream;
+use tokio::sync::mpsc;
+use vigie_hub::Hub;
+use vigie_site::{Dnp3, Dnp3Master};
+
+use crate::error::Error;
+use crate::outstation::{Confirmation, Outstation};
+use crate::relay::{self, Release};
+use crate::supply::Supply;
+
+/// Serves a connection with an outstation of its own. The crate sends the null unsolicited
+/// response only when an outstation starts, so none is ever used twice.
+pub async fn run(
+    stream: TcpStream,
+    hub: &Hub,
+    settings: &Dnp3,
+    master: &Dnp3Master,
+) -> Result<Release, Error> {
+    let feed = hub.feed(&master.name).ok_or(Error::Settings)?;
+    let (confirmed, confirmations) = mpsc::unbounded_channel();
+    let mut outstation = Outstation::new(hub, settings, master, confirmed)?;
+    let mut supply = Supply::new(hub.clone(), feed, Arc::clone(outstation.window()));
+    supply.top_up()?;
+    let inner = outstation.connect().await.map_err(Error::Loopback)?;
+    let silence = Duration::from_secs(settings.silence_s.into());
+    tokio::select! {
+        release = relay::run(stream, inner, silence) => Ok(release),
+        Err(cause) = keep_supplied(supply, confirmations) => Err(cause),
+    }
+}
+
+async fn keep_supplied(
+    mut supply: Supply,
+    mut confirmations: mpsc::UnboundedReceiver<Confirmation>,
+) -> Result<Infallible, Error> {
+    loop {
+        tokio::select! {
+            () = supply.changed() => supply.top_up()?,
+            Some(Confirmation { events, resume }) = confirmations.recv() => {
+                supply.confirm(&events)?;
+                drop(resume);
+            }
+        }
+    }
+}
