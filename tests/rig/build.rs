@@ -33,7 +33,7 @@ fn build() -> Result<()> {
 
     let include = verilator.join("include");
     let runtime = ["verilated.cpp", "verilated_threads.cpp"].map(|name| include.join(name));
-    let mut units = vec![Unit::new("runtime", 0, &runtime, &[], &include)?];
+    let mut units = vec![Unit::new("runtime", 2, &runtime, &[], &include)?];
     for (name, clk_hz) in MODELS {
         println!("cargo::rustc-env=VIGIE_{}_HZ={clk_hz}", name.to_uppercase());
         let folder = out.join(name);
