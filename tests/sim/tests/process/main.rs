@@ -3,5 +3,6 @@
 
 mod bus;
 mod commands;
+mod fabric;
 mod harness;
 mod life_cycle;
