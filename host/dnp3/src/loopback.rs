@@ -91,7 +91,8 @@ impl ClientConnectionHandler for Dialler {
     }
 
     fn disconnected(&mut self, _: SocketAddr, _: Option<&str>) -> Duration {
-        LONG_PAUSE
+        // The crate keeps its socket open through this delay. `next` is what stops it dialling.
+        Duration::ZERO
     }
 }
 
