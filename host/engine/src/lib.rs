@@ -1,1 +1,25 @@
 //! The appliance's decisions, free of I/O.
+//!
+//! The [`Engine`] is told what the fabric shows, what masters ask and what time it is. It answers
+//! with an [`Output`]: what to multicast, what to journal, and what to do to the fabric once that
+//! is safely stored.
+
+mod contacts;
+mod engine;
+mod fabric;
+mod gate;
+mod health;
+mod listener;
+mod matrix;
+mod memory;
+mod points;
+mod relays;
+mod selections;
+mod time;
+mod transducers;
+
+pub use engine::{Engine, Output};
+pub use fabric::{Attachment, Continuity, Observation, Operation};
+pub use listener::Multicast;
+pub use memory::Memory;
+pub use time::{ClockReading, Now};

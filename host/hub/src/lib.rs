@@ -7,9 +7,11 @@
 mod board;
 mod feed;
 mod hub;
+mod log_limit;
 mod recorder;
 
 pub use feed::Feed;
 pub use hub::{Answer, Call, Hub};
+pub use log_limit::LogLimit;
 pub use recorder::{Recorder, open_journal};
 pub use vigie_journal::Error;

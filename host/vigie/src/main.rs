@@ -1,2 +1,44 @@
 //! The Vigie telecontrol appliance.
-fn main() {}
+
+mod check;
+mod fabric;
+mod logging;
+mod run;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// A telecontrol appliance: DNP3, IEC 104 and load shedding in the fabric
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the appliance
+    Run(run::Options),
+    /// Check a site file, and name each fault with its line
+    Check {
+        /// The site file
+        site: PathBuf,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(options) => run::run(&options),
+        Command::Check { site } => check::check(&site),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("vigie: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -64,6 +64,8 @@ forward_bus!(&B);
 #[cfg(feature = "std")]
 forward_bus!(Box<B>);
 #[cfg(feature = "std")]
+forward_bus!(std::rc::Rc<B>);
+#[cfg(feature = "std")]
 forward_bus!(std::sync::Arc<B>);
 
 /// The fabric's level interrupt.

@@ -1,0 +1,65 @@
+//! The unit's own diagnostics.
+
+use vigie_model::{Cause, PointId, Quality, Sample, Stamp, Value};
+use vigie_site::{Diagnostic, Site, Source};
+
+use crate::points::Points;
+
+/// The facts that the diagnostics tell.
+pub(crate) struct Health {
+    pub signal_failure: bool,
+    pub measurement_failure: bool,
+    pub command_failure: bool,
+    pub synchronised: bool,
+    pub time_source_failure: bool,
+    pub events_lost: bool,
+    pub out_of_service: bool,
+}
+
+impl Health {
+    fn holds(&self, diagnostic: Diagnostic) -> bool {
+        match diagnostic {
+            Diagnostic::SignalFailure => self.signal_failure,
+            Diagnostic::MeasurementFailure => self.measurement_failure,
+            Diagnostic::CommandFailure => self.command_failure,
+            Diagnostic::Synchronised => self.synchronised,
+            Diagnostic::TimeSourceFailure => self.time_source_failure,
+            Diagnostic::EventsLost => self.events_lost,
+            Diagnostic::OutOfService => self.out_of_service,
+            Diagnostic::Anomaly => {
+                self.signal_failure
+                    || self.measurement_failure
+                    || self.command_failure
+                    || self.time_source_failure
+                    || self.events_lost
+            }
+        }
+    }
+}
+
+pub(crate) struct Diagnostics(Vec<(PointId, Diagnostic)>);
+
+impl Diagnostics {
+    pub fn new(site: &Site) -> Self {
+        let diagnostics = site.points().filter_map(|(id, point)| match point.source {
+            Source::Diagnostic(diagnostic) => Some((id, diagnostic)),
+            _ => None,
+        });
+        Self(diagnostics.collect())
+    }
+
+    pub fn show(&self, health: &Health, stamp: Stamp, points: &mut Points) {
+        for &(point, diagnostic) in &self.0 {
+            let value = Value::Single(health.holds(diagnostic));
+            points.set(
+                point,
+                Sample {
+                    value,
+                    quality: Quality::GOOD,
+                    stamp,
+                },
+                Cause::Spontaneous,
+            );
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! What the engine remembers across a restart.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+use vigie_model::Ioa;
+use vigie_sdk::Sequence;
+
+/// The engine's lasting state. It is stored in the same commit as the events that go with it, and
+/// is part of the journal's format.
+#[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(default)]
+pub struct Memory {
+    /// The mark that was left in the fabric, or 0.
+    pub(crate) epoch: u64,
+    /// The first record of the ring that is not in the journal.
+    pub(crate) next_record: u32,
+    /// The fabric's count of lost records, as last reported.
+    pub(crate) lost_records: u32,
+    /// The inputs and the relays just before `next_record`, a bit for each.
+    pub(crate) levels: u32,
+    pub(crate) chattering: u32,
+    pub(crate) relays: u16,
+    /// The loads to block again after a power cut. Names outlast a change of wiring.
+    pub(crate) blocked: BTreeSet<String>,
+    pub(crate) reduced: bool,
+    pub(crate) out_of_service: bool,
+    pub(crate) acquisition_stopped: bool,
+    /// The address at which each row of the matrix was armed.
+    pub(crate) arm_addresses: BTreeMap<u8, Ioa>,
+    /// Rows whose disarming is journaled, and may not have reached the fabric.
+    pub(crate) clearing: BTreeSet<u8>,
+}
+
+impl Memory {
+    /// Where the ring of the fabric marked `epoch` goes on, if that is the fabric remembered.
+    pub fn resume_at(&self, epoch: u64) -> Option<Sequence> {
+        (epoch != 0 && epoch == self.epoch).then_some(Sequence(self.next_record))
+    }
+}

@@ -1,0 +1,221 @@
+//! The points' states, and the events and updates that their changes make.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use vigie_model::{Cause, Entry, PointId, Quality, Sample, Stamp, Update, Value};
+use vigie_site::{Site, Source};
+
+struct Point {
+    /// What the source says.
+    actual: Sample,
+    /// What masters see, which differs while acquisition is stopped.
+    shown: Sample,
+    /// Whether the source is in the plant.
+    acquired: bool,
+    deadband: f64,
+    /// The measurement that masters were last told of.
+    reported: f64,
+}
+
+/// A position that a point should reach, because a relay has moved.
+struct Expectation {
+    position: bool,
+    deadline: Instant,
+    cause: Cause,
+}
+
+pub(crate) struct Points {
+    points: Vec<Point>,
+    names: HashMap<String, PointId>,
+    expected: HashMap<PointId, Expectation>,
+    feedback_timeout: Duration,
+    frozen: bool,
+    /// No master has been served yet, so a point's first value is no news.
+    starting: bool,
+    pub entries: Vec<(Stamp, Entry)>,
+    pub updates: Vec<Update>,
+}
+
+impl Points {
+    /// `latest` holds the states that the journal last stored.
+    pub fn new(site: &Site, latest: &[(PointId, Sample)]) -> Self {
+        let point = |point: &vigie_site::Point| Point {
+            actual: Sample::unknown(point.kind()),
+            shown: Sample::unknown(point.kind()),
+            acquired: !matches!(
+                point.source,
+                Source::Relay(_) | Source::Blocked(_) | Source::Diagnostic(_)
+            ),
+            deadband: point.full_scale() * point.deadband_percent / 100.0,
+            reported: 0.0,
+        };
+        let mut points: Vec<Point> = site.points.iter().map(point).collect();
+        for &(id, sample) in latest {
+            (points[id.0].actual, points[id.0].shown) = (sample, sample);
+        }
+        Self {
+            points,
+            names: site
+                .points()
+                .map(|(id, point)| (point.name.clone(), id))
+                .collect(),
+            expected: HashMap::new(),
+            feedback_timeout: Duration::from_millis(site.gate.feedback_timeout_ms.into()),
+            frozen: false,
+            starting: true,
+            entries: Vec::new(),
+            updates: latest
+                .iter()
+                .map(|&(point, sample)| Update {
+                    point,
+                    sample,
+                    report: false,
+                })
+                .collect(),
+        }
+    }
+
+    pub fn id(&self, name: &str) -> Option<PointId> {
+        self.names.get(name).copied()
+    }
+
+    pub fn actual(&self, point: PointId) -> Sample {
+        self.points[point.0].actual
+    }
+
+    /// Whether a status point is known to be in this position.
+    pub fn is_surely(&self, point: PointId, position: bool) -> bool {
+        let sample = self.actual(point);
+        sample.quality.is_good() && sample.value.position() == Some(position)
+    }
+
+    pub fn finish_start(&mut self) {
+        self.starting = false;
+    }
+
+    pub fn set(&mut self, point: PointId, sample: Sample, cause: Cause) {
+        self.points[point.0].actual = sample;
+        let cause = self
+            .expected
+            .get(&point)
+            .map_or(cause, |expected| expected.cause);
+        if self
+            .expected
+            .get(&point)
+            .is_some_and(|expected| self.is_surely(point, expected.position))
+        {
+            self.expected.remove(&point);
+        }
+        self.show(point, sample.stamp, cause);
+    }
+
+    /// Keeps a point's value, and says that its source has failed.
+    pub fn fail(&mut self, point: PointId, stamp: Stamp) {
+        let Sample { value, quality, .. } = self.actual(point);
+        let quality = quality & Quality::NOT_INITIALISED | Quality::SOURCE_FAILED;
+        self.set(
+            point,
+            Sample {
+                value,
+                quality,
+                stamp,
+            },
+            Cause::Spontaneous,
+        );
+    }
+
+    /// Stops or resumes showing what the plant does.
+    pub fn freeze(&mut self, frozen: bool, stamp: Stamp) {
+        if std::mem::replace(&mut self.frozen, frozen) != frozen {
+            (0..self.points.len())
+                .for_each(|point| self.show(PointId(point), stamp, Cause::Spontaneous));
+        }
+    }
+
+    fn show(&mut self, id: PointId, stamp: Stamp, cause: Cause) {
+        let point = &mut self.points[id.0];
+        let before = point.shown;
+        let mut sample = Sample {
+            stamp,
+            ..point.actual
+        };
+        if self.frozen && point.acquired {
+            sample.quality = before.quality | Quality::STALE;
+            // A count is stored through its updates, so it must go on.
+            if !matches!(sample.value, Value::Counter(_)) {
+                sample.value = before.value;
+            }
+        }
+        if (sample.value, sample.quality) == (before.value, before.quality) {
+            return;
+        }
+        point.shown = sample;
+        let Sample { value, quality, .. } = sample;
+        let report = match value {
+            Value::Analog(now) => {
+                let report =
+                    quality != before.quality || (now - point.reported).abs() > point.deadband;
+                if report {
+                    point.reported = now;
+                }
+                report
+            }
+            Value::Counter(_) => true,
+            Value::Single(_) | Value::Double(_) => {
+                if !(self.starting && before.quality.contains(Quality::NOT_INITIALISED)) {
+                    self.entries.push((
+                        stamp,
+                        Entry::Change {
+                            point: id,
+                            value,
+                            quality,
+                            cause,
+                        },
+                    ));
+                }
+                false
+            }
+        };
+        self.updates.push(Update {
+            point: id,
+            sample,
+            report,
+        });
+    }
+
+    /// Watches for a point to reach a position. Its changes until then have this cause.
+    pub fn expect(&mut self, point: PointId, position: bool, cause: Cause, now: Instant) {
+        self.expected.insert(
+            point,
+            Expectation {
+                position,
+                deadline: now + self.feedback_timeout,
+                cause,
+            },
+        );
+        if self.is_surely(point, position) {
+            self.forget(point);
+        }
+    }
+
+    pub fn forget(&mut self, point: PointId) {
+        self.expected.remove(&point);
+    }
+
+    pub fn forget_all(&mut self) {
+        self.expected.clear();
+    }
+
+    /// Whether some point has not followed its relay in time. What it does later is its own doing.
+    pub fn check_overdue(&mut self, now: Instant) -> bool {
+        let overdue = self
+            .expected
+            .values_mut()
+            .filter(|expected| now >= expected.deadline);
+        overdue
+            .map(|expected| expected.cause = Cause::Spontaneous)
+            .count()
+            > 0
+    }
+}

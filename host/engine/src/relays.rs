@@ -1,0 +1,170 @@
+//! The relays: their points, the plant's feedback, and those that must outlast a power cut.
+
+use std::collections::{BTreeSet, HashMap};
+use std::time::Instant;
+
+use vigie_model::{Cause, PointId, Quality, Sample, Stamp, TargetId, Value};
+use vigie_sdk::ring::RelayCause;
+use vigie_sdk::{Relay, RelaySet};
+use vigie_site::{Action, Site, Source};
+
+use crate::Memory;
+use crate::points::Points;
+
+pub(crate) fn relay(number: u8) -> Option<Relay> {
+    Relay::new(number.into())
+}
+
+pub(crate) fn with(set: RelaySet, relay: Relay, closed: bool) -> RelaySet {
+    RelaySet(set.0 & !(1 << relay.index()) | u16::from(closed) << relay.index())
+}
+
+pub(crate) struct Relays {
+    pub closed: RelaySet,
+    /// The relay that a command is about to close. It is remembered as closed already, so that a
+    /// block that has been confirmed is never lost to a power cut.
+    pub closing: Option<Relay>,
+    points: Vec<(PointId, Relay)>,
+    /// The position that a point should take when a relay closes (true) or opens.
+    feedback: HashMap<(Relay, bool), (PointId, bool)>,
+    loads: Vec<(String, Relay)>,
+    reduce: Option<Relay>,
+}
+
+impl Relays {
+    pub fn new(site: &Site, points: &Points) -> Self {
+        let loads = site.targets().filter(|target| target.id != TargetId::TEST);
+        let mut relays = Self {
+            closed: RelaySet::default(),
+            closing: None,
+            points: Vec::new(),
+            feedback: HashMap::new(),
+            loads: loads
+                .filter_map(|load| Some((load.name.to_owned(), relay(load.relay)?)))
+                .collect(),
+            reduce: site
+                .shedding
+                .as_ref()
+                .and_then(|shedding| relay(shedding.reduce_relay?)),
+        };
+        relays.points =
+            Vec::from_iter(site.points().filter_map(|(id, point)| match &point.source {
+                Source::Relay(number) => Some((id, relay(*number)?)),
+                Source::Blocked(load) => Some((id, relays.of_load(load)?)),
+                _ => None,
+            }));
+        relays.wire_feedback(site, points);
+        relays
+    }
+
+    fn wire_feedback(&mut self, site: &Site, points: &Points) {
+        let mut wire = |relay: Option<Relay>, closed, point: Option<&str>, position| {
+            if let (Some(relay), Some(point)) = (relay, point.and_then(|name| points.id(name))) {
+                self.feedback.insert((relay, closed), (point, position));
+            }
+        };
+        for target in site.targets() {
+            wire(
+                relay(target.relay),
+                true,
+                target.feedback,
+                target.id == TargetId::TEST,
+            );
+        }
+        for command in &site.commands {
+            let point = command.feedback.as_deref();
+            match command.action {
+                Action::Pulse(pulse) => {
+                    wire(relay(pulse.relay), true, point, true);
+                    wire(pulse.off_relay.and_then(relay), true, point, false);
+                }
+                Action::Latch(latch) => {
+                    wire(relay(latch.relay), true, point, true);
+                    wire(relay(latch.relay), false, point, false);
+                }
+                Action::Reduce => wire(self.reduce, true, point, true),
+                Action::Restore => wire(self.reduce, false, point, false),
+                Action::OpenAndBlock(_) | Action::Unblock(_) | Action::Test => {}
+            }
+        }
+    }
+
+    pub fn of_load(&self, name: &str) -> Option<Relay> {
+        self.loads
+            .iter()
+            .find(|(load, _)| load == name)
+            .map(|(_, relay)| *relay)
+    }
+
+    pub fn reduce(&self) -> Option<Relay> {
+        self.reduce
+    }
+
+    /// The relays that were held closed when `memory` was stored.
+    pub fn remembered(&self, memory: &Memory) -> RelaySet {
+        let blocked = memory.blocked.iter().filter_map(|load| self.of_load(load));
+        blocked
+            .chain(self.reduce.filter(|_| memory.reduced))
+            .collect()
+    }
+
+    pub fn remember(&self, memory: &mut Memory) {
+        let held = |relay: Relay| self.closed.contains(relay) || self.closing == Some(relay);
+        let blocked = self.loads.iter().filter(|(_, relay)| held(*relay));
+        memory.blocked = BTreeSet::from_iter(blocked.map(|(name, _)| name.clone()));
+        memory.reduced = self.reduce.is_some_and(held);
+        memory.relays = self.closed.0;
+    }
+
+    /// Takes a state that was not reached through records.
+    pub fn adopt(&mut self, closed: RelaySet, stamp: Stamp, points: &mut Points) {
+        self.closed = closed;
+        self.show(stamp, Cause::Spontaneous, points);
+    }
+
+    pub fn record(
+        &mut self,
+        (relay, closed, cause): (Relay, bool, RelayCause),
+        stamp: Stamp,
+        now: Instant,
+        points: &mut Points,
+    ) {
+        self.closed = with(self.closed, relay, closed);
+        self.closing.take_if(|closing| *closing == relay);
+        let cause = if cause == RelayCause::Host {
+            Cause::Command
+        } else {
+            Cause::Spontaneous
+        };
+        self.show(stamp, cause, points);
+        if let Some(&(point, position)) = self.feedback.get(&(relay, closed)) {
+            points.expect(point, position, cause, now);
+        } else if self.loads.iter().any(|(_, load)| *load == relay)
+            && let Some(&(breaker, _)) = self.feedback.get(&(relay, true))
+        {
+            // Once a load is unblocked, its breaker need no longer open.
+            points.forget(breaker);
+        }
+    }
+
+    fn show(&self, stamp: Stamp, cause: Cause, points: &mut Points) {
+        for &(point, relay) in &self.points {
+            let value = Value::Single(self.closed.contains(relay));
+            points.set(
+                point,
+                Sample {
+                    value,
+                    quality: Quality::GOOD,
+                    stamp,
+                },
+                cause,
+            );
+        }
+    }
+
+    pub fn fail(&mut self, stamp: Stamp, points: &mut Points) {
+        self.points
+            .iter()
+            .for_each(|(point, _)| points.fail(*point, stamp));
+    }
+}

@@ -1,0 +1,123 @@
+//! Select before operate.
+
+use std::collections::{HashMap, HashSet};
+use std::time::{Duration, Instant};
+
+use vigie_model::{CommandId, Origin, Refusal};
+
+struct Selection {
+    origin: Origin,
+    on: bool,
+    until: Instant,
+}
+
+pub(crate) struct Selections {
+    timeout: Duration,
+    live: HashMap<CommandId, Selection>,
+    /// Selects that no execute has completed. Without them, the execute of a lapsed or cancelled
+    /// selection would pass for a direct one.
+    unfinished: HashSet<(Origin, CommandId)>,
+}
+
+impl Selections {
+    pub fn new(timeout: Duration) -> Self {
+        Self {
+            timeout,
+            live: HashMap::new(),
+            unfinished: HashSet::new(),
+        }
+    }
+
+    fn check_free(
+        &mut self,
+        origin: &Origin,
+        command: CommandId,
+        now: Instant,
+    ) -> Result<(), Refusal> {
+        self.live.retain(|_, selection| now < selection.until);
+        match self.live.get(&command) {
+            Some(selection) if selection.origin != *origin => Err(Refusal::SelectedByAnother),
+            _ => Ok(()),
+        }
+    }
+
+    pub fn select(
+        &mut self,
+        origin: &Origin,
+        command: CommandId,
+        on: bool,
+        now: Instant,
+    ) -> Result<(), Refusal> {
+        self.check_free(origin, command, now)?;
+        self.live.insert(
+            command,
+            Selection {
+                origin: origin.clone(),
+                on,
+                until: now + self.timeout,
+            },
+        );
+        self.unfinished.insert((origin.clone(), command));
+        Ok(())
+    }
+
+    pub fn deselect(
+        &mut self,
+        origin: &Origin,
+        command: CommandId,
+        now: Instant,
+    ) -> Result<(), Refusal> {
+        self.check_free(origin, command, now)?;
+        self.live
+            .remove(&command)
+            .map(drop)
+            .ok_or(Refusal::NotSelected)
+    }
+
+    /// Uses up the selection, whatever becomes of the execute afterwards.
+    pub fn execute(
+        &mut self,
+        origin: &Origin,
+        (command, on): (CommandId, bool),
+        require_select: bool,
+        now: Instant,
+    ) -> Result<(), Refusal> {
+        let free = self.check_free(origin, command, now);
+        let key = (origin.clone(), command);
+        if free.is_ok()
+            && self
+                .live
+                .get(&command)
+                .is_some_and(|selection| selection.on == on)
+        {
+            self.live.remove(&command);
+            self.unfinished.remove(&key);
+            return Ok(());
+        }
+        if self.cancel(origin) {
+            return Err(Refusal::Mismatch);
+        }
+        free?;
+        if require_select || self.unfinished.contains(&key) {
+            Err(Refusal::NotSelected)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Cancels an origin's selections, and says whether it had any.
+    fn cancel(&mut self, origin: &Origin) -> bool {
+        let before = self.live.len();
+        self.live.retain(|_, selection| selection.origin != *origin);
+        self.live.len() < before
+    }
+
+    pub fn cancel_all(&mut self) {
+        self.live.clear();
+    }
+
+    pub fn hang_up(&mut self, origin: &Origin) {
+        self.cancel(origin);
+        self.unfinished.retain(|(other, _)| other != origin);
+    }
+}

@@ -1,0 +1,116 @@
+//! Serving one connection.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use tracing::{info, warn};
+use vigie_hub::{Hub, LogLimit};
+use vigie_iec104::station::{Directory, Outcome, Session};
+use vigie_model::Origin;
+
+use crate::Error;
+use crate::group::Membership;
+use crate::process::HubProcess;
+use crate::wire::{Wire, now};
+
+pub(crate) struct Connection {
+    wire: Wire,
+    session: Session,
+    process: HubProcess,
+    membership: Membership,
+    origin: Origin,
+    rejections: LogLimit,
+}
+
+impl Connection {
+    pub fn new(
+        wire: Wire,
+        directory: Arc<Directory>,
+        hub: Hub,
+        membership: Membership,
+        origin: Origin,
+    ) -> Self {
+        Self {
+            wire,
+            session: Session::new(directory, now()),
+            process: HubProcess {
+                hub,
+                feed: None,
+                failure: None,
+            },
+            membership,
+            origin,
+            rejections: LogLimit::default(),
+        }
+    }
+
+    pub async fn run(mut self) -> Result<Infallible, Error> {
+        loop {
+            while let Some(apdu) = self.wire.next_frame()? {
+                if let Some(outcome) = self.session.handle_frame(apdu, &mut self.process, now())? {
+                    self.act_on(outcome).await;
+                    self.send().await?;
+                }
+            }
+            self.send().await?;
+            tokio::select! {
+                read = self.wire.fill() => read?,
+                () = self.process.changed() => {}
+                () = tokio::time::sleep_until(self.session.deadline().into()) => {}
+            }
+        }
+    }
+
+    async fn send(&mut self) -> Result<(), Error> {
+        if let Some(lost @ 1..) = self.process.feed.as_mut().map(|feed| feed.newly_lost()) {
+            warn!(
+                "IEC 104: {} missed {lost} events, because the journal was full",
+                self.origin
+            );
+        }
+        self.wire
+            .queue(self.session.poll(&mut self.process, now())?);
+        match self.process.failure.take() {
+            Some(failure) => Err(failure.into()),
+            None => self.wire.flush().await,
+        }
+    }
+
+    async fn act_on(&mut self, outcome: Outcome) {
+        let origin = &self.origin;
+        match outcome {
+            Outcome::Started => {
+                match self.membership.start() {
+                    Some(replaced) => warn!("IEC 104: {origin} takes over from {replaced}"),
+                    None => info!("IEC 104: {origin} starts data transfer"),
+                }
+                self.process.feed = self.process.hub.feed(&origin.master);
+            }
+            Outcome::Stopped => {
+                info!("IEC 104: {origin} stops data transfer");
+                self.membership.stop();
+                self.process.feed = None;
+            }
+            // Nothing is sent meanwhile, so a confirmation always comes before its consequences.
+            Outcome::Ask(pending) => {
+                let answer = self
+                    .process
+                    .hub
+                    .request(origin.clone(), pending.request)
+                    .await;
+                self.session
+                    .answer(pending, answer.outcome.is_ok(), answer.after);
+            }
+            Outcome::Rejected(reason) => {
+                self.rejections
+                    .warn(format_args!("IEC 104: refused {origin}: {reason}"));
+            }
+        }
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        self.process.hub.hang_up(self.origin.clone());
+    }
+}

@@ -1,0 +1,40 @@
+//! The controlled station.
+//!
+//! A [`Session`] pulls from its [`Process`] only when the link's window has room, so nothing
+//! queues here. What it sends first is, in order: answers to requests, events, interrogated
+//! points, and then by turns changed measurements, the cycle and the background scan.
+
+mod clock;
+mod directory;
+mod encode;
+mod reports;
+mod requests;
+mod scan;
+mod session;
+
+use vigie_model::{Event, EventSeq, PointId, Sample, Stamp, Update};
+
+pub use directory::Directory;
+pub use requests::Pending;
+pub use session::{Outcome, Session, SessionError};
+
+/// The appliance, as one session sees it.
+pub trait Process {
+    /// The unit's time.
+    fn now(&self) -> Stamp;
+
+    /// A point's newest state.
+    fn sample(&self, point: PointId) -> Sample;
+
+    /// The oldest event that this session has not taken.
+    fn peek_event(&mut self) -> Option<&Event>;
+
+    /// Takes that event.
+    fn take_event(&mut self);
+
+    /// The master has acknowledged every event taken, up to this one.
+    fn confirm(&mut self, seq: EventSeq);
+
+    /// Takes a point that has changed, with its newest state.
+    fn next_update(&mut self) -> Option<Update>;
+}

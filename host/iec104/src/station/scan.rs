@@ -1,0 +1,91 @@
+//! A pass over some of the points, one ASDU at a time.
+//!
+//! Each value is read as its ASDU is built, so a scan never sends one that is older than an event
+//! already sent.
+
+use vigie_model::{Ioa, PointId, Sample};
+
+use super::Directory;
+use super::directory::Mapping;
+use crate::{Asdu, Header, Packer};
+
+/// This many consecutive addresses are worth an ASDU of their own, with one address for all.
+const SEQUENCE_FROM: usize = 8;
+
+/// Which points a scan sends.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub(super) enum Selection {
+    /// Every point but the counters, or one group of them.
+    Interrogated(Option<u8>),
+    /// The counters, or one group of them.
+    Counters(Option<u8>),
+    Cyclic,
+    Status,
+    One(Ioa),
+}
+
+impl Selection {
+    pub fn includes(self, mapping: &Mapping) -> bool {
+        let in_group = |group: Option<u8>| group.is_none() || group == mapping.group;
+        match self {
+            Self::Interrogated(group) => !mapping.is_counter() && in_group(group),
+            Self::Counters(group) => mapping.is_counter() && in_group(group),
+            Self::Cyclic => mapping.cyclic,
+            Self::Status => mapping.is_status(),
+            Self::One(ioa) => mapping.ioa == ioa,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Scan {
+    pub selection: Selection,
+    header: Header,
+    /// The number of this reading of the counters.
+    reading: u8,
+    /// How far through the directory it has got.
+    place: usize,
+}
+
+impl Scan {
+    pub fn new(selection: Selection, header: Header, reading: u8) -> Self {
+        Self {
+            selection,
+            header,
+            reading,
+            place: 0,
+        }
+    }
+
+    /// The next ASDU, until the scan is over.
+    pub fn next(
+        &mut self,
+        directory: &Directory,
+        sample: impl Fn(PointId) -> Sample,
+    ) -> Option<Asdu> {
+        let selection = self.selection;
+        let mut left = (self.place..)
+            .zip(&directory.mappings[self.place..])
+            .filter(|(_, mapping)| selection.includes(mapping));
+        let object = |mapping: &Mapping| mapping.plain(sample(mapping.point), self.reading);
+        let (place, first) = left.next()?;
+        let begin = if begins_run(first, left.clone()) {
+            Packer::sequence
+        } else {
+            Packer::list
+        };
+        let mut packer = begin(self.header, object(first), directory.asdu_octets());
+        let last = left
+            .take_while(|(_, mapping)| packer.push(object(mapping)))
+            .last();
+        self.place = last.map_or(place, |(place, _)| place) + 1;
+        Some(packer.finish())
+    }
+}
+
+fn begins_run<'a>(first: &Mapping, rest: impl Iterator<Item = (usize, &'a Mapping)>) -> bool {
+    let follows = |(step, (_, mapping)): &(usize, (usize, &Mapping))| {
+        mapping.format == first.format && Some(mapping.ioa) == first.ioa.plus(*step)
+    };
+    (1..SEQUENCE_FROM).zip(rest).take_while(follows).count() == SEQUENCE_FROM - 1
+}

@@ -1,0 +1,270 @@
+//! The station's side of one connection.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::Arc;
+use std::time::Instant;
+
+use vigie_model::{EventSeq, PointId, Request, Sample};
+
+use super::clock::ClockExchange;
+use super::reports::{self, Routine};
+use super::requests::{Reading, Rejection, Wish};
+use super::scan::{Scan, Selection};
+use super::{Directory, Pending, Process};
+use crate::{Apdu, Asdu, Cot, Header, Indication, Link, LinkError, Parameters, Role};
+
+/// How many answers and interrogations may wait for a master that asks and does not acknowledge.
+const MAX_WAITING: usize = 4096;
+
+/// Why a session must be closed.
+#[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
+#[expect(missing_docs, reason = "the messages are the documentation")]
+pub enum SessionError {
+    #[error(transparent)]
+    Link(#[from] LinkError),
+    #[error("more than {MAX_WAITING} answers wait for the master to acknowledge earlier ones")]
+    Flooded,
+}
+
+/// What the caller must do about a frame.
+#[derive(Debug)]
+pub enum Outcome {
+    /// The master has started the transfer. Its events are this session's from now on.
+    Started,
+    /// It has stopped the transfer, with every event acknowledged.
+    Stopped,
+    /// Ask the command gate, and call [`Session::answer`] before anything else.
+    Ask(Pending),
+    /// The request got a negative answer, for this reason.
+    Rejected(String),
+}
+
+#[derive(Debug)]
+struct Answer {
+    asdu: Asdu,
+    /// Events up to this one go first.
+    after: EventSeq,
+}
+
+/// The station's side of one connection.
+#[derive(Debug)]
+pub struct Session {
+    directory: Arc<Directory>,
+    link: Link,
+    /// For each unacknowledged ASDU, the last event in it.
+    in_flight: VecDeque<Option<EventSeq>>,
+    answers: VecDeque<Answer>,
+    /// What was asked for, each with the termination that follows it.
+    scans: VecDeque<(Scan, Option<Asdu>)>,
+    routine: Routine,
+    clock: ClockExchange,
+    frozen: HashMap<PointId, Sample>,
+    counter_readings: u8,
+}
+
+impl Session {
+    /// The session of a new connection.
+    pub fn new(directory: Arc<Directory>, now: Instant) -> Self {
+        Self {
+            link: Link::new(Role::Controlled, Parameters::from(&directory.settings), now),
+            in_flight: VecDeque::new(),
+            answers: VecDeque::new(),
+            scans: VecDeque::new(),
+            routine: Routine::new(&directory, now),
+            clock: ClockExchange::default(),
+            frozen: HashMap::new(),
+            counter_readings: 0,
+            directory,
+        }
+    }
+
+    /// Takes one frame from the master.
+    pub fn handle_frame(
+        &mut self,
+        apdu: Apdu,
+        process: &mut impl Process,
+        now: Instant,
+    ) -> Result<Option<Outcome>, SessionError> {
+        let received = self.link.handle_frame(apdu, now)?;
+        if let Some(seq) = self
+            .in_flight
+            .drain(..received.acknowledged)
+            .flatten()
+            .next_back()
+        {
+            process.confirm(seq);
+        }
+        Ok(match received.indication {
+            None => None,
+            Some(Indication::Started) => {
+                self.routine = Routine::new(&self.directory, now);
+                Some(Outcome::Started)
+            }
+            Some(Indication::Stopped) => Some(Outcome::Stopped),
+            Some(Indication::Asdu(_)) if self.answers.len() + self.scans.len() >= MAX_WAITING => {
+                return Err(SessionError::Flooded);
+            }
+            Some(Indication::Asdu(asdu)) => self.handle_asdu(asdu, process, now),
+        })
+    }
+
+    fn handle_asdu(
+        &mut self,
+        mut asdu: Asdu,
+        process: &impl Process,
+        now: Instant,
+    ) -> Option<Outcome> {
+        let (directory, clock) = (&*self.directory, &mut self.clock);
+        let wish = Reading {
+            directory,
+            process,
+            clock,
+            now,
+            asdu: &mut asdu,
+        }
+        .wish();
+        let confirmation = asdu.header.cause.confirmation();
+        match wish {
+            Err(Rejection { cause, reason }) => {
+                self.reply(asdu.mirror(cause.unwrap_or(confirmation), true));
+                return Some(Outcome::Rejected(format!("{reason}: {asdu}")));
+            }
+            Ok(Wish::Ask(pending)) => return Some(Outcome::Ask(pending)),
+            Ok(Wish::Confirm(asdu)) => self.reply(asdu),
+            Ok(Wish::Read(ioa)) => self
+                .scans
+                .push_back((Scan::new(Selection::One(ioa), asdu.header, 0), None)),
+            Ok(Wish::Interrogate(selection, cause)) => {
+                if matches!(selection, Selection::Counters(_)) {
+                    self.counter_readings = self.counter_readings.wrapping_add(1);
+                }
+                self.reply(asdu.mirror(confirmation, false));
+                let scan = Scan::new(
+                    selection,
+                    Header {
+                        cause,
+                        ..asdu.header
+                    },
+                    self.counter_readings,
+                );
+                self.scans
+                    .push_back((scan, Some(asdu.mirror(Cot::TERMINATION, false))));
+            }
+            Ok(Wish::Cancel(selection)) => {
+                let before = self.scans.len();
+                self.scans.retain(|(scan, _)| scan.selection != selection);
+                self.reply(asdu.mirror(confirmation, self.scans.len() == before));
+            }
+            Ok(Wish::Freeze(selection)) => {
+                let counters = self
+                    .directory
+                    .mappings
+                    .iter()
+                    .filter(|mapping| selection.includes(mapping));
+                self.frozen
+                    .extend(counters.map(|mapping| (mapping.point, process.sample(mapping.point))));
+                self.reply(asdu.mirror(confirmation, false));
+            }
+        }
+        None
+    }
+
+    fn reply(&mut self, asdu: Asdu) {
+        self.answers.push_back(Answer {
+            asdu,
+            after: EventSeq::default(),
+        });
+    }
+
+    /// Takes the gate's answer to an [`Outcome::Ask`]. `after` is the newest event from before it.
+    pub fn answer(&mut self, pending: Pending, accepted: bool, after: EventSeq) {
+        let Pending {
+            request,
+            confirmation: mut asdu,
+        } = pending;
+        asdu.header.negative = !accepted;
+        let terminates = accepted && self.directory.settings.command_termination;
+        match request {
+            // An older "disarmed" or "initialised" that came after this confirmation would tell
+            // the centre that nothing is armed, while the load is.
+            Request::Arm(..) => {
+                self.answers.push_back(Answer { asdu, after });
+            }
+            Request::Execute(..) if terminates => {
+                let termination = asdu.mirror(Cot::TERMINATION, false);
+                self.reply(asdu);
+                self.reply(termination);
+            }
+            _ => self.reply(asdu),
+        }
+    }
+
+    /// Acts on the timers, fills the window, and gives the frames to send.
+    pub fn poll(
+        &mut self,
+        process: &mut impl Process,
+        now: Instant,
+    ) -> Result<impl Iterator<Item = Apdu>, SessionError> {
+        self.link.handle_timers(now)?;
+        while self.link.can_send()
+            && let Some((asdu, event)) = self.next(process, now)
+            && self.link.send(asdu, now).is_ok()
+        {
+            self.in_flight.push_back(event);
+        }
+        Ok(self.link.take_output())
+    }
+
+    /// When [`Session::poll`] is next due, if neither a frame nor news comes first.
+    pub fn deadline(&self) -> Instant {
+        let routine = self.routine.deadline().filter(|_| self.link.can_send());
+        routine.into_iter().fold(self.link.deadline(), Instant::min)
+    }
+
+    fn next(
+        &mut self,
+        process: &mut impl Process,
+        now: Instant,
+    ) -> Option<(Asdu, Option<EventSeq>)> {
+        let barrier = self.answers.front().map(|answer| answer.after);
+        if barrier.is_some_and(|after| process.peek_event().is_none_or(|event| event.seq > after)) {
+            return self.answers.pop_front().map(|answer| (answer.asdu, None));
+        }
+        if let Some((asdu, seq)) = reports::events(&self.directory, process) {
+            return Some((asdu, Some(seq)));
+        }
+        let answer = self.answers.pop_front().map(|answer| answer.asdu);
+        let asdu = answer.or_else(|| self.scanned(process));
+        Some((
+            asdu.or_else(|| self.routine.next(&self.directory, process, now))?,
+            None,
+        ))
+    }
+
+    fn scanned(&mut self, process: &impl Process) -> Option<Asdu> {
+        loop {
+            let (scan, _) = self.scans.front_mut()?;
+            let selection = scan.selection;
+            let frozen = Some(&self.frozen).filter(|_| matches!(selection, Selection::Counters(_)));
+            let sample = |point| {
+                frozen
+                    .and_then(|frozen| frozen.get(&point).copied())
+                    .unwrap_or_else(|| process.sample(point))
+            };
+            if let Some(asdu) = scan.next(&self.directory, sample) {
+                return Some(asdu);
+            }
+            if frozen.is_some() {
+                let directory = &self.directory;
+                self.frozen.retain(|point, _| {
+                    !directory
+                        .mapping(*point)
+                        .is_some_and(|it| selection.includes(it))
+                });
+            }
+            if let (_, Some(termination)) = self.scans.pop_front()? {
+                return Some(termination);
+            }
+        }
+    }
+}

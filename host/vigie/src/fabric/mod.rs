@@ -1,0 +1,8 @@
+//! The engine's eyes and hands on the fabric.
+
+mod address;
+mod driver;
+mod settings;
+
+pub use address::Address;
+pub use driver::{Driver, Fault};

@@ -1,0 +1,50 @@
+//! The log on standard error, and the switch of the protocol trace.
+
+use std::io::{IsTerminal, stderr};
+
+use tracing::info;
+use tracing_subscriber::prelude::*;
+use tracing_subscriber::{EnvFilter, Registry, fmt, reload};
+use vigie_iec104_tcp::TRACE_TARGET;
+
+/// The `dnp3` crate logs each session by the relay's address, which would only mislead.
+const USUAL: &str = "info,dnp3=off";
+
+pub struct Log {
+    filter: reload::Handle<EnvFilter, Registry>,
+    tracing: bool,
+}
+
+impl Log {
+    pub fn start(tracing: bool) -> Self {
+        let (layer, filter) = reload::Layer::new(filter(tracing));
+        let lines = fmt::layer()
+            .with_writer(stderr)
+            .with_ansi(stderr().is_terminal())
+            .with_target(false);
+        tracing_subscriber::registry()
+            .with(layer)
+            .with(lines)
+            .init();
+        Self { filter, tracing }
+    }
+
+    pub fn toggle_trace(&mut self) {
+        self.tracing = !self.tracing;
+        if self.filter.reload(filter(self.tracing)).is_ok() {
+            info!(
+                "the protocol trace is {}",
+                if self.tracing { "on" } else { "off" }
+            );
+        }
+    }
+}
+
+fn filter(tracing: bool) -> EnvFilter {
+    let usual = std::env::var("VIGIE_LOG").unwrap_or_else(|_| USUAL.to_owned());
+    EnvFilter::new(if tracing {
+        format!("{usual},{TRACE_TARGET}=debug")
+    } else {
+        usual
+    })
+}
