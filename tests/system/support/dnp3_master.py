@@ -1,0 +1,125 @@
+"""An opendnp3 master that records what it is sent."""
+
+import queue
+from typing import NamedTuple
+
+import opendnp3 as dnp3
+
+from support.waiting import DEADLINE_S, wait_for
+
+ONLINE = 0x01
+COMM_LOST = 0x04
+STATE = 0x80
+EVENT_CLASSES = [dnp3.Header.AllObjects(60, variation) for variation in (2, 3, 4)]
+GROUPS = {"binary": (1, 2), "analog": (30, 32)}
+
+
+class Object(NamedTuple):
+    group: int
+    variation: int
+    index: int
+    value: float
+    flags: int
+    unsolicited: bool
+
+
+class _Objects(dnp3.ISOEHandler):
+    def __init__(self):
+        super().__init__()
+        self.received = []
+        self.unsolicited = False
+
+    def BeginFragment(self, info):
+        self.unsolicited = info.unsolicited
+
+    def EndFragment(self, info):
+        pass
+
+    def Process(self, info, values):
+        group, variation = divmod(int(info.gv), 256)
+        for item in values:
+            flags = item.value.flags.value & ~STATE
+            self.received.append(
+                Object(group, variation, item.index, item.value.value, flags, self.unsolicited)
+            )
+
+
+class _Tasks(dnp3.IMasterApplication):
+    def __init__(self):
+        super().__init__()
+        self.indications = []
+        self.start_ups = 0
+        self.answers = queue.Queue()
+
+    def OnReceiveIIN(self, iin):
+        self.indications.append(dnp3.IINField(iin.LSB, iin.MSB))
+
+    def OnTaskComplete(self, info):
+        if info.type == dnp3.MasterTaskType.USER_TASK:
+            self.answers.put((info.result, len(self.indications)))
+        elif info.type == dnp3.MasterTaskType.ENABLE_UNSOLICITED:
+            self.start_ups += info.result == dnp3.TaskCompletion.SUCCESS
+
+
+class Master:
+    """Goes through opendnp3's usual start-up, and connects again whenever it is cut off."""
+
+    def __init__(self, port, source="127.0.0.1"):
+        self._objects = _Objects()
+        self._tasks = _Tasks()
+        self._manager = dnp3.DNP3Manager(1)
+        pause = dnp3.TimeDuration.Milliseconds(100)
+        retry = dnp3.ChannelRetry(pause, pause)
+        retry.reconnectDelay = pause
+        hosts = [dnp3.IPEndpoint("127.0.0.1", port)]
+        self._channel = self._manager.AddTCPClient(
+            "link", dnp3.LogLevels.none(), retry, hosts, source, None
+        )
+        config = dnp3.MasterStackConfig()
+        config.master.responseTimeout = dnp3.TimeDuration.Seconds(DEADLINE_S)
+        config.link.LocalAddr = 0
+        config.link.RemoteAddr = 10
+        self.stack = self._channel.AddMaster("master", self._objects, self._tasks, config)
+        self.stack.Enable()
+
+    def close(self):
+        self._manager.Shutdown()
+
+    def wait_for_start_up(self, count=1):
+        wait_for(lambda: self._tasks.start_ups >= count, "the master's start-up")
+        return self
+
+    @property
+    def objects(self):
+        return list(self._objects.received)
+
+    def events(self, kind, index):
+        return [o for o in self.objects if (o.group, o.index) == (GROUPS[kind][1], index)]
+
+    def latest(self, kind, index):
+        """The value and flags that the master now holds for a point."""
+        held = [o for o in self.objects if o.group in GROUPS[kind] and o.index == index]
+        return (held[-1].value, held[-1].flags) if held else None
+
+    def wait_until_holds(self, kind, index, value, flags=ONLINE):
+        what = f"{kind} {index} to be {value} with flags {flags:#04x}"
+        wait_for(lambda: self.latest(kind, index) == (value, flags), what)
+
+    def answer(self):
+        """Waits for the end of a request, and returns its result and the indications."""
+        result, place = self._tasks.answers.get(timeout=DEADLINE_S)
+        # opendnp3 tells of a response's indications only after it has ended the task.
+        return result, wait_for(lambda: self._tasks.indications[place:], f"a response: {result}")[0]
+
+    def poll(self, *classes):
+        """Reads classes, and returns the objects of the response."""
+        before = len(self.objects)
+        self.stack.ScanClasses(dnp3.ClassField(*(n in classes for n in range(4))), self._objects)
+        assert self.answer()[0] == dnp3.TaskCompletion.SUCCESS
+        return [o for o in self.objects[before:] if not o.unsolicited]
+
+    def set_unsolicited(self, enabled):
+        codes = dnp3.FunctionCode
+        function = codes.ENABLE_UNSOLICITED if enabled else codes.DISABLE_UNSOLICITED
+        self.stack.PerformFunction("unsolicited", function, EVENT_CLASSES)
+        assert self.answer()[0] == dnp3.TaskCompletion.SUCCESS
