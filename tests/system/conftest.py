@@ -1,8 +1,10 @@
 import tempfile
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pytest
 
+from support.centre import Centre
 from support.unit import Unit
 
 
@@ -26,3 +28,22 @@ def make_unit():
 def unit(make_unit):
     """The example industrial plant, running."""
     return make_unit().start()
+
+
+@pytest.fixture
+def make_centre():
+    """Makes IEC 104 centres that have interrogated a unit, and closes them after the test."""
+    with ExitStack() as stack:
+
+        def make(unit, **options):
+            centre = stack.enter_context(closing(Centre(unit.iec104_port, **options)))
+            centre.interrogate()
+            return centre
+
+        yield make
+
+
+@pytest.fixture
+def centre(unit, make_centre):
+    """The centre of the example plant."""
+    return make_centre(unit)

@@ -36,6 +36,17 @@ def edited(text, edits):
     return text
 
 
+def with_settings(table, **settings):
+    """The edit that adds numbers or booleans to a table of the site file."""
+    lines = "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items())
+    return {f"[{table}]\n": f"[{table}]\n{lines}"}
+
+
+def with_tables(text):
+    """The edit that adds whole tables to the site file."""
+    return {"[dnp3]\n": f"{text}\n[dnp3]\n"}
+
+
 def run(*command, **options):
     """Runs a command to its end, and returns it with its output as text."""
     return subprocess.run(
@@ -149,6 +160,11 @@ class Unit:
     def wait_for_relay(self, relay, closed):
         state = "close" if closed else "open"
         wait_for(lambda: self.status()["relays"][relay] == closed, f"relay {relay} to {state}")
+
+    def let_time_pass(self, seconds):
+        """Waits on the fabric's clock, which its timers follow even when the simulator lags."""
+        end = self.status()["time_s"] + seconds
+        wait_for(lambda: self.status()["time_s"] > end, f"{seconds} s of simulated time")
 
     def journal(self, point=None):
         """The stored changes of a point, or else the entries that are not changes."""
