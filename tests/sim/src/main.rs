@@ -12,12 +12,13 @@ mod control;
 mod irig_clock;
 mod pacing;
 mod plants;
+mod scenario;
 mod server;
 mod simulation;
 mod wire;
 
 use std::io::{self, Write};
-use std::net::{Ipv4Addr, SocketAddrV4};
+use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -43,6 +44,12 @@ enum Cli {
         /// The group's UDP port; 0 picks a free one
         #[arg(long, default_value_t = GROUP.port())]
         port: u16,
+        /// Play a centre and a listener against the appliance, once, and narrate it
+        #[arg(long)]
+        scenario: bool,
+        /// Where the scenario finds the appliance's IEC 104 server
+        #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:2404")]
+        iec104: SocketAddr,
         #[command(flatten)]
         at: Socket,
     },
@@ -117,8 +124,15 @@ fn run(cli: Cli) -> Result<()> {
             name,
             group,
             port,
+            scenario,
+            iec104,
             at,
-        } => server::serve(&name, &at.socket, SocketAddrV4::new(group, port)),
+        } => server::serve(
+            &name,
+            &at.socket,
+            SocketAddrV4::new(group, port),
+            scenario.then_some(iec104),
+        ),
         Cli::Input { input, level, at } => {
             at.connect()?.send(&Command::Input { input, high: level })
         }

@@ -5,7 +5,7 @@ mod multicast;
 mod socket_file;
 
 use std::io::{self, Write};
-use std::net::SocketAddrV4;
+use std::net::{SocketAddr, SocketAddrV4};
 use std::path::Path;
 use std::sync::Arc;
 use std::thread;
@@ -17,13 +17,18 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 
 use self::socket_file::SocketFile;
 use crate::pacing::{LagWarning, Paced};
-use crate::plants;
+use crate::{plants, scenario};
 
 /// The longest that an idle simulator leaves an interrupt unnoticed.
 const TICK: Duration = Duration::from_millis(2);
 
-/// Runs the plant `name` until SIGINT or SIGTERM.
-pub fn serve(name: &str, socket: &Path, group: SocketAddrV4) -> Result<()> {
+/// Runs the plant `name` until SIGINT or SIGTERM, and its scenario against `appliance` if given.
+pub fn serve(
+    name: &str,
+    socket: &Path,
+    group: SocketAddrV4,
+    appliance: Option<SocketAddr>,
+) -> Result<()> {
     let plant = plants::build(name).with_context(|| format!("there is no plant named {name}"))?;
     // Threads inherit the mask, so it comes before any of them.
     let stop_signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM]);
@@ -43,6 +48,11 @@ pub fn serve(name: &str, socket: &Path, group: SocketAddrV4) -> Result<()> {
         "vigie-sim ready: {name} on {}, multicast {group}",
         socket.display()
     )?;
+
+    if let Some(appliance) = appliance {
+        let socket = socket.to_owned();
+        thread::Builder::new().spawn(move || scenario::play(&socket, appliance))?;
+    }
 
     let mut warning = LagWarning::default();
     while stop.read_signal()?.is_none() {

@@ -1,0 +1,58 @@
+# Every target installs what it lacks: Debian packages through apt, Python tools into .venv.
+
+SITE ?= industrial-plant
+VENV := .venv
+TOOLS := $(VENV)/installed
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+.PHONY: run build test test-rust test-system lint lint-rust lint-scripts bench clean
+.NOTPARALLEL:
+
+run: build
+	@exec tools/run-site.sh $(SITE)
+
+build: $(TOOLS)
+	cargo build --locked --release -p vigie -p vigie-sim
+
+test: test-rust test-system
+
+test-rust: $(TOOLS)
+	tools/install-packages.sh tshark
+	cargo test --locked --workspace
+
+test-system: $(TOOLS)
+	tools/install-packages.sh tshark
+	cargo build --locked --workspace --bins
+	$(VENV)/bin/pytest
+
+lint: lint-rust lint-gateware lint-scripts
+
+lint-rust: $(TOOLS)
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked -p vigie -p vigie-sdk --no-default-features -- -D warnings
+	cargo clippy --locked -p vigie-sdk --no-default-features -- -D warnings
+	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --no-deps -p vigie-sdk
+
+lint-scripts: $(TOOLS)
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/mypy
+	$(VENV)/bin/shellcheck .ci/run tools/*.sh
+
+MEASURE := cargo run --quiet --locked --release -p vigie-bench -p vigie-perf --bin
+bench: build
+	$(MEASURE) trip-latency
+	$(MEASURE) software-trip
+	$(MEASURE) iec104-speed
+
+clean:
+	rm -rf target $(VENV)
+
+$(TOOLS): tools/requirements.txt tools/constraints.txt
+	tools/install-packages.sh base
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet -r tools/requirements.txt -c tools/constraints.txt
+	touch $@
+
+include gateware/gateware.mk
