@@ -1,5 +1,6 @@
 //! The Vigie telecontrol appliance.
 
+mod centre;
 mod check;
 mod fabric;
 mod logging;
@@ -27,12 +28,15 @@ enum Command {
         /// The site file
         site: PathBuf,
     },
+    /// Act as an IEC 104 control centre, for commissioning
+    Centre(centre::Options),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(options) => run::run(&options),
         Command::Check { site } => check::check(&site),
+        Command::Centre(options) => centre::run(&options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
