@@ -83,13 +83,15 @@ def now():
 
 
 def single(ioa, on=True, select=False, **options):
-    element = iec104.IoElement_C_SC_NA(iec104.SingleValue(int(on)), select, 0)
-    return encode(58 if "time" in options else 45, ioa, element, **options)
+    tagged = "time" in options
+    type_id, kind = (58, iec104.IoElement_C_SC_TA) if tagged else (45, iec104.IoElement_C_SC_NA)
+    return encode(type_id, ioa, kind(iec104.SingleValue(int(on)), select, 0), **options)
 
 
 def double(ioa, on=True, select=False, **options):
-    element = iec104.IoElement_C_DC_NA(iec104.DoubleValue(1 + on), select, 0)
-    return encode(59 if "time" in options else 46, ioa, element, **options)
+    tagged = "time" in options
+    type_id, kind = (59, iec104.IoElement_C_DC_TA) if tagged else (46, iec104.IoElement_C_DC_NA)
+    return encode(type_id, ioa, kind(iec104.DoubleValue(1 + on), select, 0), **options)
 
 
 def arming(ioa, elements, **options):

@@ -112,12 +112,12 @@ class Centre:
     def disarm(self, load, trigger):
         self.order(asdus.arming(load.arm, trigger.elements(), cause=DEACTIVATE), DEACTIVATED)
 
-    def disarmings(self, since=0):
+    def disarmings(self):
         """The armings that the unit says it has ended, as address and elements."""
-        return [(each.ioa, each.value) for each in self.find(since, type=51, cause=TERMINATED)]
+        return [(each.ioa, each.value) for each in self.find(type=51, cause=TERMINATED)]
 
-    def expect_disarming(self, load, trigger, since=0):
-        self.expect(since, type=51, cause=TERMINATED, ioa=load.arm, value=trigger.elements())
+    def expect_disarming(self, load, trigger):
+        self.expect(type=51, cause=TERMINATED, ioa=load.arm, value=trigger.elements())
 
     def changes(self, ioa):
         """The values of a single point's time-tagged events."""

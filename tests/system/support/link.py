@@ -3,7 +3,7 @@
 import socket
 import struct
 
-from support.waiting import DEADLINE_S
+from support.waiting import DEADLINE_S, wait_for
 
 STARTDT_ACT, STARTDT_CON = bytes.fromhex("680407000000"), bytes.fromhex("68040b000000")
 STOPDT_ACT, STOPDT_CON = bytes.fromhex("680413000000"), bytes.fromhex("680423000000")
@@ -63,6 +63,17 @@ class Link:
             self.received += is_i_frame(frame)
             self.record.append(("unit", frame))
         return frame
+
+    def read_until(self, type_id):
+        """Acknowledges every ASDU up to one of this type, and returns its frame."""
+
+        def next_if_wanted():
+            frame = self.read()
+            assert frame, "the unit closed the connection"
+            self.acknowledge()
+            return is_i_frame(frame) and frame[6] == type_id and frame
+
+        return wait_for(next_if_wanted, f"type {type_id}")
 
     def read_to_the_end(self):
         return list(iter(self.read, b""))
