@@ -57,6 +57,8 @@ struct Wired {
 pub(crate) struct Contacts {
     wired: Vec<Wired>,
     pub levels: Levels,
+    /// This look has a gap, and no pulse may clear the doubt before masters have seen it.
+    gap: bool,
     clock_hz: u32,
 }
 
@@ -81,6 +83,7 @@ impl Contacts {
         Self {
             wired: wired.collect(),
             levels: Levels::default(),
+            gap: false,
             clock_hz: 1,
         }
     }
@@ -92,6 +95,7 @@ impl Contacts {
     /// Takes levels that were not reached through records. If `gap`, pulses may have been missed.
     pub fn adopt(&mut self, levels: Levels, gap: bool, at: Moment, points: &mut Points) {
         self.levels = levels;
+        self.gap |= gap;
         for wired in &mut self.wired {
             let doubt = points.actual(wired.point).quality & Quality::DISCONTINUITY;
             let counted = !points
@@ -104,6 +108,10 @@ impl Contacts {
                 doubt
             };
             wired.update(levels, (0, doubt), at, points);
+            if gap {
+                // Nothing says that the travel began lately, so the old position cannot stand.
+                wired.end_travel(Ticks(u64::MAX), 0, self.clock_hz, points);
+            }
         }
     }
 
@@ -126,7 +134,7 @@ impl Contacts {
 
         let contact = wired.contacts[0];
         let closed = !before.is_made(&contact) && self.levels.is_made(&contact);
-        let doubt = match (before.chatters(&contact), closed) {
+        let doubt = match (before.chatters(&contact), closed && !self.gap) {
             (true, _) => Quality::DISCONTINUITY,
             (false, true) => Quality::GOOD,
             (false, false) => points.actual(wired.point).quality & Quality::DISCONTINUITY,
@@ -137,7 +145,8 @@ impl Contacts {
     }
 
     /// Reports the double points that have been between their positions for too long.
-    pub fn tick(&mut self, now: Ticks, points: &mut Points) {
+    pub fn finish_look(&mut self, now: Ticks, points: &mut Points) {
+        self.gap = false;
         for wired in &mut self.wired {
             // A contact that made in time may still be in its debounce.
             wired.end_travel(
@@ -156,6 +165,20 @@ impl Contacts {
             }
             points.fail(wired.point, stamp);
         }
+    }
+
+    /// Whether a double point has left the position that it shows.
+    pub fn is_travelling(&self, point: PointId) -> bool {
+        self.wired.iter().any(|wired| {
+            wired.point == point
+                && matches!(
+                    wired.kind,
+                    Kind::Double {
+                        travelling: Some(_),
+                        ..
+                    }
+                )
+        })
     }
 
     pub fn any_faulty(&self, points: &Points) -> bool {

@@ -79,22 +79,22 @@ impl Engine {
                 self.selections
                     .execute(origin, (command, on), require_select, now.monotonic)?;
                 let operation = self.plan_command(command, on)?;
-                if let Operation::Close(relay) = operation
-                    && !self.relays.closed.contains(relay)
-                {
-                    self.relays.closing = Some(relay);
-                }
+                self.relays.moving = match operation {
+                    Operation::Close(relay) => Some((relay, true)),
+                    Operation::Open(relay) => Some((relay, false)),
+                    _ => None,
+                };
                 Ok(Some(operation))
             }
             Request::Arm(target, _) => {
-                require(
-                    self.site.targets().any(|known| known.id == target),
-                    Refusal::Unknown,
-                )?;
+                self.check_target(target)?;
                 self.check_remote()?;
                 self.plan_again(request)
             }
-            Request::Disarm(..) => self.plan_again(request),
+            Request::Disarm(target, _) => {
+                self.check_target(target)?;
+                self.plan_again(request)
+            }
             Request::Service(order) => {
                 self.serve(order, now);
                 Ok(None)
@@ -107,12 +107,20 @@ impl Engine {
         self.site.commands.get(command.0).ok_or(Refusal::Unknown)
     }
 
-    /// Whether the status point of this name, if there is one, is known to be OFF.
+    fn check_target(&self, target: TargetId) -> Result<(), Refusal> {
+        require(
+            self.site.targets().any(|known| known.id == target),
+            Refusal::Unknown,
+        )
+    }
+
+    /// Whether the status point of this name, if there is one, is known to be OFF. A double point
+    /// still shows OFF while it travels, but is not.
     fn is_clear(&self, name: Option<&String>) -> bool {
         name.is_none_or(|name| {
-            self.points
-                .id(name)
-                .is_some_and(|point| self.points.is_surely(point, false))
+            self.points.id(name).is_some_and(|point| {
+                self.points.is_surely(point, false) && !self.contacts.is_travelling(point)
+            })
         })
     }
 

@@ -4,7 +4,9 @@
 //! with an [`Output`]: what to multicast, what to journal, and what to do to the fabric once that
 //! is safely stored.
 
+mod attaching;
 mod contacts;
+mod disarming;
 mod engine;
 mod fabric;
 mod gate;
@@ -12,6 +14,7 @@ mod health;
 mod listener;
 mod matrix;
 mod memory;
+mod observing;
 mod points;
 mod relays;
 mod selections;

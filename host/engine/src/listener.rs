@@ -19,16 +19,24 @@ pub enum Multicast {
     Test,
 }
 
+/// A single point's change to ON.
+pub(crate) struct Edge {
+    pub point: PointId,
+    pub age: Duration,
+    /// How long it is known to have stayed ON, if the fabric may not have debounced it.
+    pub lasted: Option<Duration>,
+}
+
 struct Signal {
     ioa: Ioa,
-    /// An edge older than this is history. Shedding load for it would be a false trip.
-    max_age: Duration,
+    debounce: Duration,
 }
 
 struct Repeats {
     ioa: Ioa,
     left: u32,
     due: Instant,
+    expires: Instant,
 }
 
 pub(crate) struct Listener {
@@ -36,6 +44,8 @@ pub(crate) struct Listener {
     repeats: u32,
     interval: Duration,
     period: Duration,
+    /// An edge or a repeat that is this late is history. Shedding load for it would be a false trip.
+    max_age: Duration,
     repeating: Vec<Repeats>,
     /// When the next test frame is due. A listener that could not signal sends none, so that the
     /// units armed for it disarm and tell the centre.
@@ -49,13 +59,13 @@ impl Listener {
         let signals = settings.signals.iter().filter_map(|name| {
             let id = points.id(name)?;
             let point = &site.points[id.0];
-            let debounce_ms = u32::from(point.source.contacts().first()?.debounce_ms);
-            let max_age = Duration::from_millis((settings.max_age_ms + debounce_ms).into());
+            let debounce =
+                Duration::from_millis(point.source.contacts().first()?.debounce_ms.into());
             Some((
                 id,
                 Signal {
                     ioa: point.iec104.as_ref()?.ioa,
-                    max_age,
+                    debounce,
                 },
             ))
         });
@@ -64,6 +74,7 @@ impl Listener {
             repeats: settings.repeats,
             interval: Duration::from_millis(settings.repeat_interval_ms.into()),
             period: Duration::from_secs(settings.period_s.into()),
+            max_age: Duration::from_millis(settings.max_age_ms.into()),
             repeating: Vec::new(),
             test_due: None,
             output: Vec::new(),
@@ -74,12 +85,16 @@ impl Listener {
         self.test_due = able.then(|| self.test_due.unwrap_or(now));
     }
 
-    /// A single point went ON, `age` ago.
-    pub fn edge(&mut self, point: PointId, age: Duration, now: Instant) {
+    pub fn stop_repeating(&mut self) {
+        self.repeating.clear();
+    }
+
+    pub fn edge(&mut self, Edge { point, age, lasted }: Edge, now: Instant) {
         let signal = self
             .signals
             .get(&point)
-            .filter(|signal| age <= signal.max_age);
+            .filter(|signal| age <= self.max_age + signal.debounce)
+            .filter(|signal| lasted.is_none_or(|lasted| lasted >= signal.debounce));
         if let (Some(&Signal { ioa, .. }), Some(test_due)) = (signal, &mut self.test_due) {
             *test_due = now + self.period;
             self.output.push(Multicast::Signal(ioa));
@@ -89,12 +104,14 @@ impl Listener {
                     ioa,
                     left: self.repeats,
                     due: now + self.interval,
+                    expires: now + self.interval * self.repeats + self.max_age,
                 });
             }
         }
     }
 
     pub fn tick(&mut self, now: Instant) {
+        self.repeating.retain(|repeats| now <= repeats.expires);
         for repeats in self
             .repeating
             .iter_mut()

@@ -113,7 +113,8 @@ impl Points {
     /// Keeps a point's value, and says that its source has failed.
     pub fn fail(&mut self, point: PointId, stamp: Stamp) {
         let Sample { value, quality, .. } = self.actual(point);
-        let quality = quality & Quality::NOT_INITIALISED | Quality::SOURCE_FAILED;
+        let quality =
+            quality & (Quality::NOT_INITIALISED | Quality::DISCONTINUITY) | Quality::SOURCE_FAILED;
         self.set(
             point,
             Sample {
@@ -128,8 +129,17 @@ impl Points {
     /// Stops or resumes showing what the plant does.
     pub fn freeze(&mut self, frozen: bool, stamp: Stamp) {
         if std::mem::replace(&mut self.frozen, frozen) != frozen {
-            (0..self.points.len())
-                .for_each(|point| self.show(PointId(point), stamp, Cause::Spontaneous));
+            for index in 0..self.points.len() {
+                // A change that was held back did not happen now.
+                let Point { actual, shown, .. } = &self.points[index];
+                let held_back = actual.value != shown.value;
+                let stamp = if held_back {
+                    Stamp::unsynchronised(stamp.utc)
+                } else {
+                    stamp
+                };
+                self.show(PointId(index), stamp, Cause::Spontaneous);
+            }
         }
     }
 
@@ -141,11 +151,11 @@ impl Points {
             ..point.actual
         };
         if self.frozen && point.acquired {
-            sample.quality = before.quality | Quality::STALE;
             // A count is stored through its updates, so it must go on.
             if !matches!(sample.value, Value::Counter(_)) {
-                sample.value = before.value;
+                (sample.value, sample.quality) = (before.value, before.quality);
             }
+            sample.quality |= Quality::STALE;
         }
         if (sample.value, sample.quality) == (before.value, before.quality) {
             return;

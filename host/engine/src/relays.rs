@@ -21,9 +21,9 @@ pub(crate) fn with(set: RelaySet, relay: Relay, closed: bool) -> RelaySet {
 
 pub(crate) struct Relays {
     pub closed: RelaySet,
-    /// The relay that a command is about to close. It is remembered as closed already, so that a
-    /// block that has been confirmed is never lost to a power cut.
-    pub closing: Option<Relay>,
+    /// The relay that a command is about to close (true) or open. Until the next look it is
+    /// remembered as moved already, so that a power cut undoes no confirmed block or unblock.
+    pub moving: Option<(Relay, bool)>,
     points: Vec<(PointId, Relay)>,
     /// The position that a point should take when a relay closes (true) or opens.
     feedback: HashMap<(Relay, bool), (PointId, bool)>,
@@ -36,7 +36,7 @@ impl Relays {
         let loads = site.targets().filter(|target| target.id != TargetId::TEST);
         let mut relays = Self {
             closed: RelaySet::default(),
-            closing: None,
+            moving: None,
             points: Vec::new(),
             feedback: HashMap::new(),
             loads: loads
@@ -109,7 +109,10 @@ impl Relays {
     }
 
     pub fn remember(&self, memory: &mut Memory) {
-        let held = |relay: Relay| self.closed.contains(relay) || self.closing == Some(relay);
+        let held = |relay: Relay| match self.moving {
+            Some((moving, closes)) if moving == relay => closes,
+            _ => self.closed.contains(relay),
+        };
         let blocked = self.loads.iter().filter(|(_, relay)| held(*relay));
         memory.blocked = BTreeSet::from_iter(blocked.map(|(name, _)| name.clone()));
         memory.reduced = self.reduce.is_some_and(held);
@@ -130,7 +133,6 @@ impl Relays {
         points: &mut Points,
     ) {
         self.closed = with(self.closed, relay, closed);
-        self.closing.take_if(|closing| *closing == relay);
         let cause = if cause == RelayCause::Host {
             Cause::Command
         } else {

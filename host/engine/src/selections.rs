@@ -14,7 +14,7 @@ struct Selection {
 pub(crate) struct Selections {
     timeout: Duration,
     live: HashMap<CommandId, Selection>,
-    /// Selects that no execute has completed. Without them, the execute of a lapsed or cancelled
+    /// Selects whose execute has yet to come. Without them, the execute of a lapsed or cancelled
     /// selection would pass for a direct one.
     unfinished: HashSet<(Origin, CommandId)>,
 }
@@ -98,7 +98,8 @@ impl Selections {
             return Err(Refusal::Mismatch);
         }
         free?;
-        if require_select || self.unfinished.contains(&key) {
+        // One refusal settles it, or the command could never again be executed directly.
+        if self.unfinished.remove(&key) || require_select {
             Err(Refusal::NotSelected)
         } else {
             Ok(())
