@@ -44,6 +44,7 @@ impl Engine {
         self.contacts
             .adopt(levels, !resumed, Moment { ticks, stamp }, &mut self.points);
         self.relays.adopt(closed, stamp, &mut self.points);
+        self.relays.watch_blocked(now.monotonic, &mut self.points);
         self.absorb(first, restored);
 
         self.disarm_leftovers(attachment, now);
@@ -72,6 +73,7 @@ impl Engine {
 
     /// The fabric no longer answers, or has been reset.
     pub fn detach(&mut self, now: Now) {
+        self.time.detach(now);
         let stamp = self.time.now(now);
         // The last look may not have been through `output` yet, and its records are not read again.
         self.update_memory();

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use vigie_model::{Entry, PointId, Sample, Stamp, Update};
 use vigie_site::Site;
+use vigie_time::Timekeeper;
 
 use crate::contacts::{Contacts, Levels};
 use crate::health::{Diagnostics, Health};
@@ -13,7 +14,6 @@ use crate::matrix::Matrix;
 use crate::points::Points;
 use crate::relays::Relays;
 use crate::selections::Selections;
-use crate::time::Timekeeper;
 use crate::transducers::Transducers;
 use crate::{Memory, Multicast, Now, Operation};
 
@@ -59,7 +59,7 @@ pub struct Engine {
 impl Engine {
     /// Starts from what the journal holds: the engine's memory and the points' last states.
     pub fn new(site: Arc<Site>, memory: Memory, latest: &[(PointId, Sample)], now: Now) -> Self {
-        let time = Timekeeper::new(&site, now);
+        let time = Timekeeper::new(&site.time);
         let mut points = Points::new(&site, latest);
         points.freeze(memory.acquisition_stopped, time.now(now));
         Self {
@@ -90,6 +90,11 @@ impl Engine {
     /// The unit's time.
     pub fn time(&self, now: Now) -> Stamp {
         self.time.now(now)
+    }
+
+    /// The unit's clock, for its status and for what only the machine can tell it.
+    pub fn timekeeper(&mut self) -> &mut Timekeeper {
+        &mut self.time
     }
 
     /// Takes the transducers' currents. A channel that the slice does not reach could not be read.

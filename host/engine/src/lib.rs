@@ -18,11 +18,10 @@ mod observing;
 mod points;
 mod relays;
 mod selections;
-mod time;
 mod transducers;
 
 pub use engine::{Engine, Output};
 pub use fabric::{Attachment, Continuity, Observation, Operation};
 pub use listener::Multicast;
 pub use memory::Memory;
-pub use time::{ClockReading, Now};
+pub use vigie_time::{ClockReading, Now};

@@ -6,6 +6,7 @@ mod dnp3;
 mod iec104;
 mod points;
 mod shedding;
+mod time;
 
 use toml::de::DeTable;
 
@@ -16,6 +17,7 @@ use crate::{Fault, Master, Site};
 pub(crate) fn site(site: &Site, root: &DeTable<'_>, text: &str) -> Vec<Fault> {
     let mut check = Checker::new(site, root, text);
     unit(&mut check, site);
+    time::time(&mut check, &site.time);
     if let Some(settings) = &site.dnp3 {
         dnp3::outstation(&mut check, settings);
     }

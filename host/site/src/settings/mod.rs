@@ -6,6 +6,7 @@ mod iec104;
 mod peer;
 mod point;
 mod shedding;
+mod time;
 mod unit;
 
 use vigie_model::{CommandId, PointId};
@@ -16,6 +17,7 @@ pub use self::iec104::*;
 pub use self::peer::*;
 pub use self::point::*;
 pub use self::shedding::*;
+pub use self::time::*;
 pub use self::unit::*;
 
 /// Everything that one unit is set to do.
@@ -29,6 +31,8 @@ pub struct Site {
     pub journal: Journal,
     /// What every command must pass.
     pub gate: Gate,
+    /// Where the time comes from.
+    pub time: Time,
     /// The DNP3 outstation, if there is one.
     pub dnp3: Option<Dnp3>,
     /// The IEC 104 server, if there is one.

@@ -134,20 +134,13 @@ impl Driver {
     fn read(&self) -> Result<Observation, Error<io::Error>> {
         let fabric = &self.fabric;
         fabric.interrupts().take()?;
-        fabric.watchdog().feed()?;
         let mut ended = Vec::new();
         for cell in fabric.cells().occupancy()?.ended.iter() {
             if let CellState::Ended { key, reason } = fabric.cells().state(cell)? {
                 ended.push((cell, key, reason));
             }
         }
-        let (frame, line) = (fabric.irig().latest()?, fabric.irig().line()?);
-        let clock = ClockReading {
-            ticks: fabric.now()?,
-            at: now(),
-            frame,
-            line,
-        };
+        let clock = self.read_clock()?;
         let snapshot = fabric.ring().snapshot()?;
         let records = match self.next_record == snapshot.head {
             true => Vec::new(),
@@ -161,6 +154,19 @@ impl Driver {
             ended,
             snapshot,
             records,
+        })
+    }
+
+    /// Feeds the watchdog, and reads the IRIG-B input and the counter.
+    pub fn read_clock(&self) -> Result<ClockReading, Error<io::Error>> {
+        let fabric = &self.fabric;
+        fabric.watchdog().feed()?;
+        let (frame, line) = (fabric.irig().latest()?, fabric.irig().line()?);
+        Ok(ClockReading {
+            ticks: fabric.now()?,
+            at: now(),
+            frame,
+            line,
         })
     }
 

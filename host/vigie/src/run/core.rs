@@ -14,6 +14,7 @@ use vigie_hub::{Answer, Call, Hub, Recorder};
 use vigie_model::{Origin, Refusal, Request};
 use vigie_site::Site;
 
+use super::clock::{self, Clock};
 use super::narrate::narrate;
 use super::{Options, multicast, now};
 use crate::fabric::{Address, Driver, Fault};
@@ -37,6 +38,7 @@ pub enum Message {
 pub struct Core {
     site: Arc<Site>,
     engine: Engine,
+    clock: Clock,
     recorder: Recorder,
     address: Address,
     driver: Option<Driver>,
@@ -53,12 +55,13 @@ impl Core {
     pub fn start(site: Arc<Site>, options: &Options, mailbox: Sender<Message>) -> Result<Self> {
         let journal = vigie_hub::open_journal(&options.state, &site)?;
         let memory: Memory = journal.state(MEMORY)?.unwrap_or_default();
-        let engine = Engine::new(Arc::clone(&site), memory, &journal.latest()?, now());
+        let mut engine = Engine::new(Arc::clone(&site), memory, &journal.latest()?, now());
         let calls = mailbox.clone();
         let recorder = Recorder::new(Arc::clone(&site), journal, move |call| {
             drop(calls.send(Message::Call(call)))
         })?;
         let mut core = Self {
+            clock: Clock::new(&site, engine.timekeeper())?,
             multicast: multicast::Sender::open(&site)?,
             address: options.fabric.clone(),
             driver: None,
@@ -106,6 +109,7 @@ impl Core {
         } else {
             self.reattach();
         }
+        self.clock.poll(self.engine.timekeeper());
         self.read_transducers();
         self.next_poll = Instant::now()
             + if self.driver.is_some() {
@@ -143,6 +147,10 @@ impl Core {
             self.address,
             attachment.armed.len()
         );
+        // A backlog is stamped once, so it is worth a second's wait. A listener's signal is not.
+        if !first.records.is_empty() && self.site.listener.is_none() {
+            clock::await_lock(&driver, attachment.clock_hz, self.engine.timekeeper())?;
+        }
         self.engine.attach(&attachment, &first);
         self.driver = Some(driver);
         Ok(())

@@ -1,5 +1,7 @@
 //! `vigie run`: starts the engine's thread and the servers, and stops them on a signal.
 
+mod chrony;
+mod clock;
 mod core;
 mod multicast;
 mod narrate;

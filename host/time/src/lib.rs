@@ -1,0 +1,17 @@
+//! The unit's clock, and the map from the fabric's counter to UTC, free of I/O.
+//!
+//! The [`Timekeeper`] is shown a [`ClockReading`] a few times a second. It then stamps any value
+//! of the counter, and says what vouches for each stamp. `docs/time.md` gives its rules.
+
+mod bridge;
+mod history;
+mod irig;
+mod keeper;
+mod map;
+mod reading;
+mod status;
+
+pub use irig::{FrameFault, Leap, LineState};
+pub use keeper::Timekeeper;
+pub use reading::{ClockReading, Now};
+pub use status::{Comparison, IrigStatus, TimeStatus};
