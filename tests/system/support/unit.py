@@ -2,11 +2,12 @@
 
 import json
 import os
+import random
 import signal
 import socket
 import sqlite3
 import subprocess
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from support.waiting import DEADLINE_S, wait_for
@@ -17,11 +18,18 @@ VIGIE = BINARIES / "vigie"
 SIM = BINARIES / "vigie-sim"
 GROUP = "224.0.224.1"
 
+# Below the kernel's own range, so that no outgoing connection takes the port of a stopped host.
+_PORTS = range(21000, 32000)
+_UNUSED_PORTS = iter(random.Random(os.getpid()).sample(_PORTS, len(_PORTS)))
+
 
 def free_port(kind=socket.SOCK_STREAM):
-    with socket.socket(socket.AF_INET, kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that is free now, and that no earlier call has given."""
+    for port in _UNUSED_PORTS:
+        with socket.socket(socket.AF_INET, kind) as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise AssertionError("no port is free")
 
 
 def example_site(name="industrial-plant"):
