@@ -90,6 +90,8 @@ impl Connection {
                 info!("IEC 104: {origin} stops data transfer");
                 self.membership.stop();
                 self.process.feed = None;
+                // A selection left here would lock out the connection that the master moves to.
+                self.process.hub.hang_up(origin.clone());
             }
             // Nothing is sent meanwhile, so a confirmation always comes before its consequences.
             Outcome::Ask(pending) => {

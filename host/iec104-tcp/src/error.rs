@@ -11,7 +11,7 @@ use vigie_iec104::{LinkError, Malformed};
 pub enum Error {
     #[error("the peer closed the connection")]
     Closed,
-    #[error("the peer took no data within t1")]
+    #[error("the peer did not read its data within t1")]
     Stalled,
     #[error("the connection was not set up within t0")]
     Unreachable,

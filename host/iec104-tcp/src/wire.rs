@@ -77,8 +77,10 @@ impl Wire {
 
     /// Sends what is queued. If it is cancelled, the rest stays queued.
     pub async fn flush(&mut self) -> Result<(), Error> {
+        // One deadline for it all: no other timer runs meanwhile, so a trickle must not renew it.
+        let deadline = tokio::time::Instant::now() + self.patience;
         while !self.outgoing.is_empty() {
-            let write = tokio::time::timeout(self.patience, self.stream.write(&self.outgoing));
+            let write = tokio::time::timeout_at(deadline, self.stream.write(&self.outgoing));
             let written = write.await.map_err(|_| Error::Stalled)??;
             self.outgoing.drain(..written);
         }

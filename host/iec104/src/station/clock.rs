@@ -22,6 +22,11 @@ pub(super) struct ClockExchange {
 }
 
 impl ClockExchange {
+    /// Gives up a pair, so that the master's next attempt is not taken for its second half.
+    pub fn abandon(&mut self) {
+        self.first = None;
+    }
+
     /// Takes a message that carries `theirs`, received when the unit's clock read `ours`.
     pub fn handle(
         &mut self,

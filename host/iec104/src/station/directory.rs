@@ -32,8 +32,12 @@ impl Mapping {
 /// What stands at an address.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Addressee {
+    /// A point that may be read. The standard has no cause 5 for counters.
     Point,
-    Command { command: CommandId, double: bool },
+    Command {
+        command: CommandId,
+        double: bool,
+    },
     Target(TargetId),
 }
 
@@ -64,6 +68,7 @@ impl Directory {
         }
         let points = mappings
             .iter()
+            .filter(|mapping| !mapping.is_counter())
             .map(|mapping| (mapping.ioa, Addressee::Point));
         let commands = site.commands().filter_map(|(command, settings)| {
             let iec104 = settings.iec104.as_ref()?;

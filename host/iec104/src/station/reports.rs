@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use vigie_model::{Cause, Entry, Event, EventSeq, InitCause, Ioa, Update};
 
-use super::scan::{Scan, Selection};
+use super::scan::{Readings, Scan, Selection};
 use super::{Directory, Process};
 use crate::{Asdu, Cot, Element, Header, Object, Packer, arming};
 
@@ -119,7 +119,11 @@ impl Periodic {
         if self.due <= now {
             self.due = now + self.period;
         }
-        let scan = Scan::new(self.selection, header(directory, self.cause), 0);
+        let scan = Scan::new(
+            self.selection,
+            header(directory, self.cause),
+            Readings::default(),
+        );
         self.running.insert(scan).next(directory, sample)
     }
 }

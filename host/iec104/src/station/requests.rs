@@ -108,6 +108,13 @@ impl<P: Process> Reading<'_, P> {
         if !causes.contains(&header.cause) || header.negative {
             return unknown(Cot::UNKNOWN_CAUSE);
         }
+        let only_looks = matches!(
+            (type_id, header.cause),
+            (100, Cot::ACTIVATION) | (102 | 107, _)
+        );
+        if header.test && !only_looks {
+            return refuse("it is marked as a test");
+        }
         match self.asdu.objects().next() {
             Some(object) if self.asdu.count() == 1 || type_id == 51 => Ok(object),
             _ => refuse("it holds more than one object"),
@@ -124,16 +131,9 @@ impl<P: Process> Reading<'_, P> {
     }
 
     fn ask(&self, request: Request) -> Result<Wish, Rejection> {
-        self.ask_with(request, self.confirmation())
-    }
-
-    fn ask_with(&self, request: Request, confirmation: Asdu) -> Result<Wish, Rejection> {
-        if self.asdu.header.test {
-            return refuse("it is marked as a test");
-        }
         Ok(Wish::Ask(Pending {
             request,
-            confirmation,
+            confirmation: self.confirmation(),
         }))
     }
 
@@ -208,7 +208,10 @@ impl<P: Process> Reading<'_, P> {
         else {
             return refuse("`clock_sync` is off");
         };
-        let theirs = tag.trusted_instant(zone).or_else(refuse)?;
+        let theirs = tag
+            .trusted_instant(zone)
+            .inspect_err(|_| self.clock.abandon())
+            .or_else(refuse)?;
         let t1 = crate::Parameters::from(settings).t1;
         let verdict = self.clock.handle(
             settings.clock_sync,
@@ -220,7 +223,10 @@ impl<P: Process> Reading<'_, P> {
         let time = Some(TimeTag::new(verdict.answer, zone));
         let confirmation = Asdu::single(self.confirmation().header, Object { time, ..object });
         match verdict.adjustment {
-            Some(by) => self.ask_with(Request::AdjustClock(by), confirmation),
+            Some(by) => Ok(Wish::Ask(Pending {
+                request: Request::AdjustClock(by),
+                confirmation,
+            })),
             None => Ok(Wish::Confirm(confirmation)),
         }
     }

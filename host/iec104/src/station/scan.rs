@@ -37,22 +37,43 @@ impl Selection {
     }
 }
 
+/// How often the counters have been interrogated: those of no group, then groups 1 to 4.
+///
+/// Each group counts for itself, because a master takes a gap in the numbers for a lost reading.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Readings([u8; 5]);
+
+impl Readings {
+    /// Counts an interrogation of one group, or of all.
+    pub fn advance(&mut self, group: Option<u8>) {
+        for (index, number) in (0..).zip(&mut self.0) {
+            if group.is_none_or(|group| group == index) {
+                *number = number.wrapping_add(1);
+            }
+        }
+    }
+
+    fn of(self, mapping: &Mapping) -> u8 {
+        let group = usize::from(mapping.group.unwrap_or(0));
+        self.0.get(group).copied().unwrap_or(0)
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Scan {
     pub selection: Selection,
     header: Header,
-    /// The number of this reading of the counters.
-    reading: u8,
+    readings: Readings,
     /// How far through the directory it has got.
     place: usize,
 }
 
 impl Scan {
-    pub fn new(selection: Selection, header: Header, reading: u8) -> Self {
+    pub fn new(selection: Selection, header: Header, readings: Readings) -> Self {
         Self {
             selection,
             header,
-            reading,
+            readings,
             place: 0,
         }
     }
@@ -67,7 +88,8 @@ impl Scan {
         let mut left = (self.place..)
             .zip(&directory.mappings[self.place..])
             .filter(|(_, mapping)| selection.includes(mapping));
-        let object = |mapping: &Mapping| mapping.plain(sample(mapping.point), self.reading);
+        let object =
+            |mapping: &Mapping| mapping.plain(sample(mapping.point), self.readings.of(mapping));
         let (place, first) = left.next()?;
         let begin = if begins_run(first, left.clone()) {
             Packer::sequence

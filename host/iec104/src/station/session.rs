@@ -9,7 +9,7 @@ use vigie_model::{EventSeq, PointId, Request, Sample};
 use super::clock::ClockExchange;
 use super::reports::{self, Routine};
 use super::requests::{Reading, Rejection, Wish};
-use super::scan::{Scan, Selection};
+use super::scan::{Readings, Scan, Selection};
 use super::{Directory, Pending, Process};
 use crate::{Apdu, Asdu, Cot, Header, Indication, Link, LinkError, Parameters, Role};
 
@@ -31,7 +31,7 @@ pub enum SessionError {
 pub enum Outcome {
     /// The master has started the transfer. Its events are this session's from now on.
     Started,
-    /// It has stopped the transfer, with every event acknowledged.
+    /// It has stopped the transfer, with every event acknowledged. Unsent answers are dropped.
     Stopped,
     /// Ask the command gate, and call [`Session::answer`] before anything else.
     Ask(Pending),
@@ -59,7 +59,7 @@ pub struct Session {
     routine: Routine,
     clock: ClockExchange,
     frozen: HashMap<PointId, Sample>,
-    counter_readings: u8,
+    readings: Readings,
 }
 
 impl Session {
@@ -73,7 +73,7 @@ impl Session {
             routine: Routine::new(&directory, now),
             clock: ClockExchange::default(),
             frozen: HashMap::new(),
-            counter_readings: 0,
+            readings: Readings::default(),
             directory,
         }
     }
@@ -100,7 +100,14 @@ impl Session {
                 self.routine = Routine::new(&self.directory, now);
                 Some(Outcome::Started)
             }
-            Some(Indication::Stopped) => Some(Outcome::Stopped),
+            Some(Indication::Stopped) => {
+                // Another connection may carry the events from here on. An arming's confirmation
+                // kept for the next start could then follow the trip that ended that arming.
+                self.answers.clear();
+                self.scans.clear();
+                self.clock.abandon();
+                Some(Outcome::Stopped)
+            }
             Some(Indication::Asdu(_)) if self.answers.len() + self.scans.len() >= MAX_WAITING => {
                 return Err(SessionError::Flooded);
             }
@@ -131,12 +138,13 @@ impl Session {
             }
             Ok(Wish::Ask(pending)) => return Some(Outcome::Ask(pending)),
             Ok(Wish::Confirm(asdu)) => self.reply(asdu),
-            Ok(Wish::Read(ioa)) => self
-                .scans
-                .push_back((Scan::new(Selection::One(ioa), asdu.header, 0), None)),
+            Ok(Wish::Read(ioa)) => self.scans.push_back((
+                Scan::new(Selection::One(ioa), asdu.header, self.readings),
+                None,
+            )),
             Ok(Wish::Interrogate(selection, cause)) => {
-                if matches!(selection, Selection::Counters(_)) {
-                    self.counter_readings = self.counter_readings.wrapping_add(1);
+                if let Selection::Counters(group) = selection {
+                    self.readings.advance(group);
                 }
                 self.reply(asdu.mirror(confirmation, false));
                 let scan = Scan::new(
@@ -145,7 +153,7 @@ impl Session {
                         cause,
                         ..asdu.header
                     },
-                    self.counter_readings,
+                    self.readings,
                 );
                 self.scans
                     .push_back((scan, Some(asdu.mirror(Cot::TERMINATION, false))));
@@ -153,7 +161,9 @@ impl Session {
             Ok(Wish::Cancel(selection)) => {
                 let before = self.scans.len();
                 self.scans.retain(|(scan, _)| scan.selection != selection);
-                self.reply(asdu.mirror(confirmation, self.scans.len() == before));
+                let none = self.scans.len() == before;
+                self.reply(asdu.mirror(confirmation, none));
+                return none.then(|| Outcome::Rejected(format!("it is not under way: {asdu}")));
             }
             Ok(Wish::Freeze(selection)) => {
                 let counters = self
