@@ -125,6 +125,19 @@ impl Relays {
         self.show(stamp, Cause::Spontaneous, points);
     }
 
+    /// Watches the breakers of the blocked loads, whose trips an earlier host may have seen.
+    pub fn watch_blocked(&self, now: Instant, points: &mut Points) {
+        for (_, relay) in self
+            .loads
+            .iter()
+            .filter(|(_, relay)| self.closed.contains(*relay))
+        {
+            if let Some(&(breaker, position)) = self.feedback.get(&(*relay, true)) {
+                points.expect(breaker, position, Cause::Spontaneous, now);
+            }
+        }
+    }
+
     pub fn record(
         &mut self,
         (relay, closed, cause): (Relay, bool, RelayCause),

@@ -1,0 +1,13 @@
+//! The engine, driven as the appliance drives it, against a scripted fabric.
+
+#![allow(clippy::unwrap_used)]
+
+mod arming;
+mod attachment;
+mod blocks;
+mod contacts;
+mod gate;
+mod harness;
+mod listener;
+mod service;
+mod transducers;
