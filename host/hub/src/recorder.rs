@@ -31,6 +31,15 @@ pub fn open_journal(directory: &Path, site: &Site) -> Result<Journal, Error> {
     Journal::open(directory, Catalogue::new(points))
 }
 
+/// Nobody counted what was dropped while a master was out of the site file. All of it may have
+/// been meant for that master.
+fn catch_up(cursor: Cursor, dropped_through: EventSeq) -> Cursor {
+    Cursor {
+        confirmed: cursor.confirmed.max(dropped_through),
+        lost: cursor.lost + dropped_through.0.saturating_sub(cursor.confirmed.0),
+    }
+}
+
 /// Numbers, stores and publishes what the engine decides.
 pub struct Recorder {
     shared: Arc<Shared>,
@@ -50,7 +59,7 @@ impl Recorder {
         journal: Journal,
         call: impl Fn(Call) + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        let head = journal.head()?;
+        let (head, dropped_through) = (journal.head()?, journal.dropped_through()?);
         let stored_cursors: Vec<_> = site
             .masters()
             .map(|master| journal.cursor(master.name))
@@ -61,7 +70,7 @@ impl Recorder {
         };
         let cursors = stored_cursors
             .iter()
-            .map(|stored| stored.unwrap_or(newcomer))
+            .map(|stored| stored.map_or(newcomer, |cursor| catch_up(cursor, dropped_through)))
             .collect();
         let samples = site
             .points
@@ -84,7 +93,7 @@ impl Recorder {
         Ok(Self {
             shared: Arc::new(shared),
             head,
-            dropped_through: journal.dropped_through()?,
+            dropped_through,
             journal,
             stored_cursors,
             last_commit: Instant::now(),

@@ -19,6 +19,13 @@ pub enum Error {
         "{path} has format version {version}, and this program reads up to {FORMAT_VERSION}; upgrade Vigie"
     )]
     Newer { path: PathBuf, version: u32 },
+    #[error(
+        "cannot open {path}; if it is damaged, move it away, which forgets its events and blocks"
+    )]
+    Unusable {
+        path: PathBuf,
+        source: rusqlite::Error,
+    },
     #[error("the journal's database failed")]
     Database(#[from] rusqlite::Error),
     #[error("the journal holds a record that cannot be read")]

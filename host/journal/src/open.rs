@@ -31,11 +31,21 @@ pub(crate) fn lock(directory: &Path) -> Result<File, Error> {
 }
 
 pub(crate) fn database(path: &Path) -> Result<Connection, Error> {
+    connect(path).map_err(|error| match error {
+        Error::Database(source) => Error::Unusable {
+            path: path.to_owned(),
+            source,
+        },
+        other => other,
+    })
+}
+
+fn connect(path: &Path) -> Result<Connection, Error> {
     let mut connection = Connection::open(path)?;
     let is_new = match identify(&connection) {
         Ok((0, 0, 0)) => true,
         Ok((APPLICATION_ID, 1..=FORMAT_VERSION, _)) => false,
-        Ok((APPLICATION_ID, version, _)) => {
+        Ok((APPLICATION_ID, version @ 1.., _)) => {
             return Err(Error::Newer {
                 path: path.to_owned(),
                 version,

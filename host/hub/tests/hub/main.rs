@@ -1,0 +1,9 @@
+//! The hub, on a real journal.
+
+#![allow(clippy::unwrap_used)]
+
+mod cursors;
+mod harness;
+mod requests;
+mod retention;
+mod updates;

@@ -1,0 +1,69 @@
+//! A journal in a temporary directory, and events to put in it.
+
+use std::path::Path;
+
+use jiff::Timestamp;
+use vigie_journal::{Batch, Catalogue, Error, FILE_NAME, Journal};
+use vigie_model::*;
+
+pub const POINTS: [(&str, PointKind); 2] =
+    [("door", PointKind::Single), ("fan", PointKind::Single)];
+
+pub fn try_open(directory: &Path) -> Result<Journal, Error> {
+    Journal::open(directory, Catalogue::new(POINTS))
+}
+
+pub fn open(directory: &Path) -> Journal {
+    try_open(directory).unwrap()
+}
+
+/// Runs SQL on the journal's file, as another program would.
+pub fn run_sql(directory: &Path, sql: &str) {
+    let connection = rusqlite::Connection::open(directory.join(FILE_NAME)).unwrap();
+    connection.execute_batch(sql).unwrap();
+}
+
+pub fn event(seq: u64, entry: Entry) -> Event {
+    let utc = Timestamp::constant(1_750_000_000, 123_456_789);
+    Event {
+        seq: EventSeq(seq),
+        stamp: Stamp {
+            utc,
+            source: TimeSource::Irig,
+        },
+        entry,
+    }
+}
+
+pub fn change(seq: u64, point: usize) -> Event {
+    event(
+        seq,
+        Entry::Change {
+            point: PointId(point),
+            value: Value::Single(seq % 2 == 1),
+            quality: Quality::GOOD,
+            cause: Cause::Spontaneous,
+        },
+    )
+}
+
+/// Commits events, with the states that they lead to.
+pub fn append(journal: &mut Journal, events: &[Event]) {
+    let latest = Vec::from_iter(events.iter().filter_map(Event::change));
+    journal
+        .commit(&Batch {
+            events,
+            latest: &latest,
+            ..Batch::default()
+        })
+        .unwrap();
+}
+
+pub fn all_events(journal: &Journal) -> Vec<Event> {
+    journal
+        .reader()
+        .unwrap()
+        .page(EventSeq(0), 1000)
+        .unwrap()
+        .events
+}

@@ -1,0 +1,7 @@
+//! The journal, on real files.
+
+#![allow(clippy::unwrap_used)]
+
+mod harness;
+mod opening;
+mod storing;
