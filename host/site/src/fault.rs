@@ -3,6 +3,9 @@
 use std::fmt;
 use std::ops::Range;
 
+/// Explaining a fault reads the whole file, so a file that is wrong throughout is cut short.
+pub(crate) const MAX_FAULTS: usize = 100;
+
 /// One thing that is wrong.
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub struct Fault {

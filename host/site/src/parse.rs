@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use crate::fault::suggest;
+use crate::fault::{MAX_FAULTS, suggest};
 use crate::{Fault, Rejection, Site, check};
 
 /// The `version` that this program reads.
@@ -16,12 +16,13 @@ pub const FORMAT_VERSION: u32 = 1;
 pub fn parse(text: &str) -> Result<Site, Rejection> {
     let reject = |mut faults: Vec<Fault>| {
         faults.sort_by_key(|fault| fault.span.start);
+        faults.truncate(MAX_FAULTS);
         Rejection {
             text: text.to_owned(),
             faults,
         }
     };
-    let root = DeTable::parse(text).map_err(|error| reject(vec![syntax_fault(&error)]))?;
+    let root = DeTable::parse(text).map_err(|error| reject(vec![syntax_fault(&error, text)]))?;
     let root = root.get_ref();
     check_version(root).map_err(|fault| reject(vec![fault]))?;
     let site = read_site(root).map_err(reject)?;
@@ -63,6 +64,7 @@ fn read_site(root: &DeTable<'_>) -> Result<Site, Vec<Fault>> {
         fabric: reader.table("fabric").unwrap_or_default(),
         journal: reader.table("journal").unwrap_or_default(),
         gate: reader.table("gate").unwrap_or_default(),
+        time: reader.table("time").unwrap_or_default(),
         dnp3: reader.table("dnp3"),
         iec104: reader.table("iec104"),
         shedding: reader.table("shedding"),
@@ -131,7 +133,13 @@ fn deserialize<T: DeserializeOwned>(value: &Spanned<DeValue<'_>>) -> Result<T, F
         .map_err(|error| explain(error.message(), error.span().unwrap_or(value.span())))
 }
 
-fn syntax_fault(error: &toml::de::Error) -> Fault {
+fn syntax_fault(error: &toml::de::Error, text: &str) -> Fault {
+    if let Some(fault) = error
+        .span()
+        .and_then(|span| pasted_character(text, span.start))
+    {
+        return fault;
+    }
     let remedy = if error.message().contains("duplicate") {
         "Keep one of the two."
     } else {
@@ -142,6 +150,36 @@ fn syntax_fault(error: &toml::de::Error) -> Fault {
         problem: format!("this is not TOML: {}", error.message()),
         remedy: remedy.to_owned(),
     }
+}
+
+/// Finds, on the line of a syntax error, a character that only looks like TOML's own. Word
+/// processors and web pages leave them in pasted text.
+fn pasted_character(text: &str, error_at: usize) -> Option<Fault> {
+    let start = text.get(..error_at)?.rfind('\n').map_or(0, |end| end + 1);
+    let mut quoted = false;
+    for (offset, character) in text[start..].lines().next()?.char_indices() {
+        let (what, remedy) = match character {
+            '"' => {
+                quoted = !quoted;
+                continue;
+            }
+            _ if quoted => continue,
+            '#' => break,
+            '“' | '”' | '‘' | '’' | '«' | '»' => {
+                ("a typographic quote", "Type a straight one: \".")
+            }
+            '\u{A0}' | '\u{2000}'..='\u{200D}' | '\u{202F}' | '\u{3000}' | '\u{FEFF}' => {
+                ("a special space", "Delete it, or type an ordinary space.")
+            }
+            _ => continue,
+        };
+        return Some(Fault {
+            span: start + offset..start + offset + character.len_utf8(),
+            problem: format!("this is {what} (U+{:04X})", u32::from(character)),
+            remedy: remedy.to_owned(),
+        });
+    }
+    None
 }
 
 /// Turns serde's wording into an engineer's.
@@ -174,6 +212,16 @@ fn explain(message: &str, span: Range<usize>) -> Fault {
             "this is not an address to listen on".to_owned(),
             remedy.to_owned(),
         )
+    } else if message.contains("IPv4 address") {
+        (
+            "this is not an IPv4 address".to_owned(),
+            "Give four numbers, like \"192.0.2.1\".".to_owned(),
+        )
+    } else if message.starts_with("invalid value: integer") {
+        (
+            format!("{word} is out of range"),
+            "Give a value in the range that docs/site-file.md lists.".to_owned(),
+        )
     } else if let Some((found, wanted)) = message.split_once(", expected ") {
         let found = found.split_once(": ").map_or(found, |(_, found)| found);
         (
@@ -192,8 +240,7 @@ fn explain(message: &str, span: Range<usize>) -> Fault {
 
 fn plain_type(wanted: &str) -> &str {
     match wanted {
-        "u8" | "u16" | "u32" | "u64" => "a whole number within the setting's range, without quotes",
-        "i32" => "a whole number, without quotes",
+        "u8" | "u16" | "u32" | "u64" | "i32" => "a whole number, without quotes or a unit",
         "f64" => "a number, without quotes",
         "a boolean" => "`true` or `false`",
         "a string" => "text in quotes",

@@ -9,11 +9,8 @@ use std::ops::{Range, RangeInclusive};
 use toml::de::DeTable;
 use vigie_model::Ioa;
 
-use crate::fault::{line_at, suggest};
+use crate::fault::{MAX_FAULTS, line_at, suggest};
 use crate::{Fabric, Fault, Point, Site};
-
-/// Explaining a fault reads the whole file, so a file that is wrong throughout is cut short.
-const MAX_FAULTS: usize = 100;
 
 /// The way from the top of the file to one setting.
 #[derive(Clone)]
@@ -80,6 +77,15 @@ impl<'a> Checker<'a> {
 
     /// The text of a setting, or of the nearest table around it if it was left to its default.
     fn span(&self, at: &Path) -> Range<usize> {
+        self.find(at).0
+    }
+
+    /// Whether the file gives a setting, instead of leaving it to its default.
+    pub fn is_given(&self, at: &Path) -> bool {
+        self.find(at).1
+    }
+
+    fn find(&self, at: &Path) -> (Range<usize>, bool) {
         let mut found = None;
         for step in &at.0 {
             let next = match (found.map(toml::Spanned::get_ref), *step) {
@@ -89,11 +95,11 @@ impl<'a> Checker<'a> {
                 _ => None,
             };
             if next.is_none() {
-                break;
+                return (found.map_or(0..0, toml::Spanned::span), false);
             }
             found = next;
         }
-        found.map_or(0..0, toml::Spanned::span)
+        (found.map_or(0..0, toml::Spanned::span), true)
     }
 
     fn is_full(&self) -> bool {
@@ -128,6 +134,15 @@ impl<'a> Checker<'a> {
         };
         let remedy = format!("Give from {} to {}{unit}.", range.start(), range.end());
         self.fault(at, format!("`{key}` cannot be {value}"), remedy);
+    }
+
+    /// Refuses a setting that would have no effect, because it is only for `purpose`.
+    pub fn only_for(&mut self, at: &Path, purpose: &str) {
+        if self.is_given(at) {
+            let key = at.last_key();
+            let problem = format!("`{key}` has no effect here: it is only for {purpose}");
+            self.fault(at, problem, format!("Remove `{key}`."));
+        }
     }
 
     /// Refuses a factor of zero, and what TOML writes as `nan` and `inf`.

@@ -57,18 +57,26 @@ fn link(check: &mut Checker<'_>, at: &Path, iec104: &Iec104) {
     }
     // The standard allows 48 hours, but a t3 of 1000 or more is far likelier to be milliseconds.
     check.range(&at.key("t3_s"), t3_s, 1..=900);
-    if t2_s >= t1_s && t2_s <= 255 {
+    // Of two settings that disagree, the fault is shown at one that the file gives.
+    let either = |check: &Checker<'_>, first, second| {
+        at.key(if check.is_given(&at.key(first)) {
+            first
+        } else {
+            second
+        })
+    };
+    if (1..=t2_s).contains(&t1_s) && t2_s <= 255 {
         check.fault(
-            &at.key("t2_s"),
+            &either(check, "t2_s", "t1_s"),
             format!("t2 ({t2_s} s) is not below t1 ({t1_s} s), so the peer would give up before it is acknowledged"),
             "Make `t2_s` smaller than `t1_s`.",
         );
     }
     check.range(&at.key("k"), k, 1..=32_767);
     check.range(&at.key("w"), w, 1..=32_767);
-    if w > k {
+    if (1..w).contains(&k) {
         check.fault(
-            &at.key("w"),
+            &either(check, "w", "k"),
             format!("w ({w}) is above k ({k}), so the peer would stall before it is acknowledged"),
             "Make `w` about two thirds of `k`.",
         );
@@ -77,7 +85,14 @@ fn link(check: &mut Checker<'_>, at: &Path, iec104: &Iec104) {
 
 pub fn point(check: &mut Checker<'_>, at: &Path, settings: &Iec104Point, point: &Point) {
     check.ioa(&at.key("ioa"), settings.ioa);
-    check.factor(&at.key("scale"), settings.scale);
+    if point.iec104_format() == Format::Scaled {
+        check.factor(&at.key("scale"), settings.scale);
+    } else {
+        check.only_for(&at.key("scale"), "`format = \"scaled\"`");
+    }
+    if settings.cyclic && settings.time_tag == Some(true) {
+        check.only_for(&at.key("time_tag"), "a point that is not cyclic");
+    }
     let (formats, words, groups): (&[Format], _, _) = match point.kind() {
         PointKind::Single | PointKind::Double => (
             &[Format::Single, Format::Double],

@@ -75,6 +75,10 @@ pub fn listener(check: &mut Checker<'_>, listener: &Listener) {
     );
     check.range(&at.key("period_s"), listener.period_s, 1..=900);
     check.range(&at.key("max_age_ms"), listener.max_age_ms, 50..=10_000);
+    if listener.signals.is_empty() {
+        let remedy = "List the points to multicast, or remove `[listener]`.";
+        check.fault(&at.key("signals"), "the listener has no signal", remedy);
+    }
     for (index, name) in listener.signals.iter().enumerate() {
         let at = at.key("signals").item(index);
         check.claim(&at, format!("the signal `{name}`"));

@@ -1,0 +1,9 @@
+//! Site files, as an engineer writes and mistypes them.
+
+#![allow(clippy::unwrap_used)]
+
+mod defaults;
+mod files;
+mod harness;
+mod rules;
+mod typing;
