@@ -10,6 +10,7 @@ vigie_watchdog.sv
 vigie_relay_command.sv
 vigie_relays.sv
 vigie_relay_log.sv
+vigie_outputs.sv
 vigie_irig_line.sv
 vigie_irig.sv
 vigie_rmii_rx.sv
@@ -18,4 +19,5 @@ vigie_apdu_parser.sv
 vigie_receiver.sv
 vigie_key_search.sv
 vigie_cells.sv
+vigie_matcher.sv
 vigie_fabric.sv

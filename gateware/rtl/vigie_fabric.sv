@@ -83,22 +83,30 @@ module vigie_fabric
   );
 
   // These are answered in the next cycle. Relay and cell commands answer when they are done.
-  logic inputs_read_q, inputs_written_q, records_read_q, records_written_q, released_q, selected_q;
+  logic [3:0] requests, reads_q, writes_q;
+  logic released_q, selected_q;
+
+  assign requests = {host.inputs.req, host.records.req, host.bitmaps.req, host.frames.req};
 
   always_ff @(posedge clk_i) begin
-    inputs_read_q <= rst_ni && host.inputs.req && !host.inputs.req_is_wr;
-    inputs_written_q <= rst_ni && host.inputs.req && host.inputs.req_is_wr;
-    records_read_q <= rst_ni && host.records.req && !host.records.req_is_wr;
-    records_written_q <= rst_ni && host.records.req && host.records.req_is_wr;
-    released_q <= rst_ni && host.ring_release.req;
-    selected_q <= rst_ni && host.relays.select.req;
-    irq_o <= rst_ni && host.irq.pending.intr;
+    // Every block is given the same req_is_wr.
+    reads_q <= host.inputs.req_is_wr ? '0 : requests;
+    writes_q <= host.inputs.req_is_wr ? requests : '0;
+    released_q <= host.ring_release.req;
+    selected_q <= host.relays.select.req;
+    irq_o <= host.irq.pending.intr;
+
+    if (!rst_ni) {reads_q, writes_q, released_q, selected_q, irq_o} <= '0;
   end
 
-  assign status.inputs.rd_ack = inputs_read_q;
-  assign status.inputs.wr_ack = inputs_written_q;
-  assign status.records.rd_ack = records_read_q;
-  assign status.records.wr_ack = records_written_q;
+  assign status.inputs.rd_ack = reads_q[3];
+  assign status.inputs.wr_ack = writes_q[3];
+  assign status.records.rd_ack = reads_q[2];
+  assign status.records.wr_ack = writes_q[2];
+  assign status.bitmaps.rd_ack = reads_q[1];
+  assign status.bitmaps.wr_ack = writes_q[1];
+  assign status.frames.rd_ack = reads_q[0];
+  assign status.frames.wr_ack = writes_q[0];
   assign status.ring_release.wr_ack = released_q;
   assign status.relays.select.wr_ack = selected_q;
 
@@ -190,172 +198,56 @@ module vigie_fabric
   assign status.ring.relays.value.next = 32'(recorded_relays);
   assign status.irq.pending.record.next = input_valid || relay_valid;
 
-  // The trip matcher.
+  // The trip path.
 
-  logic on, frame_end, alive, signal;
-  key_t object, staged_key;
-  found_t found;
-  outcome_e last_outcome;
-  logic [31:0] counts[16];
   target_t [TARGETS-1:0] targets;
-  logic [TARGETS-1:0] wired, fire, tripped;
-  logic [TARGETS-1:0][CELLS_PER_TARGET-1:0] armed, ended;
+  logic [TARGETS-1:0] fire, tripped;
+  outcome_e last_outcome;
 
-  vigie_receiver receiver (
-      .clk_i,
-      .rst_ni,
-      .enabled_i(host.matcher.control.enabled.value),
-      .ten_mbit_i(host.matcher.control.ten_mbit.value),
-      .accept_type_0_i(host.matcher.control.accept_type_0.value),
-      .group_i(host.matcher.group.value.value),
-      .port_i(host.matcher.control.udp_port.value),
-      .rxd_i(rmii_rxd_i),
-      .crs_dv_i(rmii_crs_dv_i),
-      .rx_er_i(rmii_rx_er_i),
-      .on_o(on),
-      .key_o(object),
-      .end_o(frame_end),
-      .alive_o(alive),
-      .signal_o(signal),
-      .tripped_i(fire != '0),
-      .last_o(last_outcome),
-      .counts_o(counts)
-  );
-
-  vigie_cells #(
+  vigie_matcher #(
       .TARGETS(TARGETS),
       .CELLS_PER_TARGET(CELLS_PER_TARGET)
-  ) cells (
+  ) matcher (
       .clk_i,
       .rst_ni,
       .now_i(now),
       .now_ms_i(now_ms),
-      .wired_i(wired),
-      .silence_ms_i(host.matcher.silence_ms.value.value),
-      .command_i(host.cell_command.req),
-      .action_i(&host.cell_command.wr_biten ? host.cell_command.wr_data.action : '0),
-      .target_i(host.cell_command.wr_data.target),
-      .index_i(host.cell_command.wr_data.index),
-      .key_i(staged_key),
-      .lifetime_ms_i(host.staged.lifetime_ms.value.value),
-      .done_o(status.cell_command.wr_ack),
-      .found_o(found),
-      .on_i(on),
-      .object_i(object),
-      .end_i(frame_end),
-      .alive_i(alive),
-      .signal_i(signal),
-      .fire_o(fire),
-      .tripped_o(tripped),
+      .rxd_i(rmii_rxd_i),
+      .crs_dv_i(rmii_crs_dv_i),
+      .rx_er_i(rmii_rx_er_i),
+      .host_i(host),
+      .command_done_o(status.cell_command.wr_ack),
+      .found_o(status.found),
+      .bitmap_o(status.bitmaps.rd_data),
+      .count_o(status.frames.rd_data),
+      .last_o(last_outcome),
       .cell_ended_o(status.irq.pending.cell_ended.next),
-      .armed_o(armed),
-      .ended_o(ended)
+      .targets_o(targets),
+      .fire_o(fire),
+      .tripped_o(tripped)
   );
 
-  assign staged_key.listener = host.staged.listener.value.value;
-  assign staged_key.common_address = host.staged.common_address.value.value;
-  assign staged_key.ioa = host.staged.ioa.value.value;
+  assign status.last_frame.value.next = last_outcome;
 
-  assign status.found.summary.state.next = found.state;
-  assign status.found.summary.acted.next = found.acted;
-  assign status.found.listener.value.next = found.key.listener;
-  assign status.found.common_address.value.next = found.key.common_address;
-  assign status.found.ioa.value.next = found.key.ioa;
-  assign status.found.remaining_ms.value.next = found.remaining_ms;
-  assign status.found.trip_low.value.next = found.trip_stamp[31:0];
-  assign status.found.trip_high.value.next = found.trip_stamp[63:32];
-  assign status.frames.last.value.next = last_outcome;
-
-  for (genvar t = 0; t < TARGETS; t++) begin : gen_targets
-    assign wired[t] = host.matcher.target[t].wired.value;
-    assign targets[t].relay = host.matcher.target[t].relay.value;
-    assign targets[t].pulse_ms = host.matcher.target[t].pulse_ms.value;
-    for (genvar w = 0; w < 2; w++) begin : gen_words
-      assign status.bitmaps.armed[2*t+w].value.next = 32'(64'(armed[t]) >> 32 * w);
-      assign status.bitmaps.ended[2*t+w].value.next = 32'(64'(ended[t]) >> 32 * w);
-    end
-  end
-
-  for (genvar i = 0; i < 16; i++) begin : gen_counts
-    assign status.frames.count[i].value.next = counts[i];
-  end
-
-  // Relays.
-
-  logic lapsed;
-  logic [3:0] relay;
-  logic [15:0] pulse_ms, held_open, held_by_trip;
-  logic [15:0] next_relays, by_trip, opened_by_host, opened_by_watchdog;
-  relay_action_e action;
-  relay_result_e result;
-
-  assign held_open = lapsed ? host.watchdog.opens.relays.value : '0;
-
-  vigie_watchdog watchdog (
-      .clk_i,
-      .rst_ni,
-      .ms_tick_i(ms_tick),
-      .timeout_ms_i(host.watchdog.timeout_ms.value.value),
-      .feed_i(host.watchdog.feed.now.value),
-      .lapsed_o(lapsed)
-  );
-
-  vigie_relay_command relay_command (
-      .clk_i,
-      .rst_ni,
-      .select_i(host.relays.select.req),
-      .selection_i(&host.relays.select.wr_biten ? 32'(host.relays.select.wr_data) : '0),
-      .execute_i(host.relays.execute.req),
-      // All ones is the complement of a selection with no key.
-      .complement_i(&host.relays.execute.wr_biten ? 32'(host.relays.execute.wr_data) : '1),
-      .ready_i(!relay_valid),
-      .held_by_trip_i(held_by_trip),
-      .held_open_i(held_open),
-      .action_o(action),
-      .relay_o(relay),
-      .pulse_ms_o(pulse_ms),
-      .done_o(status.relays.execute.wr_ack),
-      .result_o(result)
-  );
-
-  vigie_relays #(
+  vigie_outputs #(
       .TARGETS(TARGETS)
-  ) relays (
-      .clk_i,
-      .rst_ni,
-      .ms_tick_i(ms_tick),
-      .action_i(action),
-      .relay_i(relay),
-      .pulse_ms_i(pulse_ms),
-      .held_open_i(held_open),
-      .targets_i(targets),
-      .fire_i(fire),
-      .tripped_i(tripped),
-      .held_by_trip_o(held_by_trip),
-      .next_o(next_relays),
-      .by_trip_o(by_trip),
-      .opened_by_host_o(opened_by_host),
-      .opened_by_watchdog_o(opened_by_watchdog),
-      .relays_o
-  );
-
-  vigie_relay_log relay_log (
+  ) outputs (
       .clk_i,
       .rst_ni,
       .now_i(now),
-      .relays_i(relays_o),
-      .next_i(next_relays),
-      .by_trip_i(by_trip),
-      .opened_by_host_i(opened_by_host),
-      .opened_by_watchdog_i(opened_by_watchdog),
-      .valid_o(relay_valid),
+      .ms_tick_i(ms_tick),
+      .now_ms_i(now_ms[15:0]),
+      .host_i(host),
+      .command_done_o(status.relays.execute.wr_ack),
+      .state_o(status.relays.state),
+      .targets_i(targets),
+      .fire_i(fire),
+      .tripped_i(tripped),
+      .record_valid_o(relay_valid),
       .record_o(relay_record),
-      .ready_i(!input_valid)
+      .record_ready_i(!input_valid),
+      .relays_o
   );
-
-  assign status.relays.state.closed.next = relays_o;
-  assign status.relays.state.result.next = result;
-  assign status.relays.state.watchdog_lapsed.next = lapsed;
 
   // IRIG-B.
 

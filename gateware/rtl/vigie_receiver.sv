@@ -30,7 +30,10 @@ module vigie_receiver
     input  wire  tripped_i,
 
     output outcome_e last_o,
-    output logic [31:0] counts_o[16]
+    // A read is answered in the next cycle.
+    input wire read_i,
+    input wire [3:0] outcome_i,
+    output logic [31:0] count_o
 );
   localparam logic [10:0] MIN_FRAME = 11'd64;
   localparam logic [10:0] MAX_FRAME = 11'd1522;
@@ -41,6 +44,8 @@ module vigie_receiver
   logic other_address, bad_ip_header, fragment, other_port, bad_length, bad_udp_sum;
   logic malformed, keep_alive, other_type, other_cause, any_on;
   logic count_q;
+  logic [31:0] counts_mem[16];
+  logic [15:0] counted_q;  // Reset cannot clear a RAM, so the other counts read as zero.
 
   assign restart = frame_end || !rst_ni;
 
@@ -122,12 +127,16 @@ module vigie_receiver
     end
 
     count_q <= end_o;
-    if (count_q) counts_o[last_o] <= counts_o[last_o] + 1'b1;
+    if (count_q) begin
+      counts_mem[last_o] <= counted_q[last_o] ? counts_mem[last_o] + 1'b1 : 32'd1;
+      counted_q[last_o]  <= 1'b1;
+    end
+    if (read_i) count_o <= counted_q[outcome_i] ? counts_mem[outcome_i] : '0;
 
     if (!rst_ni) begin
       {end_o, alive_o, signal_o, count_q} <= '0;
       last_o <= OUTCOME_DISABLED;
-      for (int i = 0; i < 16; i++) counts_o[i] <= '0;
+      counted_q <= '0;
     end
   end
 endmodule

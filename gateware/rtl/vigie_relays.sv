@@ -15,6 +15,7 @@ module vigie_relays
     input wire clk_i,
     input wire rst_ni,
     input wire ms_tick_i,
+    input wire [15:0] now_ms_i,  // Steps as the tick rises.
 
     input wire relay_action_e action_i,
     input wire [3:0] relay_i,
@@ -36,10 +37,14 @@ module vigie_relays
     output logic [15:0] relays_o
 );
   logic [15:0] host_q, host_pulsing_q, trip_latched_q;
-  logic [15:0] host_ms_q[16];
+  logic [15:0][15:0] host_end_q;
   logic [TARGETS-1:0] trip_pulsing_q;
-  logic [3:0] trip_relay_q[TARGETS];
-  logic [15:0] trip_ms_q[TARGETS];
+  logic [TARGETS-1:0][3:0] trip_relay_q;
+  logic [TARGETS-1:0][15:0] trip_end_q;
+
+  function automatic logic [15:0] end_of(logic [15:0] pulse_ms);
+    return now_ms_i + pulse_ms + 1'b1;
+  endfunction
 
   always_comb begin
     held_by_trip_o = '0;
@@ -58,17 +63,20 @@ module vigie_relays
 
     if (ms_tick_i) begin
       for (int r = 0; r < 16; r++) begin
-        host_ms_q[r] <= host_ms_q[r] - 1'b1;
-        if (held_open_i[r] || (host_pulsing_q[r] && host_ms_q[r] == '0)) host_q[r] <= 1'b0;
+        if (held_open_i[r] || (host_pulsing_q[r] && host_end_q[r] == now_ms_i)) host_q[r] <= 1'b0;
       end
       opened_by_watchdog_o <= held_open_i & host_q;
     end
 
     if (action_i != RELAY_ACTION_NONE) begin
-      host_q[relay_i] <= action_i != RELAY_ACTION_OPEN;
-      host_pulsing_q[relay_i] <= action_i == RELAY_ACTION_PULSE;
-      host_ms_q[relay_i] <= pulse_ms_i;
-      opened_by_host_o[relay_i] <= 1'b1;
+      for (int r = 0; r < 16; r++) begin
+        if (relay_i == 4'(r)) begin
+          host_q[r] <= action_i != RELAY_ACTION_OPEN;
+          host_pulsing_q[r] <= action_i == RELAY_ACTION_PULSE;
+          host_end_q[r] <= end_of(pulse_ms_i);
+          opened_by_host_o[r] <= 1'b1;
+        end
+      end
     end
 
     if (!rst_ni) host_q <= '0;
@@ -79,8 +87,7 @@ module vigie_relays
 
     for (int t = 0; t < TARGETS; t++) begin
       if (trip_pulsing_q[t]) begin
-        if (ms_tick_i) trip_ms_q[t] <= trip_ms_q[t] - 1'b1;
-        if (ms_tick_i && trip_ms_q[t] == '0) trip_pulsing_q[t] <= 1'b0;
+        if (ms_tick_i && trip_end_q[t] == now_ms_i) trip_pulsing_q[t] <= 1'b0;
         if (action_i == RELAY_ACTION_OPEN && relay_i == trip_relay_q[t]) trip_pulsing_q[t] <= 1'b0;
       end
 
@@ -89,7 +96,7 @@ module vigie_relays
       end else if (fire_i[t]) begin
         trip_pulsing_q[t] <= 1'b1;
         trip_relay_q[t] <= targets_i[t].relay;
-        trip_ms_q[t] <= targets_i[t].pulse_ms;
+        trip_end_q[t] <= end_of(targets_i[t].pulse_ms);
       end
     end
 

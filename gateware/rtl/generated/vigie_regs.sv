@@ -303,14 +303,9 @@ module vigie_regs (
             logic trip_low;
             logic trip_high;
         } found;
-        struct {
-            logic armed[10];
-            logic ended[10];
-        } bitmaps;
-        struct {
-            logic count[16];
-            logic last;
-        } frames;
+        logic bitmaps;
+        logic frames;
+        logic last_frame;
         logic inputs;
         logic records;
     } decoded_reg_strb_t;
@@ -441,19 +436,15 @@ module vigie_regs (
         is_valid_addr |= cpuif_req_masked & (cpuif_addr == 16'h154);
         decoded_reg_strb.found.trip_high = cpuif_req_masked & (cpuif_addr == 16'h158) & !cpuif_req_is_wr;
         is_valid_addr |= cpuif_req_masked & (cpuif_addr == 16'h158);
-        for(int i0=0; i0<10; i0++) begin
-            decoded_reg_strb.bitmaps.armed[i0] = cpuif_req_masked & (cpuif_addr == 16'h180 + (16)'(i0) * 16'h4) & !cpuif_req_is_wr;
-            is_valid_addr |= cpuif_req_masked & (cpuif_addr == 16'h180 + (16)'(i0) * 16'h4);
-        end
-        for(int i0=0; i0<10; i0++) begin
-            decoded_reg_strb.bitmaps.ended[i0] = cpuif_req_masked & (cpuif_addr == 16'h1a8 + (16)'(i0) * 16'h4) & !cpuif_req_is_wr;
-            is_valid_addr |= cpuif_req_masked & (cpuif_addr == 16'h1a8 + (16)'(i0) * 16'h4);
-        end
-        for(int i0=0; i0<16; i0++) begin
-            decoded_reg_strb.frames.count[i0] = cpuif_req_masked & (cpuif_addr == 16'h200 + (16)'(i0) * 16'h4) & !cpuif_req_is_wr;
-            is_valid_addr |= cpuif_req_masked & (cpuif_addr == 16'h200 + (16)'(i0) * 16'h4);
-        end
-        decoded_reg_strb.frames.last = cpuif_req_masked & (cpuif_addr == 16'h240) & !cpuif_req_is_wr;
+        decoded_reg_strb.bitmaps = cpuif_req_masked & (cpuif_addr >= 16'h180) & (cpuif_addr <= 16'h180 + 16'h67);
+        is_external |= cpuif_req_masked & (cpuif_addr >= 16'h180) & (cpuif_addr <= 16'h180 + 16'h67);
+        is_valid_addr |= cpuif_req_masked & (cpuif_addr >= 16'h180) & (cpuif_addr <= 16'h180 + 16'h67);
+        is_valid_rw |= cpuif_req_masked & (cpuif_addr >= 16'h180) & (cpuif_addr <= 16'h180 + 16'h67);
+        decoded_reg_strb.frames = cpuif_req_masked & (cpuif_addr >= 16'h200) & (cpuif_addr <= 16'h200 + 16'h3f);
+        is_external |= cpuif_req_masked & (cpuif_addr >= 16'h200) & (cpuif_addr <= 16'h200 + 16'h3f);
+        is_valid_addr |= cpuif_req_masked & (cpuif_addr >= 16'h200) & (cpuif_addr <= 16'h200 + 16'h3f);
+        is_valid_rw |= cpuif_req_masked & (cpuif_addr >= 16'h200) & (cpuif_addr <= 16'h200 + 16'h3f);
+        decoded_reg_strb.last_frame = cpuif_req_masked & (cpuif_addr == 16'h240) & !cpuif_req_is_wr;
         is_valid_addr |= cpuif_req_masked & (cpuif_addr == 16'h240);
         decoded_reg_strb.inputs = cpuif_req_masked & (cpuif_addr >= 16'h400) & (cpuif_addr <= 16'h400 + 16'hff);
         is_external |= cpuif_req_masked & (cpuif_addr >= 16'h400) & (cpuif_addr <= 16'h400 + 16'hff);
@@ -1747,6 +1738,18 @@ module vigie_regs (
     assign hwif_out.cell_command.req_is_wr = decoded_req_is_wr;
     assign hwif_out.cell_command.wr_data = decoded_wr_data;
     assign hwif_out.cell_command.wr_biten = decoded_wr_biten;
+    // External region: vigie_regs.bitmaps
+    assign hwif_out.bitmaps.req = decoded_reg_strb.bitmaps;
+    assign hwif_out.bitmaps.addr = decoded_addr[6:0];
+    assign hwif_out.bitmaps.req_is_wr = decoded_req_is_wr;
+    assign hwif_out.bitmaps.wr_data = decoded_wr_data;
+    assign hwif_out.bitmaps.wr_biten = decoded_wr_biten;
+    // External region: vigie_regs.frames
+    assign hwif_out.frames.req = decoded_reg_strb.frames;
+    assign hwif_out.frames.addr = decoded_addr[5:0];
+    assign hwif_out.frames.req_is_wr = decoded_req_is_wr;
+    assign hwif_out.frames.wr_data = decoded_wr_data;
+    assign hwif_out.frames.wr_biten = decoded_wr_biten;
     // External region: vigie_regs.inputs
     assign hwif_out.inputs.req = decoded_reg_strb.inputs;
     assign hwif_out.inputs.addr = decoded_addr[7:0];
@@ -1770,6 +1773,8 @@ module vigie_regs (
         wr_ack |= hwif_in.relays.select.wr_ack;
         wr_ack |= hwif_in.relays.execute.wr_ack;
         wr_ack |= hwif_in.cell_command.wr_ack;
+        wr_ack |= hwif_in.bitmaps.wr_ack;
+        wr_ack |= hwif_in.frames.wr_ack;
         wr_ack |= hwif_in.inputs.wr_ack;
         wr_ack |= hwif_in.records.wr_ack;
         external_wr_ack = wr_ack;
@@ -1785,6 +1790,8 @@ module vigie_regs (
     always_comb begin
         automatic logic rd_ack;
         rd_ack = '0;
+        rd_ack |= hwif_in.bitmaps.rd_ack;
+        rd_ack |= hwif_in.frames.rd_ack;
         rd_ack |= hwif_in.inputs.rd_ack;
         rd_ack |= hwif_in.records.rd_ack;
         readback_external_rd_ack_c = rd_ack;
@@ -1972,23 +1979,14 @@ module vigie_regs (
         if(rd_mux_addr == 16'h158) begin
             readback_data_var[31:0] = hwif_in.found.trip_high.value.next;
         end
-        for(int i0=0; i0<10; i0++) begin
-            if(rd_mux_addr == 16'h180 + (16)'(i0) * 16'h4) begin
-                readback_data_var[31:0] = hwif_in.bitmaps.armed[i0].value.next;
-            end
+        if((rd_mux_addr >= 16'h180) && (rd_mux_addr <= 16'h180 + 16'h67)) begin
+            readback_data_var = hwif_in.bitmaps.rd_data;
         end
-        for(int i0=0; i0<10; i0++) begin
-            if(rd_mux_addr == 16'h1a8 + (16)'(i0) * 16'h4) begin
-                readback_data_var[31:0] = hwif_in.bitmaps.ended[i0].value.next;
-            end
-        end
-        for(int i0=0; i0<16; i0++) begin
-            if(rd_mux_addr == 16'h200 + (16)'(i0) * 16'h4) begin
-                readback_data_var[31:0] = hwif_in.frames.count[i0].value.next;
-            end
+        if((rd_mux_addr >= 16'h200) && (rd_mux_addr <= 16'h200 + 16'h3f)) begin
+            readback_data_var = hwif_in.frames.rd_data;
         end
         if(rd_mux_addr == 16'h240) begin
-            readback_data_var[3:0] = hwif_in.frames.last.value.next;
+            readback_data_var[3:0] = hwif_in.last_frame.value.next;
         end
         if((rd_mux_addr >= 16'h400) && (rd_mux_addr <= 16'h400 + 16'hff)) begin
             readback_data_var = hwif_in.inputs.rd_data;

@@ -291,21 +291,16 @@ package vigie_regs_pkg;
     } vigie_regs__found__in_t;
 
     typedef struct {
-        status_w32__in_t value;
-    } vigie_regs__bitmaps__armed__in_t;
+        logic rd_ack;
+        logic [31:0] rd_data;
+        logic wr_ack;
+    } vigie_regs__bitmaps__external__in_t;
 
     typedef struct {
-        status_w32__in_t value;
-    } vigie_regs__bitmaps__ended__in_t;
-
-    typedef struct {
-        vigie_regs__bitmaps__armed__in_t armed[10];
-        vigie_regs__bitmaps__ended__in_t ended[10];
-    } vigie_regs__bitmaps__in_t;
-
-    typedef struct {
-        status_w32__in_t value;
-    } vigie_regs__frames__count__in_t;
+        logic rd_ack;
+        logic [31:0] rd_data;
+        logic wr_ack;
+    } vigie_regs__frames__external__in_t;
 
     typedef struct {
         logic [3:0] next;
@@ -313,12 +308,7 @@ package vigie_regs_pkg;
 
     typedef struct {
         status_encode_outcome_w4__in_t value;
-    } vigie_regs__frames__last__in_t;
-
-    typedef struct {
-        vigie_regs__frames__count__in_t count[16];
-        vigie_regs__frames__last__in_t last;
-    } vigie_regs__frames__in_t;
+    } vigie_regs__last_frame__in_t;
 
     typedef struct {
         logic rd_ack;
@@ -343,8 +333,9 @@ package vigie_regs_pkg;
         vigie_regs__irig_line__in_t irig_line;
         vigie_regs__cell_command__external__in_t cell_command;
         vigie_regs__found__in_t found;
-        vigie_regs__bitmaps__in_t bitmaps;
-        vigie_regs__frames__in_t frames;
+        vigie_regs__bitmaps__external__in_t bitmaps;
+        vigie_regs__frames__external__in_t frames;
+        vigie_regs__last_frame__in_t last_frame;
         vigie_regs__inputs__external__in_t inputs;
         vigie_regs__records__external__in_t records;
     } vigie_regs__in_t;
@@ -558,6 +549,22 @@ package vigie_regs_pkg;
 
     typedef struct {
         logic req;
+        logic [6:0] addr;
+        logic req_is_wr;
+        logic [31:0] wr_data;
+        logic [31:0] wr_biten;
+    } vigie_regs__bitmaps__external__out_t;
+
+    typedef struct {
+        logic req;
+        logic [5:0] addr;
+        logic req_is_wr;
+        logic [31:0] wr_data;
+        logic [31:0] wr_biten;
+    } vigie_regs__frames__external__out_t;
+
+    typedef struct {
+        logic req;
         logic [7:0] addr;
         logic req_is_wr;
         logic [31:0] wr_data;
@@ -584,6 +591,8 @@ package vigie_regs_pkg;
         vigie_regs__matcher__out_t matcher;
         vigie_regs__staged__out_t staged;
         vigie_regs__cell_command__external__out_t cell_command;
+        vigie_regs__bitmaps__external__out_t bitmaps;
+        vigie_regs__frames__external__out_t frames;
         vigie_regs__inputs__external__out_t inputs;
         vigie_regs__records__external__out_t records;
     } vigie_regs__out_t;

@@ -3,6 +3,7 @@
 
 pub mod frames;
 pub mod tap;
+pub mod timing;
 
 use std::net::Ipv4Addr;
 use std::num::{NonZeroU16, NonZeroU32};

@@ -15,6 +15,7 @@ pub mod inputs;
 pub mod irig_frame;
 pub mod irig_line;
 pub mod irq;
+pub mod last_frame;
 pub mod matcher;
 pub mod records;
 pub mod relays;
@@ -107,6 +108,17 @@ impl<'io, IO: peakrdl_rust::io::RegisterIO> VigieRegs<'io, IO> {
     pub const fn cell_command(&self) -> peakrdl_rust::reg::Reg<'io, cell_command::CellCommand, IO> {
         unsafe {
             peakrdl_rust::reg::Reg::from_ptr_with(self.ptr.wrapping_byte_add(0x130).cast(), self.io)
+        }
+    }
+
+    /// last_frame
+    ///
+    /// The last frame's outcome: the first in the list that applies.
+    #[inline(always)]
+    #[must_use]
+    pub const fn last_frame(&self) -> peakrdl_rust::reg::Reg<'io, last_frame::LastFrame, IO> {
+        unsafe {
+            peakrdl_rust::reg::Reg::from_ptr_with(self.ptr.wrapping_byte_add(0x240).cast(), self.io)
         }
     }
 

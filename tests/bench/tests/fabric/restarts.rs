@@ -6,7 +6,7 @@ use vigie_bench::frames::trip;
 use vigie_bench::tap::{Tap, TapError, mortal_host};
 use vigie_bench::{Bench, HOUR_MS, MATCHER, cell, input, key, relay};
 use vigie_rig::Clock;
-use vigie_sdk::bus::Bus;
+
 use vigie_sdk::cells::{CellState, Key};
 use vigie_sdk::inputs::{Chatter, InputSettings};
 use vigie_sdk::matcher::{Outcome, TargetSettings};
@@ -31,7 +31,7 @@ fn at_each_death<T>(
     }
 }
 
-fn configure<B: Bus>(host: &Fabric<B>) -> Result<(), Error<B::Error>> {
+fn configure(host: &Fabric<Tap<'_>>) -> Result<(), Error<TapError>> {
     let chatter = Some(Chatter {
         limit: 2,
         window_ms: 500,
@@ -123,7 +123,7 @@ fn the_epoch_is_never_half_written() {
 fn a_host_that_dies_while_rewriting_its_settings_costs_no_trip() {
     at_each_death(
         |bench| bench.arm(cell(0, 0), key(1)),
-        |host| configure(host),
+        configure,
         |bench| assert_eq!(bench.send(&trip(key(1))), Outcome::Tripped),
     );
 }
@@ -132,7 +132,8 @@ fn a_host_that_dies_while_rewriting_its_settings_costs_no_trip() {
 fn rewriting_the_same_settings_disturbs_nothing() {
     let bench = Bench::shedding(Clock::Live);
     let rig = bench.rig();
-    configure(&bench).unwrap();
+    let host = mortal_host(rig, usize::MAX);
+    configure(&host).unwrap();
     bench.arm(cell(0, 0), key(1));
     bench.relays().close(relay(8)).unwrap();
     for levels in [0b10, 0b00, 0b10] {
@@ -144,7 +145,7 @@ fn rewriting_the_same_settings_disturbs_nothing() {
     rig.set_inputs(0b11);
     rig.play_frame(&trip(key(1)));
     while bench.between(edge, bench.instant()).as_millis() < 22 {
-        configure(&bench).unwrap();
+        configure(&host).unwrap();
     }
 
     let records = bench.drain();

@@ -48,7 +48,7 @@ impl Bitmaps<'static> {
 
 impl<'io, IO> Bitmaps<'io, IO> {
     /// Size in bytes of the underlying memory
-    pub const SIZE: usize = 0x50;
+    pub const SIZE: usize = 0x68;
 
     /// # Safety
     ///
@@ -104,7 +104,7 @@ impl<'io, IO: peakrdl_rust::io::RegisterIO> Bitmaps<'io, IO> {
         while i0 < 10 {
             array[i0].write(unsafe {
                 peakrdl_rust::reg::Reg::<'io, ended::Ended, IO>::from_ptr_with(
-                    self.ptr.wrapping_byte_add(0x28 + i0 * 0x4).cast(),
+                    self.ptr.wrapping_byte_add(0x40 + i0 * 0x4).cast(),
                     self.io,
                 )
             });

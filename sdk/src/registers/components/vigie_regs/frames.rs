@@ -5,7 +5,6 @@ use super::_root; // alias to root module of generated code
 
 // Anonymous component instances
 pub mod count;
-pub mod last;
 
 /// frames
 ///
@@ -48,7 +47,7 @@ impl Frames<'static> {
 
 impl<'io, IO> Frames<'io, IO> {
     /// Size in bytes of the underlying memory
-    pub const SIZE: usize = 0x44;
+    pub const SIZE: usize = 0x40;
 
     /// # Safety
     ///
@@ -93,16 +92,5 @@ impl<'io, IO: peakrdl_rust::io::RegisterIO> Frames<'io, IO> {
 
         // SAFETY: All elements have been initialized above
         unsafe { core::mem::transmute(array) }
-    }
-
-    /// last
-    ///
-    /// The last frame's outcome: the first in this list that applies.
-    #[inline(always)]
-    #[must_use]
-    pub const fn last(&self) -> peakrdl_rust::reg::Reg<'io, last::Last, IO> {
-        unsafe {
-            peakrdl_rust::reg::Reg::from_ptr_with(self.ptr.wrapping_byte_add(0x40).cast(), self.io)
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! Register: last
+//! Register: last_frame
 
 #[allow(unused_imports)]
 use super::_root; // alias to root module of generated code
@@ -6,23 +6,23 @@ use super::_root; // alias to root module of generated code
 // Instances of named component types
 pub use _root::components::outcome as value;
 
-/// last
+/// last_frame
 ///
-/// The last frame's outcome: the first in this list that applies.
+/// The last frame's outcome: the first in the list that applies.
 #[repr(transparent)]
 #[derive(Copy, Clone, Eq, PartialEq)]
-pub struct Last(u32);
+pub struct LastFrame(u32);
 
-unsafe impl Send for Last {}
-unsafe impl Sync for Last {}
+unsafe impl Send for LastFrame {}
+unsafe impl Sync for LastFrame {}
 
-impl core::default::Default for Last {
+impl core::default::Default for LastFrame {
     fn default() -> Self {
         Self(0x0)
     }
 }
 
-impl peakrdl_rust::reg::Register for Last {
+impl peakrdl_rust::reg::Register for LastFrame {
     type Regwidth = u32;
     type Accesswidth = u32;
     type Access = peakrdl_rust::access::R;
@@ -38,7 +38,7 @@ impl peakrdl_rust::reg::Register for Last {
     }
 }
 
-impl Last {
+impl LastFrame {
     pub const VALUE_OFFSET: usize = 0;
     pub const VALUE_WIDTH: usize = 4;
     pub const VALUE_MASK: u32 = 0xF;
@@ -53,9 +53,9 @@ impl Last {
     }
 }
 
-impl core::fmt::Debug for Last {
+impl core::fmt::Debug for LastFrame {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Last")
+        f.debug_struct("LastFrame")
             .field("value", &self.value())
             .finish()
     }
@@ -67,7 +67,7 @@ mod tests {
 
     #[test]
     fn test_default() {
-        let reg = Last::default();
+        let reg = LastFrame::default();
         assert_eq!(reg.value(), value::Outcome::Disabled);
     }
 }
