@@ -43,6 +43,7 @@ lint-scripts: $(TOOLS)
 MEASURE := cargo run --quiet --locked --release -p vigie-bench -p vigie-perf --bin
 bench: build
 	$(MEASURE) trip-latency
+	$(MEASURE) stamp-error
 	$(MEASURE) software-trip
 	$(MEASURE) iec104-speed
 

@@ -131,7 +131,8 @@ pub fn await_lock(driver: &Driver, clock_hz: u32, time: &mut Timekeeper) -> Resu
     let deadline = Instant::now() + LOCK_WAIT;
     time.attach(clock_hz);
     loop {
-        time.observe(&driver.read_clock()?);
+        let reading = driver.read_clock().inspect_err(|_| time.detach(now()))?;
+        time.observe(&reading);
         if !time.is_about_to_lock() || Instant::now() >= deadline {
             return Ok(());
         }
