@@ -44,8 +44,8 @@ fn meddle(rng: &mut Rng, matrix: &mut Matrix, coming: &[Key]) {
             }
         }
         3 if matrix.armed.len() > CELLS / 2 => {
- disarm(matrix, rng.usize(..matrix.armed.len()), coming);
-}
+            disarm(matrix, rng.usize(..matrix.armed.len()), coming);
+        }
         _ => {
             // A cell that is armed in mid-frame may catch that frame or miss it.
             let key = matrix.next_key(rng);

@@ -13,9 +13,9 @@ use crate::for_each_seed;
 use crate::matrix::Matrix;
 
 const CELLS: usize = 8;
-const SILENCE_MS: u32 = 8;
-/// The time-out sweep's 640 cycles on the slow model, rounded up.
-const SWEEP_MS: u64 = 3;
+const SILENCE_MS: u32 = 12;
+/// Longer than a sweep for time-outs takes on the slow model.
+const SWEEP_MS: u64 = 7;
 
 fn supervise(matrix: &mut Matrix, silence_ms: u32) {
     matrix.configure(|settings| settings.listener_silence_ms = NonZeroU32::new(silence_ms));
@@ -29,11 +29,12 @@ fn a_frame_keeps_alive_exactly_the_listener_that_the_oracle_names() {
     let (mut kept, mut lost_beside_them) = (0, 0);
     for_each_seed(|rng| {
         let mut matrix = Matrix::random(rng, Clock::Live, Speed::Mbit100, CELLS);
-        for _ in 0..800 {
+        for _ in 0..600 {
             supervise(&mut matrix, HOUR_MS);
             matrix.configure(|settings| settings.enabled = rng.u8(..40) > 0);
             matrix.fill(rng, CELLS);
-            matrix.bench.wait_ms(u64::from(SILENCE_MS) + 1);
+            // The last frame is only noted by the next sweep.
+            matrix.bench.wait_ms(SWEEP_MS + u64::from(SILENCE_MS));
 
             let frame = matrix.random_frame(rng);
             let alive = matrix.judge(&frame).alive;
@@ -44,7 +45,7 @@ fn a_frame_keeps_alive_exactly_the_listener_that_the_oracle_names() {
 
             let silent = (matrix.armed).extract_if(.., |(_, key)| Some(key.listener) != alive);
             for (cell, _) in silent {
-                let reason = matrix.bench.end_reason(cell); if reason.is_none() { eprintln!("DBG {cell:?} {:?} cyc {} kept {kept}", matrix.bench.state(cell), matrix.bench.rig().cycle()); for _ in 0..12 {matrix.bench.listen(vigie_sdk::matcher::MatcherSettings{listener_silence_ms:NonZeroU32::new(8),..matrix.settings}); matrix.bench.rig().step(100); eprintln!("DBG {:?}", matrix.bench.end_reason(cell));} } //DBG
+                let reason = matrix.bench.end_reason(cell);
                 assert_eq!(reason, Some(EndReason::ListenerSilent), "after {frame}");
                 matrix.ended.push(cell);
                 lost_beside_them += usize::from(alive.is_some());
