@@ -57,10 +57,7 @@ fn on_the_board(device: &str) -> Result<()> {
 /// Prints the present state, and returns the number of the first record after it.
 fn introduce(fabric: &Fabric<impl Bus<Error = io::Error>>) -> Result<Sequence> {
     let identity = fabric.identity();
-    println!(
-        "Found register map {} at {} Hz.",
-        identity.map_version, identity.clock_hz
-    );
+    println!("Found register map {} at {} Hz.", identity.map_version, identity.clock_hz);
 
     let snapshot = fabric.ring().snapshot()?;
     let high: Vec<_> = snapshot.levels.iter().map(|input| input.index()).collect();
@@ -77,10 +74,7 @@ fn watch(
     mut next: Sequence,
 ) -> Result<()> {
     println!("Watching for {WATCH_FOR:?}. Times count from the fabric's reset.");
-    fabric.interrupts().enable(Causes {
-        record: true,
-        ..Causes::NONE
-    })?;
+    fabric.interrupts().enable(Causes { record: true, ..Causes::NONE })?;
 
     let start = Instant::now();
     while let Some(left) = WATCH_FOR.checked_sub(start.elapsed()) {
@@ -103,11 +97,7 @@ fn describe(event: Event) -> String {
         Event::InputChanged { input, high } => format!("{input} went to {}", u8::from(high)),
         Event::ChatterStarted { input, .. } => format!("{input} is chattering"),
         Event::ChatterEnded { input, high } => format!("{input} rests at {}", u8::from(high)),
-        Event::RelayChanged {
-            relay,
-            closed,
-            cause,
-        } => {
+        Event::RelayChanged { relay, closed, cause } => {
             let verb = if closed { "closed" } else { "opened" };
             format!("{relay} {verb} ({cause:?})")
         }

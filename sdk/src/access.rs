@@ -24,10 +24,7 @@ pub(crate) struct Live<B> {
 
 impl<B: Bus> Live<B> {
     pub fn new(bus: B) -> Self {
-        Self {
-            bus,
-            not_sync: PhantomData,
-        }
+        Self { bus, not_sync: PhantomData }
     }
 
     pub fn map(&self) -> VigieRegs<'_, Self> {
@@ -41,13 +38,8 @@ impl<B: Bus> Live<B> {
         start: *mut (),
     ) -> Result<Block<WORDS>, Error<B::Error>> {
         let mut words = [0; WORDS];
-        self.bus
-            .read_block(offset(start), &mut words)
-            .map_err(Error::Bus)?;
-        Ok(Block {
-            start: offset(start),
-            words,
-        })
+        self.bus.read_block(offset(start), &mut words).map_err(Error::Bus)?;
+        Ok(Block { start: offset(start), words })
     }
 }
 
@@ -55,10 +47,7 @@ impl<B: Bus> RawRegisterIO for Live<B> {
     type Error = Error<B::Error>;
 
     unsafe fn try_read<T: RegInt>(&self, pointer: *const T) -> Result<T, Self::Error> {
-        self.bus
-            .read(offset(pointer))
-            .map(from_word)
-            .map_err(Error::Bus)
+        self.bus.read(offset(pointer)).map(from_word).map_err(Error::Bus)
     }
 
     unsafe fn try_write<T: RegInt>(&self, pointer: *mut T, value: T) -> Result<(), Self::Error> {
@@ -84,9 +73,7 @@ impl<const WORDS: usize> RawRegisterIO for Block<WORDS> {
     type Error = Infallible;
 
     unsafe fn try_read<T: RegInt>(&self, pointer: *const T) -> Result<T, Infallible> {
-        Ok(from_word(
-            self.words[(offset(pointer) - self.start) as usize / 4],
-        ))
+        Ok(from_word(self.words[(offset(pointer) - self.start) as usize / 4]))
     }
 
     unsafe fn try_write<T: RegInt>(&self, _: *mut T, _: T) -> Result<(), Infallible> {

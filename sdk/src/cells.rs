@@ -89,9 +89,7 @@ pub struct Occupancy {
 impl Occupancy {
     /// A target's first free cell, or `None` if it is full.
     pub fn first_free(&self, target: Target) -> Option<Cell> {
-        target
-            .cells()
-            .find(|&cell| !self.armed.contains(cell) && !self.ended.contains(cell))
+        target.cells().find(|&cell| !self.armed.contains(cell) && !self.ended.contains(cell))
     }
 }
 
@@ -102,18 +100,10 @@ impl<B: Bus> Cells<'_, B> {
     /// Arms a free cell for `lifetime_ms`. May fail with [`Error::NotWired`].
     pub fn arm(&self, cell: Cell, key: Key, lifetime_ms: u32) -> Result<Change, Error<B::Error>> {
         let staged = self.0.map().staged();
-        staged
-            .listener()
-            .try_write(|word| word.set_value(key.listener.to_bits()))?;
-        staged
-            .common_address()
-            .try_write(|word| word.set_value(key.common_address))?;
-        staged
-            .ioa()
-            .try_write(|word| word.set_value(key.ioa.get()))?;
-        staged
-            .lifetime_ms()
-            .try_write(|word| word.set_value(lifetime_ms))?;
+        staged.listener().try_write(|word| word.set_value(key.listener.to_bits()))?;
+        staged.common_address().try_write(|word| word.set_value(key.common_address))?;
+        staged.ioa().try_write(|word| word.set_value(key.ioa.get()))?;
+        staged.lifetime_ms().try_write(|word| word.set_value(lifetime_ms))?;
         match self.change(cell, CellAction::Arm)? {
             Change::Refused(CellState::Free) => Err(Error::NotWired(cell.target())),
             change => Ok(change),
@@ -123,11 +113,7 @@ impl<B: Bus> Cells<'_, B> {
     /// Gives an armed cell `lifetime_ms` from now. It stays armed throughout, and its listener's
     /// silence goes on being counted.
     pub fn refresh(&self, cell: Cell, lifetime_ms: u32) -> Result<Change, Error<B::Error>> {
-        self.0
-            .map()
-            .staged()
-            .lifetime_ms()
-            .try_write(|word| word.set_value(lifetime_ms))?;
+        self.0.map().staged().lifetime_ms().try_write(|word| word.set_value(lifetime_ms))?;
         self.change(cell, CellAction::Refresh)
     }
 
@@ -155,23 +141,14 @@ impl<B: Bus> Cells<'_, B> {
         // A cell that ends between the two reads shows in both.
         let armed = array::from_fn(|word| armed[word] & !ended[word]);
         let set = |words: [u32; 2 * Target::COUNT]| {
-            CellSet(array::from_fn(|target| {
-                join(words[2 * target], words[2 * target + 1])
-            }))
+            CellSet(array::from_fn(|target| join(words[2 * target], words[2 * target + 1])))
         };
-        Ok(Occupancy {
-            armed: set(armed),
-            ended: set(ended),
-        })
+        Ok(Occupancy { armed: set(armed), ended: set(ended) })
     }
 
     fn change(&self, cell: Cell, action: CellAction) -> Result<Change, Error<B::Error>> {
         let (found, acted) = self.command(cell, action)?;
-        Ok(if acted {
-            Change::Done
-        } else {
-            Change::Refused(found)
-        })
+        Ok(if acted { Change::Done } else { Change::Refused(found) })
     }
 
     /// Returns the state that the command found, and whether it acted.
@@ -195,10 +172,7 @@ impl<B: Bus> Cells<'_, B> {
             ioa: Ioa(found.ioa().read().value()),
         };
         let remaining_ms = found.remaining_ms().read().value();
-        let at = Ticks(join(
-            found.trip_low().read().value(),
-            found.trip_high().read().value(),
-        ));
+        let at = Ticks(join(found.trip_low().read().value(), found.trip_high().read().value()));
         let ended = |reason| CellState::Ended { key, reason };
         let state = match summary.state().map_err(|_| Error::Garbled("cell state"))? {
             Code::Free => CellState::Free,

@@ -57,10 +57,7 @@ impl<B: Bus> Fabric<B> {
     pub fn now(&self) -> Result<Ticks, Error<B::Error>> {
         let block = copy!(self.live, clock, Clock)?;
         let clock = block.map().clock();
-        Ok(Ticks(join(
-            clock.low().read().value(),
-            clock.high().read().value(),
-        )))
+        Ok(Ticks(join(clock.low().read().value(), clock.high().read().value())))
     }
 
     /// The nominal time from `earlier` to `later`, or zero if they are the other way round.
@@ -73,21 +70,14 @@ impl<B: Bus> Fabric<B> {
     pub fn epoch(&self) -> Result<u64, Error<B::Error>> {
         let block = copy!(self.live, epoch, Epoch)?;
         let epoch = block.map().epoch();
-        Ok(join(
-            epoch.low().read().value(),
-            epoch.high().read().value(),
-        ))
+        Ok(join(epoch.low().read().value(), epoch.high().read().value()))
     }
 
     /// Marks this run of the fabric. Both halves change together.
     pub fn set_epoch(&self, value: u64) -> Result<(), Error<B::Error>> {
         let epoch = self.live.map().epoch();
-        epoch
-            .next_low()
-            .try_write(|low| low.set_value(value as u32))?;
-        epoch
-            .high()
-            .try_write(|high| high.set_value((value >> 32) as u32))
+        epoch.next_low().try_write(|low| low.set_value(value as u32))?;
+        epoch.high().try_write(|high| high.set_value((value >> 32) as u32))
     }
 
     /// The contact inputs.
@@ -138,10 +128,7 @@ fn identify<B: Bus>(live: &Live<B>) -> Result<Identity, Error<B::Error>> {
     if magic != Magic::default().value() {
         return Err(Error::NotVigie { magic });
     }
-    let (version, known) = (
-        identity.version().try_read()?.value(),
-        Version::default().value(),
-    );
+    let (version, known) = (identity.version().try_read()?.value(), Version::default().value());
     if version != known {
         return Err(Error::UnknownMap { version, known });
     }
@@ -151,31 +138,16 @@ fn identify<B: Bus>(live: &Live<B>) -> Result<Identity, Error<B::Error>> {
         ("inputs", capacity.inputs().into(), Input::COUNT),
         ("relays", capacity.relays().into(), Relay::COUNT),
         ("trip targets", capacity.targets().into(), Target::COUNT),
-        (
-            "cells for each target",
-            capacity.cells_per_target().into(),
-            Cell::PER_TARGET,
-        ),
-        (
-            "ring slots",
-            identity.ring_depth().try_read()?.value(),
-            ring::DEPTH,
-        ),
+        ("cells for each target", capacity.cells_per_target().into(), Cell::PER_TARGET),
+        ("ring slots", identity.ring_depth().try_read()?.value(), ring::DEPTH),
     ] {
         let needed = needed as u32;
         if found != needed {
-            return Err(Error::Capacity {
-                what,
-                found,
-                needed,
-            });
+            return Err(Error::Capacity { what, found, needed });
         }
     }
     match identity.clock_hz().try_read()?.value() {
         0 => Err(Error::Garbled("clock rate")),
-        clock_hz => Ok(Identity {
-            map_version: version,
-            clock_hz,
-        }),
+        clock_hz => Ok(Identity { map_version: version, clock_hz }),
     }
 }

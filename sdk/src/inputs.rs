@@ -51,10 +51,9 @@ impl<'a, B: Bus> Inputs<'a, B> {
         let chatter = inputs.chatter()[input.index()].try_read()?;
         Ok(InputSettings {
             debounce_ms: inputs.debounce()[input.index()].try_read()?.ms(),
-            chatter: chatter.enabled().then(|| Chatter {
-                limit: chatter.limit(),
-                window_ms: chatter.window_ms(),
-            }),
+            chatter: chatter
+                .enabled()
+                .then(|| Chatter { limit: chatter.limit(), window_ms: chatter.window_ms() }),
         })
     }
 
@@ -66,10 +65,7 @@ impl<'a, B: Bus> Inputs<'a, B> {
 
     /// One input as an `embedded-hal` pin.
     pub fn pin(&self, input: Input) -> InputPin<'a, B> {
-        InputPin {
-            inputs: Inputs(self.0),
-            input,
-        }
+        InputPin { inputs: Inputs(self.0), input }
     }
 }
 

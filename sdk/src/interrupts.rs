@@ -17,17 +17,9 @@ pub struct Causes {
 
 impl Causes {
     /// No cause.
-    pub const NONE: Self = Self {
-        record: false,
-        cell_ended: false,
-        irig_frame: false,
-    };
+    pub const NONE: Self = Self { record: false, cell_ended: false, irig_frame: false };
     /// Every cause.
-    pub const ALL: Self = Self {
-        record: true,
-        cell_ended: true,
-        irig_frame: true,
-    };
+    pub const ALL: Self = Self { record: true, cell_ended: true, irig_frame: true };
 }
 
 /// The interrupt's driver, from [`Fabric::interrupts`](crate::Fabric::interrupts).

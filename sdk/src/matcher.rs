@@ -120,12 +120,8 @@ impl<B: Bus> Matcher<'_, B> {
         }
         let matcher = self.0.map().matcher();
         let silence_ms = settings.listener_silence_ms.map_or(0, NonZeroU32::get);
-        matcher
-            .group()
-            .try_write(|word| word.set_value(group.to_bits()))?;
-        matcher
-            .silence_ms()
-            .try_write(|word| word.set_value(silence_ms))?;
+        matcher.group().try_write(|word| word.set_value(group.to_bits()))?;
+        matcher.silence_ms().try_write(|word| word.set_value(silence_ms))?;
         matcher.control().try_write(|word| {
             word.set_udp_port(settings.group.port());
             word.set_ten_mbit(settings.speed == LinkSpeed::Mbit10);
@@ -162,12 +158,6 @@ impl<B: Bus> Matcher<'_, B> {
     /// How many frames met each outcome.
     pub fn counts(&self) -> Result<FrameCounts, Error<B::Error>> {
         let block = copy!(self.0, frames, Frames)?;
-        Ok(FrameCounts(
-            block
-                .map()
-                .frames()
-                .count()
-                .map(|count| count.read().value()),
-        ))
+        Ok(FrameCounts(block.map().frames().count().map(|count| count.read().value())))
     }
 }

@@ -42,10 +42,7 @@ impl<'a, B: Bus> Relays<'a, B> {
 
     /// One relay as an `embedded-hal` pin.
     pub fn pin(&self, relay: Relay) -> RelayPin<'a, B> {
-        RelayPin {
-            relays: Relays(self.0),
-            relay,
-        }
+        RelayPin { relays: Relays(self.0), relay }
     }
 
     fn command(&self, relay: Relay, action: RelayAction, ms: u16) -> Result<(), Error<B::Error>> {
@@ -57,9 +54,7 @@ impl<'a, B: Bus> Relays<'a, B> {
 
         let relays = self.0.map().relays();
         relays.select().try_write_value(select)?;
-        relays
-            .execute()
-            .try_write(|word| word.set_value(!select.to_raw()))?;
+        relays.execute().try_write(|word| word.set_value(!select.to_raw()))?;
         match relays.state().try_read()?.result() {
             RelayResult::Done => Ok(()),
             RelayResult::NotSelected => Err(Error::NotSelected(relay)),

@@ -137,17 +137,10 @@ impl<'a, B: Bus> Ring<'a, B> {
 
     /// Frees the records before `to`. Repeating the last release does nothing.
     pub fn release(&self, to: Sequence) -> Result<(), Error<B::Error>> {
-        self.0
-            .map()
-            .ring_release()
-            .try_write(|word| word.set_value(to.0))?;
+        self.0.map().ring_release().try_write(|word| word.set_value(to.0))?;
         let Snapshot { head, tail, .. } = self.snapshot()?;
         if tail != to {
-            return Err(Error::OutsideRing {
-                wanted: to,
-                tail,
-                head,
-            });
+            return Err(Error::OutsideRing { wanted: to, tail, head });
         }
         Ok(())
     }
@@ -198,11 +191,7 @@ impl<B: Bus> Iterator for Records<'_, B> {
             return None;
         }
         let record = self.read();
-        self.next = if record.is_ok() {
-            self.next.plus(1)
-        } else {
-            self.end
-        };
+        self.next = if record.is_ok() { self.next.plus(1) } else { self.end };
         Some(record)
     }
 }

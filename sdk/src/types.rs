@@ -36,11 +36,7 @@ pub struct Ioa(pub(crate) u32);
 impl Ioa {
     /// `None` above 0xFFFFFF.
     pub const fn new(address: u32) -> Option<Self> {
-        if address >> 24 == 0 {
-            Some(Self(address))
-        } else {
-            None
-        }
+        if address >> 24 == 0 { Some(Self(address)) } else { None }
     }
 
     /// The address as a number.
@@ -171,14 +167,7 @@ impl Cell {
 
     /// `None` unless `index` is below [`Self::PER_TARGET`].
     pub const fn new(target: Target, index: usize) -> Option<Self> {
-        if index < Self::PER_TARGET {
-            Some(Self {
-                target,
-                index: index as u8,
-            })
-        } else {
-            None
-        }
+        if index < Self::PER_TARGET { Some(Self { target, index: index as u8 }) } else { None }
     }
 
     /// What it trips.

@@ -23,21 +23,13 @@ impl<B: Bus> Watchdog<'_, B> {
     pub fn configure(&self, settings: WatchdogSettings) -> Result<(), Error<B::Error>> {
         let watchdog = self.0.map().watchdog();
         let timeout_ms = settings.timeout_ms.map_or(0, NonZeroU32::get);
-        watchdog
-            .opens()
-            .try_write(|word| word.set_relays(settings.opens.0))?;
-        watchdog
-            .timeout_ms()
-            .try_write(|word| word.set_value(timeout_ms))
+        watchdog.opens().try_write(|word| word.set_relays(settings.opens.0))?;
+        watchdog.timeout_ms().try_write(|word| word.set_value(timeout_ms))
     }
 
     /// Restarts the time-out and ends a lapse. Relays that it opened stay open.
     pub fn feed(&self) -> Result<(), Error<B::Error>> {
-        self.0
-            .map()
-            .watchdog()
-            .feed()
-            .try_write(|word| word.set_now(true))
+        self.0.map().watchdog().feed().try_write(|word| word.set_now(true))
     }
 
     /// Whether it has lapsed since it was last fed.

@@ -22,9 +22,7 @@ fn main() -> ExitCode {
 }
 
 fn build() -> Result<()> {
-    let checkout = Path::new(&env::var("CARGO_MANIFEST_DIR")?)
-        .join("../..")
-        .canonicalize()?;
+    let checkout = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("../..").canonicalize()?;
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let verilator = find_verilator(&checkout)?;
     let rtl = checkout.join(path_from_env("VIGIE_RTL_DIR").unwrap_or("gateware/rtl".into()));
@@ -43,18 +41,13 @@ fn build() -> Result<()> {
 
     let cache = cache_folder(&out)?;
     let objects = thread::scope(|scope| {
-        let jobs: Vec<_> = units
-            .iter()
-            .map(|unit| scope.spawn(|| unit.compile(&include, &out, &cache)))
-            .collect();
+        let jobs: Vec<_> =
+            units.iter().map(|unit| scope.spawn(|| unit.compile(&include, &out, &cache))).collect();
         jobs.into_iter()
             .map(|job| job.join().ok().context("a compile job panicked")?)
             .collect::<Result<Vec<_>>>()
     })?;
-    cc::Build::new()
-        .cpp(true)
-        .objects(objects)
-        .try_compile("vigie_models")?;
+    cc::Build::new().cpp(true).objects(objects).try_compile("vigie_models")?;
     Ok(())
 }
 
@@ -111,12 +104,7 @@ fn verilate(
         .env("VERILATOR_ROOT", verilator)
         .args(["--cc", "-O3", "--no-timing", "-Wno-fatal", "--quiet"])
         .args(["--x-assign", "0", "--x-initial", "0"])
-        .args([
-            "--top-module",
-            "vigie_fabric",
-            "--prefix",
-            &format!("V{name}"),
-        ])
+        .args(["--top-module", "vigie_fabric", "--prefix", &format!("V{name}")])
         .arg(format!("-GCLK_HZ={clk_hz}"))
         .arg(format!("-I{}", rtl.display()))
         .arg("--Mdir")
@@ -131,14 +119,11 @@ fn model_units(name: &str, folder: &Path, include: &Path) -> Result<[Unit; 2]> {
         format!("#include \"V{name}.h\"\n#define MODEL V{name}\n#define API vigie_{name}\n");
     fs::write(&shim, names + &fs::read_to_string(SHIM)?)?;
 
-    let mut files = fs::read_dir(folder)?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<Result<Vec<_>>>()?;
+    let mut files =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     files.sort();
     let ending = |end: &str| -> Vec<PathBuf> {
-        let matching = files
-            .iter()
-            .filter(|file| file.to_string_lossy().ends_with(end));
+        let matching = files.iter().filter(|file| file.to_string_lossy().ends_with(end));
         matching.cloned().collect()
     };
     let (headers, slow) = (ending(".h"), ending("Slow.cpp"));
@@ -173,12 +158,7 @@ impl Unit {
                 .with_context(|| format!("cannot read {}", file.display()))?
                 .hash(&mut digest);
         }
-        Ok(Self {
-            name: name.to_owned(),
-            opt_level,
-            files: files.to_vec(),
-            digest,
-        })
+        Ok(Self { name: name.to_owned(), opt_level, files: files.to_vec(), digest })
     }
 
     /// Returns the object file, compiling it unless the cache has it.
@@ -198,19 +178,11 @@ impl Unit {
         let object = cache.join(format!("{}-{:016x}.o", self.name, digest.finish()));
         if !object.exists() {
             let source = out.join(&self.name).with_extension("cpp");
-            let lines = self
-                .files
-                .iter()
-                .map(|file| format!("#include \"{}\"\n", file.display()));
+            let lines = self.files.iter().map(|file| format!("#include \"{}\"\n", file.display()));
             fs::write(&source, lines.collect::<String>())?;
             // Renamed into place, so that an interrupted build leaves no broken object.
             let partial = object.with_extension(format!("{}.partial", std::process::id()));
-            run(compiler
-                .to_command()
-                .arg("-c")
-                .arg(&source)
-                .arg("-o")
-                .arg(&partial))?;
+            run(compiler.to_command().arg("-c").arg(&source).arg("-o").arg(&partial))?;
             fs::rename(&partial, &object)?;
         }
         Ok(object)
@@ -221,9 +193,7 @@ impl Unit {
 /// so these are kept at the top of the target folder.
 fn cache_folder(out: &Path) -> Result<PathBuf> {
     let marks = ["CACHEDIR.TAG", ".rustc_info.json"];
-    let target = out
-        .ancestors()
-        .find(|folder| marks.iter().any(|mark| folder.join(mark).exists()));
+    let target = out.ancestors().find(|folder| marks.iter().any(|mark| folder.join(mark).exists()));
     let cache = target.unwrap_or(out).join("verilated");
     fs::create_dir_all(&cache)?;
     Ok(cache)
@@ -231,9 +201,7 @@ fn cache_folder(out: &Path) -> Result<PathBuf> {
 
 fn run(command: &mut Command) -> Result<()> {
     let program = command.get_program().display().to_string();
-    let output = command
-        .output()
-        .with_context(|| format!("cannot run {program}"))?;
+    let output = command.output().with_context(|| format!("cannot run {program}"))?;
     let complaint = String::from_utf8_lossy(&output.stderr);
     ensure!(output.status.success(), "{program} failed:\n{complaint}");
     Ok(())
@@ -241,9 +209,7 @@ fn run(command: &mut Command) -> Result<()> {
 
 fn path_from_env(name: &str) -> Option<PathBuf> {
     println!("cargo::rerun-if-env-changed={name}");
-    env::var_os(name)
-        .filter(|value| !value.is_empty())
-        .map(PathBuf::from)
+    env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
 
 fn watch(path: &Path) {

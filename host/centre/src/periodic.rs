@@ -57,10 +57,7 @@ pub async fn run(
         time: done.duration_since(signalled),
         synchronised: valid && also_valid,
     };
-    Ok(responses
-        .into_iter()
-        .map(|done| done.map(response))
-        .collect())
+    Ok(responses.into_iter().map(|done| done.map(response)).collect())
 }
 
 /// Gets the station's backlog out of the way, so that an old test is not taken for this one.
@@ -82,9 +79,7 @@ async fn edge(
             let asdu = station.report().await?;
             let is_edge =
                 |element| matches!(element, Element::Single(true, flags) if flags.is_empty());
-            let found = asdu
-                .objects()
-                .find(|object| object.ioa == ioa && is_edge(object.element));
+            let found = asdu.objects().find(|object| object.ioa == ioa && is_edge(object.element));
             let tag = found.and_then(|object| object.time);
             if tag.is_none() || asdu.count() > 1 {
                 other(&asdu);
@@ -94,7 +89,5 @@ async fn edge(
             }
         }
     };
-    tokio::time::timeout(wait, search)
-        .await
-        .map_err(|_| Error::Silent(wait))?
+    tokio::time::timeout(wait, search).await.map_err(|_| Error::Silent(wait))?
 }

@@ -8,12 +8,7 @@ const fn ioa(address: u32) -> Ioa {
 }
 
 /// Where loads 1 to 4 are armed.
-pub const ARM_LOAD: [Ioa; 4] = [
-    ioa(0x0E_0006),
-    ioa(0x0E_000D),
-    ioa(0x0E_0017),
-    ioa(0x0E_0021),
-];
+pub const ARM_LOAD: [Ioa; 4] = [ioa(0x0E_0006), ioa(0x0E_000D), ioa(0x0E_0017), ioa(0x0E_0021)];
 /// Where the test relay is armed.
 pub const ARM_TEST: Ioa = ioa(0x0E_0007);
 /// The command that closes the test relay.

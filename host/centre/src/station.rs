@@ -53,12 +53,7 @@ pub struct Command {
 impl Command {
     /// A single command to ON, selected and then executed.
     pub fn on(ioa: Ioa) -> Self {
-        Self {
-            ioa,
-            on: true,
-            double: false,
-            direct: false,
-        }
+        Self { ioa, on: true, double: false, direct: false }
     }
 }
 
@@ -87,12 +82,7 @@ impl Station {
             connected => connected?,
         };
         let common_address = common_address.unwrap_or(CommonAddress::BROADCAST);
-        let mut station = Self {
-            client,
-            settings,
-            common_address,
-            reports: VecDeque::new(),
-        };
+        let mut station = Self { client, settings, common_address, reports: VecDeque::new() };
         if common_address == CommonAddress::BROADCAST {
             station.interrogate(None).await?;
         }
@@ -107,17 +97,12 @@ impl Station {
     /// Every point but the counters, or those of one group from 1 to 16.
     pub async fn interrogate(&mut self, group: Option<u8>) -> Result<Vec<Object>, Error> {
         let qualifier = WHOLE_STATION + group.unwrap_or(0);
-        self.collect(Element::Interrogation(qualifier), Cot(qualifier))
-            .await
+        self.collect(Element::Interrogation(qualifier), Cot(qualifier)).await
     }
 
     /// Every counter.
     pub async fn counters(&mut self) -> Result<Vec<Object>, Error> {
-        self.collect(
-            Element::CounterInterrogation(ALL_COUNTERS),
-            Cot::COUNTERS_INTERROGATED,
-        )
-        .await
+        self.collect(Element::CounterInterrogation(ALL_COUNTERS), Cot::COUNTERS_INTERROGATED).await
     }
 
     async fn collect(&mut self, element: Element, cause: Cot) -> Result<Vec<Object>, Error> {
@@ -128,9 +113,7 @@ impl Station {
         };
         let mut objects = Vec::new();
         loop {
-            let asdu = self
-                .answer(|asdu| asdu.header.cause == cause || ends(asdu))
-                .await?;
+            let asdu = self.answer(|asdu| asdu.header.cause == cause || ends(asdu)).await?;
             if ends(&asdu) {
                 return Ok(objects);
             }
@@ -140,16 +123,9 @@ impl Station {
 
     /// Gives a command, and returns once its execution is confirmed.
     pub async fn command(&mut self, command: Command) -> Result<(), Error> {
-        let steps = if command.direct {
-            &[false][..]
-        } else {
-            &[true, false]
-        };
+        let steps = if command.direct { &[false][..] } else { &[true, false] };
         for &select in steps {
-            let order = Order {
-                select,
-                qualifier: 0,
-            };
+            let order = Order { select, qualifier: 0 };
             let element = match command.double {
                 true => Element::DoubleCommand(command.on.into(), order),
                 false => Element::SingleCommand(command.on, order),
@@ -177,17 +153,11 @@ impl Station {
 
     /// Sends a reset command.
     pub async fn reset(&mut self, qualifier: u8) -> Result<(), Error> {
-        self.activate(Object::new(Ioa::STATION, Element::Reset(qualifier)))
-            .await
-            .map(drop)
+        self.activate(Object::new(Ioa::STATION, Element::Reset(qualifier))).await.map(drop)
     }
 
     pub(crate) async fn activate(&mut self, object: Object) -> Result<Asdu, Error> {
-        self.ask(Asdu::single(
-            Header::new(Cot::ACTIVATION, self.common_address),
-            object,
-        ))
-        .await
+        self.ask(Asdu::single(Header::new(Cot::ACTIVATION, self.common_address), object)).await
     }
 
     /// Sends a request, and returns its positive confirmation.
@@ -200,11 +170,7 @@ impl Station {
         };
         let answer = self.answer(answers).await?;
         match answer.header {
-            Header {
-                cause,
-                negative: false,
-                ..
-            } if cause == confirmation => Ok(answer),
+            Header { cause, negative: false, .. } if cause == confirmation => Ok(answer),
             Header { cause, .. } => Err(Error::Refused(cause)),
         }
     }
@@ -220,9 +186,7 @@ impl Station {
                 self.reports.push_back(asdu);
             }
         };
-        tokio::time::timeout(patience, search)
-            .await
-            .map_err(|_| Error::Silent(patience))?
+        tokio::time::timeout(patience, search).await.map_err(|_| Error::Silent(patience))?
     }
 
     /// The next ASDU that no request has claimed. It may be cancelled.

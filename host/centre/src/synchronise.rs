@@ -20,29 +20,12 @@ impl Station {
     pub async fn synchronise(&mut self) -> Result<Exchange, Error> {
         let zone = self.settings.zone.clone();
         let sent = Timestamp::now();
-        let time = Some(TimeTag::new(
-            Stamp {
-                utc: sent,
-                source: TimeSource::Master,
-            },
-            &zone,
-        ));
-        let answer = self
-            .activate(Object {
-                ioa: Ioa::STATION,
-                element: Element::ClockSync,
-                time,
-            })
-            .await?;
+        let time = Some(TimeTag::new(Stamp { utc: sent, source: TimeSource::Master }, &zone));
+        let answer =
+            self.activate(Object { ioa: Ioa::STATION, element: Element::ClockSync, time }).await?;
         let received = Timestamp::now();
-        let tag = answer
-            .objects()
-            .find_map(|object| object.time)
-            .ok_or(TimeError::NoDate)?;
+        let tag = answer.objects().find_map(|object| object.time).ok_or(TimeError::NoDate)?;
         let delay = received.duration_since(sent) / 2;
-        Ok(Exchange {
-            delay,
-            behind: received.duration_since(tag.instant(&zone)?) - delay,
-        })
+        Ok(Exchange { delay, behind: received.duration_since(tag.instant(&zone)?) - delay })
     }
 }

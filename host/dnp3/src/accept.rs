@@ -27,12 +27,7 @@ pub async fn run(listener: TcpListener, hub: &Hub, settings: &Dnp3) {
     let mut doors = Vec::new();
     for master in &settings.masters {
         let (door, arrivals) = mpsc::channel(1);
-        tasks.spawn(attend(
-            hub.clone(),
-            settings.clone(),
-            master.clone(),
-            arrivals,
-        ));
+        tasks.spawn(attend(hub.clone(), settings.clone(), master.clone(), arrivals));
         doors.push((master.summary(), door));
     }
     let mut refusals = Refusals::default();
@@ -92,10 +87,7 @@ struct Refusals {
 
 impl Refusals {
     fn note(&mut self, peer: SocketAddr) {
-        if self
-            .logged_at
-            .is_some_and(|at| at.elapsed() < REFUSAL_LOG_PERIOD)
-        {
+        if self.logged_at.is_some_and(|at| at.elapsed() < REFUSAL_LOG_PERIOD) {
             self.unlogged += 1;
             return;
         }

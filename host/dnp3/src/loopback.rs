@@ -34,11 +34,8 @@ pub struct Dialler {
 pub fn pair() -> io::Result<(Answerer, Dialler)> {
     let listener = on_free_port()?.listen(16)?;
     let (sender, caller) = oneshot::channel();
-    let dialler = Dialler {
-        target: Some(listener.local_addr()?),
-        attempt: None,
-        caller: Some(sender),
-    };
+    let dialler =
+        Dialler { target: Some(listener.local_addr()?), attempt: None, caller: Some(sender) };
     Ok((Answerer { listener, caller }, dialler))
 }
 

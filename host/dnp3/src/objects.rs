@@ -70,11 +70,7 @@ fn binary(position: Option<bool>, quality: Quality) -> BinaryInput {
     let flags = flags(quality, Quality::CHATTER, Flags::CHATTER_FILTER);
     BinaryInput {
         value: position == Some(true),
-        flags: if position.is_some() {
-            flags
-        } else {
-            offline(flags)
-        },
+        flags: if position.is_some() { flags } else { offline(flags) },
         time: None,
     }
 }
@@ -90,20 +86,12 @@ fn analog(scaled: f64, quality: Quality) -> AnalogInput {
     } else {
         (clamped, flags | Flags::OVER_RANGE)
     };
-    AnalogInput {
-        value,
-        flags,
-        time: None,
-    }
+    AnalogInput { value, flags, time: None }
 }
 
 fn counter(value: u32, quality: Quality) -> Counter {
     let flags = flags(quality, Quality::DISCONTINUITY, Flags::DISCONTINUITY);
-    Counter {
-        value,
-        flags,
-        time: None,
-    }
+    Counter { value, flags, time: None }
 }
 
 /// Each type of object has a flag for one `caveat`, which leaves it online. Any other fault does
@@ -146,10 +134,7 @@ mod tests {
             (Quality::CHATTER, [0x21, 0x00, 0x00]),
             (Quality::OVER_RANGE, [0x00, 0x21, 0x00]),
             (Quality::DISCONTINUITY, [0x00, 0x00, 0x41]),
-            (
-                Quality::OVER_RANGE | Quality::SOURCE_FAILED,
-                [0x04, 0x24, 0x04],
-            ),
+            (Quality::OVER_RANGE | Quality::SOURCE_FAILED, [0x04, 0x24, 0x04]),
         ] {
             assert_eq!(flags_of_each_type(quality), expected, "{quality:?}");
         }
@@ -164,11 +149,9 @@ mod tests {
 
     #[test]
     fn a_double_point_is_online_only_in_a_position() {
-        for (position, expected) in [
-            (Some(true), (true, 0x01)),
-            (Some(false), (false, 0x01)),
-            (None, (false, 0x00)),
-        ] {
+        for (position, expected) in
+            [(Some(true), (true, 0x01)), (Some(false), (false, 0x01)), (None, (false, 0x00))]
+        {
             let object = binary(position, Quality::GOOD);
             assert_eq!((object.value, object.flags.value), expected);
         }
@@ -188,11 +171,7 @@ mod tests {
             (f64::NAN, 0, 0x40),
         ] {
             let object = analog(scaled, Quality::GOOD);
-            assert_eq!(
-                (object.value, object.flags.value),
-                (value.into(), flags),
-                "{scaled}"
-            );
+            assert_eq!((object.value, object.flags.value), (value.into(), flags), "{scaled}");
         }
     }
 }

@@ -53,14 +53,8 @@ impl Outstation {
             LinkErrorMode::Close,
             config(settings, master, limits).ok_or(Error::Settings)?,
             Box::new(dialler),
-            Box::new(Application {
-                cleared: Vec::new(),
-                confirmed,
-            }),
-            Box::new(UnsolicitedWatch {
-                window: Arc::clone(&late_window),
-                unconfirmed: false,
-            }),
+            Box::new(Application { cleared: Vec::new(), confirmed }),
+            Box::new(UnsolicitedWatch { window: Arc::clone(&late_window), unconfirmed: false }),
             DefaultControlHandler::create(),
             NullListener::create(),
         );

@@ -79,11 +79,9 @@ impl Supply {
         {
             self.ledger.open(event.seq);
             match event.change() {
-                Some((point, sample)) => window.offer(Offer {
-                    point,
-                    sample,
-                    seq: Some(event.seq),
-                }),
+                Some((point, sample)) => {
+                    window.offer(Offer { point, sample, seq: Some(event.seq) })
+                }
                 // The fabric lost records. The crate cannot be made to set its overflow bit,
                 // so the "events lost" point tells of it.
                 None => self.ledger.settle(event.seq),
@@ -116,11 +114,7 @@ impl Supply {
             while let Some(point) = class.next(window.limits.coalesced.into()) {
                 let sample = self.hub.sample(point);
                 window.set_static(point, sample);
-                window.offer(Offer {
-                    point,
-                    sample,
-                    seq: None,
-                });
+                window.offer(Offer { point, sample, seq: None });
             }
         }
     }

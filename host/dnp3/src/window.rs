@@ -32,10 +32,7 @@ pub struct Limits {
 
 impl Limits {
     pub fn new(fragment_octets: u16) -> Self {
-        Self {
-            journaled: 4096,
-            coalesced: fragment_octets / MEASUREMENT_OCTETS + 1,
-        }
+        Self { journaled: 4096, coalesced: fragment_octets / MEASUREMENT_OCTETS + 1 }
     }
 
     /// Room for the limits, and for the copies that [`Window::offer_again`] makes.
@@ -78,9 +75,7 @@ impl Window {
             sound: true,
         };
         for (id, point) in hub.site().points() {
-            window
-                .database
-                .transaction(|database| objects::define(database, point));
+            window.database.transaction(|database| objects::define(database, point));
             window.set_static(id, hub.sample(id));
         }
         window
@@ -121,8 +116,7 @@ impl Window {
 
     fn write(&self, point: PointId, sample: Sample, how: UpdateOptions) -> UpdateInfo {
         let point = &self.site.points[point.0];
-        self.database
-            .transaction(|database| objects::write(database, point, sample, how))
+        self.database.transaction(|database| objects::write(database, point, sample, how))
     }
 }
 

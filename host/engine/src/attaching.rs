@@ -19,56 +19,35 @@ impl Engine {
         self.inputs_unfiltered = true;
 
         let resumed = attachment.continuity == Continuity::Resumed;
-        let (levels, mut closed) = if resumed {
-            self.remembered_state()
-        } else {
-            rewind(&first.snapshot, &first.records)
-        };
+        let (levels, mut closed) =
+            if resumed { self.remembered_state() } else { rewind(&first.snapshot, &first.records) };
         let mut restored = RelaySet::default();
         if attachment.continuity == Continuity::Reset {
             restored = self.relays.remembered(&self.memory);
             closed.0 |= restored.0;
-            self.points
-                .entries
-                .push((self.time.now(now), Entry::Initialised(InitCause::PowerOn)));
+            self.points.entries.push((self.time.now(now), Entry::Initialised(InitCause::PowerOn)));
         }
         if !resumed {
             (self.memory.epoch, self.memory.lost_records) = (attachment.epoch, 0);
         }
         // What differs from the last known state changed at some unknown time before the records.
-        let ticks = first
-            .records
-            .first()
-            .map_or(first.clock.ticks, |record| record.stamp);
+        let ticks = first.records.first().map_or(first.clock.ticks, |record| record.stamp);
         let stamp = Stamp::unsynchronised(self.time.stamp(ticks).utc);
-        self.contacts
-            .adopt(levels, !resumed, Moment { ticks, stamp }, &mut self.points);
+        self.contacts.adopt(levels, !resumed, Moment { ticks, stamp }, &mut self.points);
         self.relays.adopt(closed, stamp, &mut self.points);
         self.relays.watch_blocked(now.monotonic, &mut self.points);
         self.absorb(first, restored);
 
         self.disarm_leftovers(attachment, now);
         self.operations.push(Operation::Configure);
-        self.operations
-            .extend(restored.iter().map(Operation::Close));
+        self.operations.extend(restored.iter().map(Operation::Close));
         // Last, so that a host that dies before this point finds the fabric still unclaimed.
         self.operations.push(Operation::SetEpoch(attachment.epoch));
     }
 
     fn remembered_state(&self) -> (Levels, RelaySet) {
-        let Memory {
-            levels,
-            chattering,
-            relays,
-            ..
-        } = self.memory;
-        (
-            Levels {
-                high: InputSet(levels),
-                chattering: InputSet(chattering),
-            },
-            RelaySet(relays),
-        )
+        let Memory { levels, chattering, relays, .. } = self.memory;
+        (Levels { high: InputSet(levels), chattering: InputSet(chattering) }, RelaySet(relays))
     }
 
     /// The fabric no longer answers, or has been reset.

@@ -68,24 +68,14 @@ impl Contacts {
             let kind = match settings.source {
                 Source::Input(_) => Kind::Single,
                 Source::Counter(_) => Kind::Counter,
-                Source::Double(pair) => Kind::Double {
-                    travel_ms: pair.travel_ms,
-                    travelling: None,
-                },
+                Source::Double(pair) => {
+                    Kind::Double { travel_ms: pair.travel_ms, travelling: None }
+                }
                 _ => return None,
             };
-            Some(Wired {
-                point,
-                contacts: settings.source.contacts(),
-                kind,
-            })
+            Some(Wired { point, contacts: settings.source.contacts(), kind })
         });
-        Self {
-            wired: wired.collect(),
-            levels: Levels::default(),
-            gap: false,
-            clock_hz: 1,
-        }
+        Self { wired: wired.collect(), levels: Levels::default(), gap: false, clock_hz: 1 }
     }
 
     pub fn attach(&mut self, clock_hz: u32) {
@@ -98,15 +88,8 @@ impl Contacts {
         self.gap |= gap;
         for wired in &mut self.wired {
             let doubt = points.actual(wired.point).quality & Quality::DISCONTINUITY;
-            let counted = !points
-                .actual(wired.point)
-                .quality
-                .contains(Quality::NOT_INITIALISED);
-            let doubt = if gap && counted {
-                Quality::DISCONTINUITY
-            } else {
-                doubt
-            };
+            let counted = !points.actual(wired.point).quality.contains(Quality::NOT_INITIALISED);
+            let doubt = if gap && counted { Quality::DISCONTINUITY } else { doubt };
             wired.update(levels, (0, doubt), at, points);
             if gap {
                 // Nothing says that the travel began lately, so the old position cannot stand.
@@ -126,10 +109,7 @@ impl Contacts {
         let before = self.levels;
         self.levels.set(input, high, chattering);
         let uses_input = |contact: &Contact| usize::from(contact.pin) == input.index();
-        let wired = self
-            .wired
-            .iter_mut()
-            .find(|wired| wired.contacts.iter().any(uses_input))?;
+        let wired = self.wired.iter_mut().find(|wired| wired.contacts.iter().any(uses_input))?;
         wired.end_travel(at.ticks, 0, self.clock_hz, points);
 
         let contact = wired.contacts[0];
@@ -149,12 +129,7 @@ impl Contacts {
         self.gap = false;
         for wired in &mut self.wired {
             // A contact that made in time may still be in its debounce.
-            wired.end_travel(
-                now,
-                wired.contacts[0].debounce_ms.into(),
-                self.clock_hz,
-                points,
-            );
+            wired.end_travel(now, wired.contacts[0].debounce_ms.into(), self.clock_hz, points);
         }
     }
 
@@ -170,25 +145,15 @@ impl Contacts {
     /// Whether a double point has left the position that it shows.
     pub fn is_travelling(&self, point: PointId) -> bool {
         self.wired.iter().any(|wired| {
-            wired.point == point
-                && matches!(
-                    wired.kind,
-                    Kind::Double {
-                        travelling: Some(_),
-                        ..
-                    }
-                )
+            wired.point == point && matches!(wired.kind, Kind::Double { travelling: Some(_), .. })
         })
     }
 
     pub fn any_faulty(&self, points: &Points) -> bool {
-        self.wired
-            .iter()
-            .map(|wired| points.actual(wired.point))
-            .any(|sample| {
-                sample.quality.contains(Quality::CHATTER)
-                    || sample.value == Value::Double(Double::Faulty)
-            })
+        self.wired.iter().map(|wired| points.actual(wired.point)).any(|sample| {
+            sample.quality.contains(Quality::CHATTER)
+                || sample.value == Value::Double(Double::Faulty)
+        })
     }
 }
 
@@ -204,10 +169,7 @@ impl Wired {
         let before = points.actual(self.point);
         let made = |index: usize| levels.is_made(&self.contacts[index]);
         let mut quality = Quality::GOOD;
-        quality.set(
-            Quality::CHATTER,
-            self.contacts.iter().any(|contact| levels.chatters(contact)),
-        );
+        quality.set(Quality::CHATTER, self.contacts.iter().any(|contact| levels.chatters(contact)));
         let value = match (&mut self.kind, before.value) {
             (Kind::Counter, Value::Counter(count)) => {
                 quality |= counting.1;
@@ -225,34 +187,19 @@ impl Wired {
             }
             _ => Value::Single(made(0)),
         };
-        points.set(
-            self.point,
-            Sample {
-                value,
-                quality,
-                stamp: at.stamp,
-            },
-            Cause::Spontaneous,
-        );
+        points.set(self.point, Sample { value, quality, stamp: at.stamp }, Cause::Spontaneous);
     }
 
     fn end_travel(&mut self, now: Ticks, grace_ms: u32, clock_hz: u32, points: &mut Points) {
-        let Kind::Double {
-            travel_ms,
-            travelling,
-        } = &mut self.kind
-        else {
+        let Kind::Double { travel_ms, travelling } = &mut self.kind else {
             return;
         };
         let limit = u64::from(*travel_ms + grace_ms) * u64::from(clock_hz) / 1000;
         let too_long =
             |(_, since): &mut (Double, Moment)| now.0.saturating_sub(since.ticks.0) >= limit;
         if let Some((state, since)) = travelling.take_if(too_long) {
-            let sample = Sample {
-                value: Value::Double(state),
-                quality: Quality::GOOD,
-                stamp: since.stamp,
-            };
+            let sample =
+                Sample { value: Value::Double(state), quality: Quality::GOOD, stamp: since.stamp };
             points.set(self.point, sample, Cause::Spontaneous);
         }
     }

@@ -46,10 +46,8 @@ impl Engine {
                 self.clear_row(row, DisarmReason::Ordered, now);
             }
         }
-        self.memory.arm_addresses = site
-            .targets()
-            .map(|target| (target.id.0, target.arm_ioa))
-            .collect();
+        self.memory.arm_addresses =
+            site.targets().map(|target| (target.id.0, target.arm_ioa)).collect();
     }
 
     pub(crate) fn clear_row(&mut self, row: u8, reason: DisarmReason, now: Now) {
@@ -69,28 +67,11 @@ impl Engine {
 
     fn report_disarmed(&mut self, cell: Cell, key: Key, reason: DisarmReason, stamp: Stamp) {
         let row = matrix::row(cell);
-        let present = || {
-            self.site
-                .targets()
-                .find(|target| target.id.0 == row)
-                .map(|target| target.arm_ioa)
-        };
-        if let Some(arm_ioa) = self
-            .memory
-            .arm_addresses
-            .get(&row)
-            .copied()
-            .or_else(present)
-        {
+        let present =
+            || self.site.targets().find(|target| target.id.0 == row).map(|target| target.arm_ioa);
+        if let Some(arm_ioa) = self.memory.arm_addresses.get(&row).copied().or_else(present) {
             let trigger = matrix::trigger(key);
-            self.points.entries.push((
-                stamp,
-                Entry::Disarmed {
-                    arm_ioa,
-                    trigger,
-                    reason,
-                },
-            ));
+            self.points.entries.push((stamp, Entry::Disarmed { arm_ioa, trigger, reason }));
         }
     }
 }

@@ -99,8 +99,7 @@ impl Engine {
 
     /// Takes the transducers' currents. A channel that the slice does not reach could not be read.
     pub fn loop_currents(&mut self, milliamps: &[f32], now: Now) {
-        self.transducers
-            .read(milliamps, self.time.now(now), &mut self.points);
+        self.transducers.read(milliamps, self.time.now(now), &mut self.points);
     }
 
     /// Some buffer has overflowed.
@@ -137,8 +136,7 @@ impl Engine {
             self.relays.fail(self.time.now(now), &mut self.points);
         }
         let health = self.health(now);
-        self.diagnostics
-            .show(&health, self.time.now(now), &mut self.points);
+        self.diagnostics.show(&health, self.time.now(now), &mut self.points);
         self.points.finish_start();
         self.update_memory();
         let multicast = self.listener.as_mut().map(|listener| {
@@ -173,9 +171,7 @@ impl Engine {
             let Levels { high, chattering } = self.contacts.levels;
             (self.memory.levels, self.memory.chattering) = (high.0, chattering.0);
             self.relays.remember(&mut self.memory);
-            self.memory
-                .clearing
-                .retain(|row| self.matrix.in_row(*row).next().is_some());
+            self.memory.clearing.retain(|row| self.matrix.in_row(*row).next().is_some());
         }
     }
 
@@ -186,9 +182,7 @@ impl Engine {
             command_failure: !self.attached || self.points.check_overdue(now.monotonic),
             synchronised: self.time.is_synchronised(now),
             time_source_failure: self.time.source_has_failed(now),
-            events_lost: self
-                .loss_notice_until
-                .is_some_and(|until| now.monotonic < until),
+            events_lost: self.loss_notice_until.is_some_and(|until| now.monotonic < until),
             out_of_service: self.memory.out_of_service,
         }
     }

@@ -58,26 +58,20 @@ impl Engine {
         request: Request,
         now: Now,
     ) -> Result<Option<Operation>, Refusal> {
-        let permitted = self
-            .site
-            .masters()
-            .any(|master| master.name == origin.master && master.may_command);
+        let permitted =
+            self.site.masters().any(|master| master.name == origin.master && master.may_command);
         require(permitted, Refusal::NotPermitted)?;
         match request {
             Request::Select(command, on) => {
                 self.plan_command(command, on)?;
-                self.selections
-                    .select(origin, command, on, now.monotonic)
-                    .map(|()| None)
+                self.selections.select(origin, command, on, now.monotonic).map(|()| None)
             }
-            Request::Deselect(command) => self
-                .selections
-                .deselect(origin, command, now.monotonic)
-                .map(|()| None),
+            Request::Deselect(command) => {
+                self.selections.deselect(origin, command, now.monotonic).map(|()| None)
+            }
             Request::Execute(command, on) => {
                 let require_select = self.command(command)?.require_select;
-                self.selections
-                    .execute(origin, (command, on), require_select, now.monotonic)?;
+                self.selections.execute(origin, (command, on), require_select, now.monotonic)?;
                 let operation = self.plan_command(command, on)?;
                 self.relays.moving = match operation {
                     Operation::Close(relay) => Some((relay, true)),
@@ -108,10 +102,7 @@ impl Engine {
     }
 
     fn check_target(&self, target: TargetId) -> Result<(), Refusal> {
-        require(
-            self.site.targets().any(|known| known.id == target),
-            Refusal::Unknown,
-        )
+        require(self.site.targets().any(|known| known.id == target), Refusal::Unknown)
     }
 
     /// Whether the status point of this name, if there is one, is known to be OFF. A double point
@@ -127,10 +118,7 @@ impl Engine {
     fn check_remote(&self) -> Result<(), Refusal> {
         require(self.attached, Refusal::FabricLost)?;
         require(!self.memory.out_of_service, Refusal::OutOfService)?;
-        require(
-            self.is_clear(self.site.gate.local_point.as_ref()),
-            Refusal::Local,
-        )
+        require(self.is_clear(self.site.gate.local_point.as_ref()), Refusal::Local)
     }
 
     fn plan_command(&self, command: CommandId, on: bool) -> Result<Operation, Refusal> {
@@ -147,22 +135,16 @@ impl Engine {
                     pulse.duration_ms,
                 );
             }
-            Action::Latch(latch) => relay(latch.relay).map(if on {
-                Operation::Close
-            } else {
-                Operation::Open
-            }),
+            Action::Latch(latch) => {
+                relay(latch.relay).map(if on { Operation::Close } else { Operation::Open })
+            }
             _ if !on => return Err(Refusal::NoSuchState),
             Action::OpenAndBlock(load) => self.relays.of_load(load).map(Operation::Close),
             Action::Unblock(load) => self.relays.of_load(load).map(Operation::Open),
             Action::Reduce => self.relays.reduce().map(Operation::Close),
             Action::Restore => self.relays.reduce().map(Operation::Open),
             Action::Test => {
-                let test = self
-                    .site
-                    .shedding
-                    .as_ref()
-                    .and_then(|shedding| shedding.test.as_ref());
+                let test = self.site.shedding.as_ref().and_then(|shedding| shedding.test.as_ref());
                 let test = test.ok_or(Refusal::Unknown)?;
                 return self.plan_pulse(test.relay, None, test.duration_ms);
             }
@@ -178,13 +160,9 @@ impl Engine {
         duration_ms: u16,
     ) -> Result<Operation, Refusal> {
         let mut both = opposite.into_iter().chain([number]).filter_map(relay);
-        require(
-            !both.any(|relay| self.relays.closed.contains(relay)),
-            Refusal::Busy,
-        )?;
-        let (relay, duration) = relay(number)
-            .zip(NonZeroU16::new(duration_ms))
-            .ok_or(Refusal::Unknown)?;
+        require(!both.any(|relay| self.relays.closed.contains(relay)), Refusal::Busy)?;
+        let (relay, duration) =
+            relay(number).zip(NonZeroU16::new(duration_ms)).ok_or(Refusal::Unknown)?;
         Ok(Operation::Pulse(relay, duration))
     }
 
@@ -198,29 +176,21 @@ impl Engine {
         }
         let stamp = self.time.now(now);
         self.points.freeze(self.memory.acquisition_stopped, stamp);
-        if matches!(
-            order,
-            ServiceOrder::OutOfService | ServiceOrder::GeneralReset
-        ) {
+        if matches!(order, ServiceOrder::OutOfService | ServiceOrder::GeneralReset) {
             self.selections.cancel_all();
             self.clear_matrix(now);
         }
         if order == ServiceOrder::GeneralReset {
             self.points.forget_all();
             self.loss_notice_until = None;
-            self.points
-                .entries
-                .push((stamp, Entry::Initialised(InitCause::RemoteReset)));
+            self.points.entries.push((stamp, Entry::Initialised(InitCause::RemoteReset)));
         }
     }
 
     fn entry(&self, origin: &Origin, request: Request, refusal: Option<Refusal>) -> Entry {
         let command = |id| self.command(id).map_or("?", |command| &command.name);
         let target = |id: TargetId| {
-            self.site
-                .targets()
-                .find(|target| target.id == id)
-                .map_or("?", |it| it.name)
+            self.site.targets().find(|target| target.id == id).map_or("?", |it| it.name)
         };
         let request = match request {
             Request::Select(id, on) => format!("select {} {}", command(id), Double::from(on)),

@@ -51,15 +51,7 @@ impl Diagnostics {
     pub fn show(&self, health: &Health, stamp: Stamp, points: &mut Points) {
         for &(point, diagnostic) in &self.0 {
             let value = Value::Single(health.holds(diagnostic));
-            points.set(
-                point,
-                Sample {
-                    value,
-                    quality: Quality::GOOD,
-                    stamp,
-                },
-                Cause::Spontaneous,
-            );
+            points.set(point, Sample { value, quality: Quality::GOOD, stamp }, Cause::Spontaneous);
         }
     }
 }

@@ -61,13 +61,7 @@ impl Listener {
             let point = &site.points[id.0];
             let debounce =
                 Duration::from_millis(point.source.contacts().first()?.debounce_ms.into());
-            Some((
-                id,
-                Signal {
-                    ioa: point.iec104.as_ref()?.ioa,
-                    debounce,
-                },
-            ))
+            Some((id, Signal { ioa: point.iec104.as_ref()?.ioa, debounce }))
         });
         Some(Self {
             signals: signals.collect(),
@@ -112,11 +106,7 @@ impl Listener {
 
     pub fn tick(&mut self, now: Instant) {
         self.repeating.retain(|repeats| now <= repeats.expires);
-        for repeats in self
-            .repeating
-            .iter_mut()
-            .filter(|repeats| now >= repeats.due)
-        {
+        for repeats in self.repeating.iter_mut().filter(|repeats| now >= repeats.due) {
             self.output.push(Multicast::Repeat(repeats.ioa));
             (repeats.left, repeats.due) = (repeats.left - 1, now + self.interval);
         }
@@ -128,10 +118,6 @@ impl Listener {
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.repeating
-            .iter()
-            .map(|repeats| repeats.due)
-            .chain(self.test_due)
-            .min()
+        self.repeating.iter().map(|repeats| repeats.due).chain(self.test_due).min()
     }
 }

@@ -41,21 +41,10 @@ impl Matrix {
         if let Some(cell) = self.find(target, trigger) {
             return Ok(Operation::Refresh(cell));
         }
-        let mut cells = Target::new(target.0.into())
-            .ok_or(Refusal::Unknown)?
-            .cells();
-        let cell = cells
-            .find(|cell| !self.armed.contains_key(cell))
-            .ok_or(Refusal::MatrixFull)?;
+        let mut cells = Target::new(target.0.into()).ok_or(Refusal::Unknown)?.cells();
+        let cell = cells.find(|cell| !self.armed.contains_key(cell)).ok_or(Refusal::MatrixFull)?;
         let ioa = vigie_sdk::Ioa::new(trigger.ioa.into()).ok_or(Refusal::Unknown)?;
-        Ok(Operation::Arm(
-            cell,
-            Key {
-                listener,
-                common_address: trigger.common_address.0,
-                ioa,
-            },
-        ))
+        Ok(Operation::Arm(cell, Key { listener, common_address: trigger.common_address.0, ioa }))
     }
 
     /// What is not armed needs nothing: the master has what it asked for.

@@ -20,12 +20,7 @@ impl Engine {
 
     /// `restored` are relays that count as closed, because they are about to be.
     pub(crate) fn absorb(&mut self, observation: &Observation, restored: RelaySet) {
-        let Observation {
-            clock,
-            snapshot,
-            records,
-            ..
-        } = observation;
+        let Observation { clock, snapshot, records, .. } = observation;
         self.update_listener(clock.at);
         self.relays.moving = None;
         let lost = snapshot.lost.wrapping_sub(self.memory.lost_records);
@@ -37,9 +32,7 @@ impl Engine {
         }
         if lost > 0 {
             let entry = Entry::Lost { records: lost };
-            self.points
-                .entries
-                .push((self.time.stamp(clock.ticks), entry));
+            self.points.entries.push((self.time.stamp(clock.ticks), entry));
             self.events_lost(clock.at);
             self.bridge_gap(rewind(snapshot, &[]), restored, clock.ticks);
         }
@@ -59,27 +52,16 @@ impl Engine {
         ticks: Ticks,
     ) {
         let stamp = Stamp::unsynchronised(self.time.stamp(ticks).utc);
-        self.contacts
-            .adopt(levels, true, Moment { ticks, stamp }, &mut self.points);
-        self.relays
-            .adopt(RelaySet(closed.0 | restored.0), stamp, &mut self.points);
+        self.contacts.adopt(levels, true, Moment { ticks, stamp }, &mut self.points);
+        self.relays.adopt(RelaySet(closed.0 | restored.0), stamp, &mut self.points);
     }
 
     fn absorb_record(&mut self, record: &Record, later: &[Record], observation: &Observation) {
         let (now, ticks) = (observation.clock.at.monotonic, observation.clock.ticks);
-        let at = Moment {
-            ticks: record.stamp,
-            stamp: self.time.stamp(record.stamp),
-        };
+        let at = Moment { ticks: record.stamp, stamp: self.time.stamp(record.stamp) };
         let (input, state) = match record.event {
-            Event::RelayChanged {
-                relay,
-                closed,
-                cause,
-            } => {
-                return self
-                    .relays
-                    .record((relay, closed, cause), at.stamp, now, &mut self.points);
+            Event::RelayChanged { relay, closed, cause } => {
+                return self.relays.record((relay, closed, cause), at.stamp, now, &mut self.points);
             }
             Event::InputChanged { input, high } | Event::ChatterEnded { input, high } => {
                 (input, (high, false))
@@ -89,22 +71,11 @@ impl Engine {
         let turned_on = self.contacts.record(input, state, at, &mut self.points);
         if let (Some(point), Some(listener)) = (turned_on, &mut self.listener) {
             let until = |end| -> Duration {
-                self.time
-                    .between(record.stamp, end)
-                    .try_into()
-                    .unwrap_or_default()
+                self.time.between(record.stamp, end).try_into().unwrap_or_default()
             };
-            let lasted = self
-                .inputs_unfiltered
-                .then(|| until(next_change(input, later).unwrap_or(ticks)));
-            listener.edge(
-                Edge {
-                    point,
-                    age: until(ticks),
-                    lasted,
-                },
-                now,
-            );
+            let lasted =
+                self.inputs_unfiltered.then(|| until(next_change(input, later).unwrap_or(ticks)));
+            listener.edge(Edge { point, age: until(ticks), lasted }, now);
         }
     }
 }
@@ -120,10 +91,7 @@ fn next_change(wanted: Input, records: &[Record]) -> Option<Ticks> {
 
 /// The state before the last records of a snapshot, found by undoing them.
 pub(crate) fn rewind(snapshot: &Snapshot, records: &[Record]) -> (Levels, RelaySet) {
-    let mut levels = Levels {
-        high: snapshot.levels,
-        chattering: snapshot.chattering,
-    };
+    let mut levels = Levels { high: snapshot.levels, chattering: snapshot.chattering };
     let mut closed = snapshot.relays;
     for record in records.iter().rev() {
         match record.event {
@@ -131,11 +99,7 @@ pub(crate) fn rewind(snapshot: &Snapshot, records: &[Record]) -> (Levels, RelayS
                 levels.set(input, !high, false);
             }
             Event::ChatterEnded { input, high } => levels.set(input, high, true),
-            Event::RelayChanged {
-                relay,
-                closed: after,
-                ..
-            } => {
+            Event::RelayChanged { relay, closed: after, .. } => {
                 closed = relays::with(closed, relay, !after);
             }
         }

@@ -56,10 +56,7 @@ impl Points {
         }
         Self {
             points,
-            names: site
-                .points()
-                .map(|(id, point)| (point.name.clone(), id))
-                .collect(),
+            names: site.points().map(|(id, point)| (point.name.clone(), id)).collect(),
             expected: HashMap::new(),
             feedback_timeout: Duration::from_millis(site.gate.feedback_timeout_ms.into()),
             frozen: false,
@@ -67,11 +64,7 @@ impl Points {
             entries: Vec::new(),
             updates: latest
                 .iter()
-                .map(|&(point, sample)| Update {
-                    point,
-                    sample,
-                    report: false,
-                })
+                .map(|&(point, sample)| Update { point, sample, report: false })
                 .collect(),
         }
     }
@@ -96,10 +89,7 @@ impl Points {
 
     pub fn set(&mut self, point: PointId, sample: Sample, cause: Cause) {
         self.points[point.0].actual = sample;
-        let cause = self
-            .expected
-            .get(&point)
-            .map_or(cause, |expected| expected.cause);
+        let cause = self.expected.get(&point).map_or(cause, |expected| expected.cause);
         if self
             .expected
             .get(&point)
@@ -115,15 +105,7 @@ impl Points {
         let Sample { value, quality, .. } = self.actual(point);
         let quality =
             quality & (Quality::NOT_INITIALISED | Quality::DISCONTINUITY) | Quality::SOURCE_FAILED;
-        self.set(
-            point,
-            Sample {
-                value,
-                quality,
-                stamp,
-            },
-            Cause::Spontaneous,
-        );
+        self.set(point, Sample { value, quality, stamp }, Cause::Spontaneous);
     }
 
     /// Stops or resumes showing what the plant does.
@@ -133,11 +115,7 @@ impl Points {
                 // A change that was held back did not happen now.
                 let Point { actual, shown, .. } = &self.points[index];
                 let held_back = actual.value != shown.value;
-                let stamp = if held_back {
-                    Stamp::unsynchronised(stamp.utc)
-                } else {
-                    stamp
-                };
+                let stamp = if held_back { Stamp::unsynchronised(stamp.utc) } else { stamp };
                 self.show(PointId(index), stamp, Cause::Spontaneous);
             }
         }
@@ -146,10 +124,7 @@ impl Points {
     fn show(&mut self, id: PointId, stamp: Stamp, cause: Cause) {
         let point = &mut self.points[id.0];
         let before = point.shown;
-        let mut sample = Sample {
-            stamp,
-            ..point.actual
-        };
+        let mut sample = Sample { stamp, ..point.actual };
         if self.frozen && point.acquired {
             // A count is stored through its updates, so it must go on.
             if !matches!(sample.value, Value::Counter(_)) {
@@ -174,36 +149,18 @@ impl Points {
             Value::Counter(_) => true,
             Value::Single(_) | Value::Double(_) => {
                 if !(self.starting && before.quality.contains(Quality::NOT_INITIALISED)) {
-                    self.entries.push((
-                        stamp,
-                        Entry::Change {
-                            point: id,
-                            value,
-                            quality,
-                            cause,
-                        },
-                    ));
+                    self.entries.push((stamp, Entry::Change { point: id, value, quality, cause }));
                 }
                 false
             }
         };
-        self.updates.push(Update {
-            point: id,
-            sample,
-            report,
-        });
+        self.updates.push(Update { point: id, sample, report });
     }
 
     /// Watches for a point to reach a position. Its changes until then have this cause.
     pub fn expect(&mut self, point: PointId, position: bool, cause: Cause, now: Instant) {
-        self.expected.insert(
-            point,
-            Expectation {
-                position,
-                deadline: now + self.feedback_timeout,
-                cause,
-            },
-        );
+        self.expected
+            .insert(point, Expectation { position, deadline: now + self.feedback_timeout, cause });
         if self.is_surely(point, position) {
             self.forget(point);
         }
@@ -219,13 +176,7 @@ impl Points {
 
     /// Whether some point has not followed its relay in time. What it does later is its own doing.
     pub fn check_overdue(&mut self, now: Instant) -> bool {
-        let overdue = self
-            .expected
-            .values_mut()
-            .filter(|expected| now >= expected.deadline);
-        overdue
-            .map(|expected| expected.cause = Cause::Spontaneous)
-            .count()
-            > 0
+        let overdue = self.expected.values_mut().filter(|expected| now >= expected.deadline);
+        overdue.map(|expected| expected.cause = Cause::Spontaneous).count() > 0
     }
 }

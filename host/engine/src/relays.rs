@@ -42,10 +42,7 @@ impl Relays {
             loads: loads
                 .filter_map(|load| Some((load.name.to_owned(), relay(load.relay)?)))
                 .collect(),
-            reduce: site
-                .shedding
-                .as_ref()
-                .and_then(|shedding| relay(shedding.reduce_relay?)),
+            reduce: site.shedding.as_ref().and_then(|shedding| relay(shedding.reduce_relay?)),
         };
         relays.points =
             Vec::from_iter(site.points().filter_map(|(id, point)| match &point.source {
@@ -64,12 +61,7 @@ impl Relays {
             }
         };
         for target in site.targets() {
-            wire(
-                relay(target.relay),
-                true,
-                target.feedback,
-                target.id == TargetId::TEST,
-            );
+            wire(relay(target.relay), true, target.feedback, target.id == TargetId::TEST);
         }
         for command in &site.commands {
             let point = command.feedback.as_deref();
@@ -90,10 +82,7 @@ impl Relays {
     }
 
     pub fn of_load(&self, name: &str) -> Option<Relay> {
-        self.loads
-            .iter()
-            .find(|(load, _)| load == name)
-            .map(|(_, relay)| *relay)
+        self.loads.iter().find(|(load, _)| load == name).map(|(_, relay)| *relay)
     }
 
     pub fn reduce(&self) -> Option<Relay> {
@@ -103,9 +92,7 @@ impl Relays {
     /// The relays that were held closed when `memory` was stored.
     pub fn remembered(&self, memory: &Memory) -> RelaySet {
         let blocked = memory.blocked.iter().filter_map(|load| self.of_load(load));
-        blocked
-            .chain(self.reduce.filter(|_| memory.reduced))
-            .collect()
+        blocked.chain(self.reduce.filter(|_| memory.reduced)).collect()
     }
 
     pub fn remember(&self, memory: &mut Memory) {
@@ -127,11 +114,7 @@ impl Relays {
 
     /// Watches the breakers of the blocked loads, whose trips an earlier host may have seen.
     pub fn watch_blocked(&self, now: Instant, points: &mut Points) {
-        for (_, relay) in self
-            .loads
-            .iter()
-            .filter(|(_, relay)| self.closed.contains(*relay))
-        {
+        for (_, relay) in self.loads.iter().filter(|(_, relay)| self.closed.contains(*relay)) {
             if let Some(&(breaker, position)) = self.feedback.get(&(*relay, true)) {
                 points.expect(breaker, position, Cause::Spontaneous, now);
             }
@@ -146,11 +129,7 @@ impl Relays {
         points: &mut Points,
     ) {
         self.closed = with(self.closed, relay, closed);
-        let cause = if cause == RelayCause::Host {
-            Cause::Command
-        } else {
-            Cause::Spontaneous
-        };
+        let cause = if cause == RelayCause::Host { Cause::Command } else { Cause::Spontaneous };
         self.show(stamp, cause, points);
         if let Some(&(point, position)) = self.feedback.get(&(relay, closed)) {
             points.expect(point, position, cause, now);
@@ -165,21 +144,11 @@ impl Relays {
     fn show(&self, stamp: Stamp, cause: Cause, points: &mut Points) {
         for &(point, relay) in &self.points {
             let value = Value::Single(self.closed.contains(relay));
-            points.set(
-                point,
-                Sample {
-                    value,
-                    quality: Quality::GOOD,
-                    stamp,
-                },
-                cause,
-            );
+            points.set(point, Sample { value, quality: Quality::GOOD, stamp }, cause);
         }
     }
 
     pub fn fail(&mut self, stamp: Stamp, points: &mut Points) {
-        self.points
-            .iter()
-            .for_each(|(point, _)| points.fail(*point, stamp));
+        self.points.iter().for_each(|(point, _)| points.fail(*point, stamp));
     }
 }

@@ -21,11 +21,7 @@ pub(crate) struct Selections {
 
 impl Selections {
     pub fn new(timeout: Duration) -> Self {
-        Self {
-            timeout,
-            live: HashMap::new(),
-            unfinished: HashSet::new(),
-        }
+        Self { timeout, live: HashMap::new(), unfinished: HashSet::new() }
     }
 
     fn check_free(
@@ -49,14 +45,8 @@ impl Selections {
         now: Instant,
     ) -> Result<(), Refusal> {
         self.check_free(origin, command, now)?;
-        self.live.insert(
-            command,
-            Selection {
-                origin: origin.clone(),
-                on,
-                until: now + self.timeout,
-            },
-        );
+        self.live
+            .insert(command, Selection { origin: origin.clone(), on, until: now + self.timeout });
         self.unfinished.insert((origin.clone(), command));
         Ok(())
     }
@@ -68,10 +58,7 @@ impl Selections {
         now: Instant,
     ) -> Result<(), Refusal> {
         self.check_free(origin, command, now)?;
-        self.live
-            .remove(&command)
-            .map(drop)
-            .ok_or(Refusal::NotSelected)
+        self.live.remove(&command).map(drop).ok_or(Refusal::NotSelected)
     }
 
     /// Uses up the selection, whatever becomes of the execute afterwards.
@@ -84,12 +71,7 @@ impl Selections {
     ) -> Result<(), Refusal> {
         let free = self.check_free(origin, command, now);
         let key = (origin.clone(), command);
-        if free.is_ok()
-            && self
-                .live
-                .get(&command)
-                .is_some_and(|selection| selection.on == on)
-        {
+        if free.is_ok() && self.live.get(&command).is_some_and(|selection| selection.on == on) {
             self.live.remove(&command);
             self.unfinished.remove(&key);
             return Ok(());

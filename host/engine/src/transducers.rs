@@ -25,44 +25,22 @@ impl Transducers {
 
     /// A channel that `milliamps` does not reach could not be read.
     pub fn read(&self, milliamps: &[f32], stamp: Stamp, points: &mut Points) {
-        for &(
-            point,
-            Transducer {
-                channel,
-                at_4ma,
-                at_20ma,
-            },
-        ) in &self.0
-        {
+        for &(point, Transducer { channel, at_4ma, at_20ma }) in &self.0 {
             let current = milliamps.get(usize::from(channel)).copied().map(f64::from);
             let Some(current) = current.filter(|current| WORKING_MA.contains(current)) else {
                 points.fail(point, stamp);
                 continue;
             };
             let value = Value::Analog(at_4ma + (current - 4.0) / 16.0 * (at_20ma - at_4ma));
-            let quality = if MEASURING_MA.contains(&current) {
-                Quality::GOOD
-            } else {
-                Quality::OVER_RANGE
-            };
-            points.set(
-                point,
-                Sample {
-                    value,
-                    quality,
-                    stamp,
-                },
-                Cause::Spontaneous,
-            );
+            let quality =
+                if MEASURING_MA.contains(&current) { Quality::GOOD } else { Quality::OVER_RANGE };
+            points.set(point, Sample { value, quality, stamp }, Cause::Spontaneous);
         }
     }
 
     pub fn any_failed(&self, points: &Points) -> bool {
-        self.0.iter().any(|(point, _)| {
-            points
-                .actual(*point)
-                .quality
-                .contains(Quality::SOURCE_FAILED)
-        })
+        self.0
+            .iter()
+            .any(|(point, _)| points.actual(*point).quality.contains(Quality::SOURCE_FAILED))
     }
 }

@@ -68,10 +68,7 @@ impl Board {
         let behind = usize::try_from(self.head.0.saturating_sub(after.0)).ok()?;
         let start = self.recent.len().checked_sub(behind)?;
         let events: Vec<Event> = self.recent.range(start..).take(limit).cloned().collect();
-        Some(Page {
-            through: events.last().map_or(after, |event| event.seq),
-            events,
-        })
+        Some(Page { through: events.last().map_or(after, |event| event.seq), events })
     }
 
     pub fn open_inbox(&mut self) -> u64 {
@@ -88,11 +85,7 @@ impl Board {
         let inbox = self.inboxes.get_mut(&inbox)?;
         let point = inbox.order.pop_front()?;
         let report = inbox.report.remove(&point)?;
-        Some(Update {
-            point,
-            sample: self.samples[point.0],
-            report,
-        })
+        Some(Update { point, sample: self.samples[point.0], report })
     }
 }
 

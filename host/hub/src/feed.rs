@@ -97,9 +97,7 @@ impl Feed {
         let mut board = self.shared.board();
         let cursor = &mut board.cursors[self.master];
         cursor.confirmed = cursor.confirmed.max(seq.min(self.given));
-        cursor.lost = cursor
-            .lost
-            .saturating_sub(std::mem::take(&mut self.told_lost));
+        cursor.lost = cursor.lost.saturating_sub(std::mem::take(&mut self.told_lost));
     }
 
     /// Takes a point that has changed since the feed was opened, with its newest state.

@@ -73,34 +73,21 @@ impl Hub {
     /// The unit's time.
     pub fn now(&self) -> Stamp {
         let (then, stamp) = self.0.board().clock;
-        Stamp {
-            utc: stamp.utc.checked_add(then.elapsed()).unwrap_or(stamp.utc),
-            ..stamp
-        }
+        Stamp { utc: stamp.utc.checked_add(then.elapsed()).unwrap_or(stamp.utc), ..stamp }
     }
 
     /// What the master of that name has yet to confirm, and whatever follows.
     pub fn feed(&self, master: &str) -> Option<Feed> {
-        let (index, master) = self
-            .site()
-            .masters()
-            .enumerate()
-            .find(|(_, known)| known.name == master)?;
+        let (index, master) =
+            self.site().masters().enumerate().find(|(_, known)| known.name == master)?;
         Some(Feed::new(Arc::clone(&self.0), index, master.protocol))
     }
 
     /// Asks the gate, which journals the request and carries it out or refuses it.
     pub async fn request(&self, origin: Origin, request: Request) -> Answer {
         let (reply, answer) = oneshot::channel();
-        (self.0.call)(Call::Request {
-            origin,
-            request,
-            reply,
-        });
-        let stopping = Answer {
-            outcome: Err(Refusal::Stopping),
-            after: EventSeq::default(),
-        };
+        (self.0.call)(Call::Request { origin, request, reply });
+        let stopping = Answer { outcome: Err(Refusal::Stopping), after: EventSeq::default() };
         answer.await.unwrap_or(stopping)
     }
 

@@ -19,10 +19,7 @@ pub struct LogLimit {
 impl LogLimit {
     /// Logs a warning, unless there have been too many.
     pub fn warn(&mut self, message: Arguments<'_>) {
-        if self
-            .window_began
-            .is_none_or(|began| began.elapsed() >= WINDOW)
-        {
+        if self.window_began.is_none_or(|began| began.elapsed() >= WINDOW) {
             (self.window_began, self.written) = (Some(Instant::now()), 0);
         }
         if self.written == LINES {

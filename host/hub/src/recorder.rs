@@ -24,10 +24,7 @@ const DROP_STEP: usize = 256;
 
 /// Opens the journal of a site.
 pub fn open_journal(directory: &Path, site: &Site) -> Result<Journal, Error> {
-    let points = site
-        .points
-        .iter()
-        .map(|point| (point.name.as_str(), point.kind()));
+    let points = site.points.iter().map(|point| (point.name.as_str(), point.kind()));
     Journal::open(directory, Catalogue::new(points))
 }
 
@@ -60,29 +57,15 @@ impl Recorder {
         call: impl Fn(Call) + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let (head, dropped_through) = (journal.head()?, journal.dropped_through()?);
-        let stored_cursors: Vec<_> = site
-            .masters()
-            .map(|master| journal.cursor(master.name))
-            .collect::<Result<_, _>>()?;
-        let newcomer = Cursor {
-            confirmed: head,
-            lost: 0,
-        };
+        let stored_cursors: Vec<_> =
+            site.masters().map(|master| journal.cursor(master.name)).collect::<Result<_, _>>()?;
+        let newcomer = Cursor { confirmed: head, lost: 0 };
         let cursors = stored_cursors
             .iter()
             .map(|stored| stored.map_or(newcomer, |cursor| catch_up(cursor, dropped_through)))
             .collect();
-        let samples = site
-            .points
-            .iter()
-            .map(|point| Sample::unknown(point.kind()))
-            .collect();
-        let board = Board::new(
-            samples,
-            Stamp::unsynchronised(Timestamp::now()),
-            head,
-            cursors,
-        );
+        let samples = site.points.iter().map(|point| Sample::unknown(point.kind())).collect();
+        let board = Board::new(samples, Stamp::unsynchronised(Timestamp::now()), head, cursors);
         let shared = Shared {
             site,
             board: Mutex::new(board),
@@ -124,25 +107,15 @@ impl Recorder {
         state: &[(&str, String)],
     ) -> Result<(), Error> {
         let places = (self.head.0 + 1..).map(EventSeq);
-        let events: Vec<Event> = places
-            .zip(entries)
-            .map(|(seq, (stamp, entry))| Event { seq, stamp, entry })
-            .collect();
-        let durable = updates
-            .iter()
-            .filter(|update| update.sample.value.kind() != PointKind::Analog);
-        let latest: BTreeMap<_, _> = durable
-            .map(|update| (update.point, update.sample))
-            .collect();
+        let events: Vec<Event> =
+            places.zip(entries).map(|(seq, (stamp, entry))| Event { seq, stamp, entry }).collect();
+        let durable =
+            updates.iter().filter(|update| update.sample.value.kind() != PointKind::Analog);
+        let latest: BTreeMap<_, _> = durable.map(|update| (update.point, update.sample)).collect();
         let latest = Vec::from_iter(latest);
         let must_commit = !(events.is_empty() && latest.is_empty() && state.is_empty());
         if must_commit || self.last_commit.elapsed() >= CURSOR_DELAY {
-            self.commit(Batch {
-                events: &events,
-                latest: &latest,
-                state,
-                ..Batch::default()
-            })?;
+            self.commit(Batch { events: &events, latest: &latest, state, ..Batch::default() })?;
         }
         if !(events.is_empty() && updates.is_empty()) {
             self.shared.board().publish(events, updates);
@@ -164,11 +137,7 @@ impl Recorder {
             .filter(|((_, cursor), stored)| stored.as_ref() != Some(cursor))
             .map(|((master, cursor), _)| (master.name, *cursor))
             .collect();
-        let batch = Batch {
-            cursors: &moved,
-            drop_through,
-            ..batch
-        };
+        let batch = Batch { cursors: &moved, drop_through, ..batch };
         if !batch.is_empty() {
             self.journal.commit(&batch)?;
         }
@@ -191,18 +160,11 @@ impl Recorder {
         let doomed = self.shared.reader().page(self.dropped_through, count)?;
         let mut board = self.shared.board();
         for (master, cursor) in site.masters().zip(&mut board.cursors) {
-            let unconfirmed = doomed
-                .events
-                .iter()
-                .filter(|event| event.seq > cursor.confirmed);
-            let lost = unconfirmed
-                .filter(|event| concerns(site, master.protocol, &event.entry))
-                .count();
+            let unconfirmed = doomed.events.iter().filter(|event| event.seq > cursor.confirmed);
+            let lost =
+                unconfirmed.filter(|event| concerns(site, master.protocol, &event.entry)).count();
             if lost > 0 && cursor.lost == 0 {
-                warn!(
-                    "the journal is full and drops events that {} has not had",
-                    master.name
-                );
+                warn!("the journal is full and drops events that {} has not had", master.name);
             }
             cursor.lost += lost as u64;
             cursor.confirmed = cursor.confirmed.max(doomed.through);

@@ -26,11 +26,7 @@ impl Client {
         from: Option<IpAddr>,
         parameters: Parameters,
     ) -> Result<Self, Error> {
-        let socket = if station.is_ipv4() {
-            TcpSocket::new_v4()
-        } else {
-            TcpSocket::new_v6()
-        }?;
+        let socket = if station.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
         if let Some(address) = from {
             socket.bind(SocketAddr::new(address, 0))?;
         }

@@ -33,11 +33,7 @@ impl Connection {
         Self {
             wire,
             session: Session::new(directory, now()),
-            process: HubProcess {
-                hub,
-                feed: None,
-                failure: None,
-            },
+            process: HubProcess { hub, feed: None, failure: None },
             membership,
             origin,
             rejections: LogLimit::default(),
@@ -63,13 +59,9 @@ impl Connection {
 
     async fn send(&mut self) -> Result<(), Error> {
         if let Some(lost @ 1..) = self.process.feed.as_mut().map(|feed| feed.newly_lost()) {
-            warn!(
-                "IEC 104: {} missed {lost} events, because the journal was full",
-                self.origin
-            );
+            warn!("IEC 104: {} missed {lost} events, because the journal was full", self.origin);
         }
-        self.wire
-            .queue(self.session.poll(&mut self.process, now())?);
+        self.wire.queue(self.session.poll(&mut self.process, now())?);
         match self.process.failure.take() {
             Some(failure) => Err(failure.into()),
             None => self.wire.flush().await,
@@ -95,17 +87,11 @@ impl Connection {
             }
             // Nothing is sent meanwhile, so a confirmation always comes before its consequences.
             Outcome::Ask(pending) => {
-                let answer = self
-                    .process
-                    .hub
-                    .request(origin.clone(), pending.request)
-                    .await;
-                self.session
-                    .answer(pending, answer.outcome.is_ok(), answer.after);
+                let answer = self.process.hub.request(origin.clone(), pending.request).await;
+                self.session.answer(pending, answer.outcome.is_ok(), answer.after);
             }
             Outcome::Rejected(reason) => {
-                self.rejections
-                    .warn(format_args!("IEC 104: refused {origin}: {reason}"));
+                self.rejections.warn(format_args!("IEC 104: refused {origin}: {reason}"));
             }
         }
     }

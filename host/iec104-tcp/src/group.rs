@@ -48,20 +48,8 @@ impl Group {
         let (dismiss, dismissed) = oneshot::channel();
         members.joined += 1;
         let id = members.joined;
-        members.list.push(Member {
-            id,
-            peer,
-            started: false,
-            dismiss,
-        });
-        (
-            Membership {
-                group: self.clone(),
-                id,
-                peer,
-            },
-            dismissed,
-        )
+        members.list.push(Member { id, peer, started: false, dismiss });
+        (Membership { group: self.clone(), id, peer }, dismissed)
     }
 }
 
@@ -75,10 +63,8 @@ pub(crate) struct Membership {
 impl Membership {
     /// Takes the group's data, and ends the connection that had it, whose address is returned.
     pub fn start(&self) -> Option<SocketAddr> {
-        let replaced = self
-            .group
-            .members()
-            .dismiss(|member| member.started, Error::Replaced(self.peer));
+        let replaced =
+            self.group.members().dismiss(|member| member.started, Error::Replaced(self.peer));
         self.set_started(true);
         replaced
     }
@@ -88,12 +74,8 @@ impl Membership {
     }
 
     fn set_started(&self, started: bool) {
-        if let Some(member) = self
-            .group
-            .members()
-            .list
-            .iter_mut()
-            .find(|member| member.id == self.id)
+        if let Some(member) =
+            self.group.members().list.iter_mut().find(|member| member.id == self.id)
         {
             member.started = started;
         }
@@ -102,9 +84,6 @@ impl Membership {
 
 impl Drop for Membership {
     fn drop(&mut self) {
-        self.group
-            .members()
-            .list
-            .retain(|member| member.id != self.id);
+        self.group.members().list.retain(|member| member.id != self.id);
     }
 }

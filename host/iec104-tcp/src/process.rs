@@ -32,11 +32,7 @@ impl Process for HubProcess {
     }
 
     fn peek_event(&mut self) -> Option<&Event> {
-        self.feed
-            .as_mut()?
-            .peek_event()
-            .map_err(|error| self.failure = Some(error))
-            .ok()?
+        self.feed.as_mut()?.peek_event().map_err(|error| self.failure = Some(error)).ok()?
     }
 
     fn take_event(&mut self) {

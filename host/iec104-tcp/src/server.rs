@@ -26,12 +26,8 @@ pub async fn serve(listener: TcpListener, hub: Hub) {
     let Some(directory) = Directory::new(hub.site()) else {
         return;
     };
-    let groups: Vec<Group> = directory
-        .settings()
-        .masters
-        .iter()
-        .map(|_| Group::default())
-        .collect();
+    let groups: Vec<Group> =
+        directory.settings().masters.iter().map(|_| Group::default()).collect();
     let mut connections = JoinSet::new();
     let mut log = LogLimit::default();
     loop {
@@ -40,9 +36,8 @@ pub async fn serve(listener: TcpListener, hub: Hub) {
         match accepted {
             Ok((stream, peer)) => match admit(stream, peer, &directory, &groups, &hub) {
                 Some(task) => drop(connections.spawn(task)),
-                None => log.warn(format_args!(
-                    "IEC 104: refused {peer}, which no master's `allow` lists"
-                )),
+                None => log
+                    .warn(format_args!("IEC 104: refused {peer}, which no master's `allow` lists")),
             },
             Err(error) => {
                 log.warn(format_args!("IEC 104: cannot accept a connection: {error}"));
@@ -66,19 +61,10 @@ fn admit(
         .iter()
         .zip(groups)
         .find(|(master, _)| master.summary().admits(peer.ip()))?;
-    let origin = Origin {
-        master: master.name.clone(),
-        peer: peer.to_string(),
-    };
+    let origin = Origin { master: master.name.clone(), peer: peer.to_string() };
     let (membership, dismissed) = group.join(peer, master.max_connections.into());
     let connection = Wire::new(stream, Parameters::from(settings).t1).map(|wire| {
-        Connection::new(
-            wire,
-            Arc::clone(directory),
-            hub.clone(),
-            membership,
-            origin.clone(),
-        )
+        Connection::new(wire, Arc::clone(directory), hub.clone(), membership, origin.clone())
     });
     Some(async move {
         info!("IEC 104: {origin} connected");

@@ -34,14 +34,7 @@ impl Wire {
     pub fn new(stream: TcpStream, patience: Duration) -> Result<Self, Error> {
         stream.set_nodelay(true)?;
         let peer = stream.peer_addr()?;
-        Ok(Self {
-            stream,
-            peer,
-            patience,
-            incoming: Vec::new(),
-            consumed: 0,
-            outgoing: Vec::new(),
-        })
+        Ok(Self { stream, peer, patience, incoming: Vec::new(), consumed: 0, outgoing: Vec::new() })
     }
 
     /// Waits for more octets. It may be cancelled.

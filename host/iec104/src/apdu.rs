@@ -58,11 +58,9 @@ pub enum Control {
 impl Control {
     fn from_octet(octet: u8) -> Option<Self> {
         use Control::*;
-        [
-            StartDtAct, StartDtCon, StopDtAct, StopDtCon, TestFrAct, TestFrCon,
-        ]
-        .into_iter()
-        .find(|control| *control as u8 == octet)
+        [StartDtAct, StartDtCon, StopDtAct, StopDtCon, TestFrAct, TestFrCon]
+            .into_iter()
+            .find(|control| *control as u8 == octet)
     }
 }
 
@@ -81,11 +79,7 @@ pub enum Malformed {
     #[error("an ASDU of {0} octets is shorter than its header")]
     ShortAsdu(usize),
     #[error("an ASDU of type {type_id} has {octets} octets for {count} objects")]
-    Objects {
-        type_id: u8,
-        count: u8,
-        octets: usize,
-    },
+    Objects { type_id: u8, count: u8, octets: usize },
     #[error("a sequence of objects runs past the address 0xFFFFFF")]
     AddressOverflow,
 }
@@ -142,11 +136,7 @@ impl Apdu {
         let begin = out.len();
         out.extend([START, CONTROL_OCTETS as u8]);
         match self {
-            Self::I {
-                send,
-                receive,
-                asdu,
-            } => {
+            Self::I { send, receive, asdu } => {
                 out.extend(send.octets());
                 out.extend(receive.octets());
                 asdu.encode(out);

@@ -11,18 +11,12 @@ use crate::{Asdu, Element, Header, MAX_ASDU_OCTETS, Object, Packer};
 /// There is none if the three addresses from `ioa` on do not all exist.
 pub fn encode(header: Header, ioa: Ioa, trigger: Trigger, reversed: bool) -> Option<Asdu> {
     let object = |place, octets| {
-        Some(Object::new(
-            ioa.plus(place)?,
-            Element::Bitstring(turned(octets, reversed)),
-        ))
+        Some(Object::new(ioa.plus(place)?, Element::Bitstring(turned(octets, reversed))))
     };
     let station = u32::from(trigger.common_address.0).to_le_bytes();
     let signal = u32::from(trigger.ioa).to_le_bytes();
-    let mut packer = Packer::sequence(
-        header,
-        object(0, trigger.listener.octets())?,
-        MAX_ASDU_OCTETS,
-    );
+    let mut packer =
+        Packer::sequence(header, object(0, trigger.listener.octets())?, MAX_ASDU_OCTETS);
     (packer.push(object(1, station)?) && packer.push(object(2, signal)?)).then(|| packer.finish())
 }
 

@@ -29,13 +29,7 @@ pub struct Header {
 impl Header {
     /// A positive header that is no test, with originator 0.
     pub fn new(cause: Cot, common_address: CommonAddress) -> Self {
-        Self {
-            cause,
-            negative: false,
-            test: false,
-            originator: 0,
-            common_address,
-        }
+        Self { cause, negative: false, test: false, originator: 0, common_address }
     }
 }
 
@@ -53,11 +47,7 @@ pub struct Object {
 impl Object {
     /// An object without a time tag.
     pub fn new(ioa: Ioa, element: Element) -> Self {
-        Self {
-            ioa,
-            element,
-            time: None,
-        }
+        Self { ioa, element, time: None }
     }
 
     fn type_id(&self) -> TypeId {
@@ -85,9 +75,8 @@ impl Asdu {
 
     /// Reads an ASDU, and checks its length if its type is known.
     pub fn decode(octets: &[u8]) -> Result<Self, Malformed> {
-        let (&[type_id, structure, cause, originator, low, high], body) = octets
-            .split_first_chunk()
-            .ok_or(Malformed::ShortAsdu(octets.len()))?;
+        let (&[type_id, structure, cause, originator, low, high], body) =
+            octets.split_first_chunk().ok_or(Malformed::ShortAsdu(octets.len()))?;
         let asdu = Self {
             header: Header {
                 cause: Cot(cause & 0x3F),
@@ -105,11 +94,7 @@ impl Asdu {
             let count = usize::from(asdu.count);
             let addresses = if asdu.sequence { 1 } else { count };
             if count == 0 || body.len() != addresses * IOA_OCTETS + count * each {
-                return Err(Malformed::Objects {
-                    type_id,
-                    count: asdu.count,
-                    octets: body.len(),
-                });
+                return Err(Malformed::Objects { type_id, count: asdu.count, octets: body.len() });
             }
             asdu.object(count - 1).ok_or(Malformed::AddressOverflow)?;
         }
@@ -118,13 +103,7 @@ impl Asdu {
 
     /// Appends the ASDU to `out`.
     pub fn encode(&self, out: &mut Vec<u8>) {
-        let Header {
-            cause,
-            negative,
-            test,
-            originator,
-            common_address,
-        } = self.header;
+        let Header { cause, negative, test, originator, common_address } = self.header;
         let structure = u8::from(self.sequence) << 7 | self.count;
         let cause = u8::from(test) << 7 | u8::from(negative) << 6 | cause.0 & 0x3F;
         out.extend([self.type_id.0, structure, cause, originator]);
@@ -161,29 +140,16 @@ impl Asdu {
         let each = self.type_id.object_octets()?;
         let (address_at, value_at, step) = match self.sequence {
             true => (0, IOA_OCTETS + index * each, index),
-            false => (
-                index * (IOA_OCTETS + each),
-                index * (IOA_OCTETS + each) + IOA_OCTETS,
-                0,
-            ),
+            false => (index * (IOA_OCTETS + each), index * (IOA_OCTETS + each) + IOA_OCTETS, 0),
         };
         let ioa = Ioa::from_octets(*self.body.get(address_at..)?.first_chunk()?).plus(step)?;
-        let (element, time) = self
-            .type_id
-            .decode(self.body.get(value_at..value_at + each)?)?;
+        let (element, time) = self.type_id.decode(self.body.get(value_at..value_at + each)?)?;
         Some(Object { ioa, element, time })
     }
 
     /// The same ASDU with another cause, as the answer to a request.
     pub fn mirror(&self, cause: Cot, negative: bool) -> Self {
-        Self {
-            header: Header {
-                cause,
-                negative,
-                ..self.header
-            },
-            ..self.clone()
-        }
+        Self { header: Header { cause, negative, ..self.header }, ..self.clone() }
     }
 }
 
@@ -203,18 +169,8 @@ impl Packer {
         let mut body = Vec::with_capacity(room);
         body.extend(first.ioa.octets());
         first.element.encode(first.time, &mut body);
-        let asdu = Asdu {
-            header,
-            type_id: first.type_id(),
-            sequence: false,
-            count: 1,
-            body,
-        };
-        Self {
-            asdu,
-            first: first.ioa,
-            room,
-        }
+        let asdu = Asdu { header, type_id: first.type_id(), sequence: false, count: 1, body };
+        Self { asdu, first: first.ioa, room }
     }
 
     /// Begins an ASDU of at most `octets` whose objects have consecutive addresses.

@@ -9,11 +9,9 @@ use crate::{Apdu, Asdu, Control, Element, Flags, Object, Order};
 impl Display for Apdu {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::I {
-                send,
-                receive,
-                asdu,
-            } => write!(f, "I({},{}) {asdu}", send.get(), receive.get()),
+            Self::I { send, receive, asdu } => {
+                write!(f, "I({},{}) {asdu}", send.get(), receive.get())
+            }
             Self::S(receive) => write!(f, "S({})", receive.get()),
             Self::U(control) => control.fmt(f),
         }
@@ -39,11 +37,7 @@ impl Display for Asdu {
         let negative = if header.negative { "NEGATIVE " } else { "" };
         let test = if header.test { "TEST " } else { "" };
         let (type_id, station) = (self.type_id().0, header.common_address);
-        write!(
-            f,
-            "type {type_id}, {test}{negative}{}, station {station}",
-            header.cause
-        )?;
+        write!(f, "type {type_id}, {test}{negative}{}, station {station}", header.cause)?;
         if header.originator != 0 {
             write!(f, ", originator {}", header.originator)?;
         }
@@ -70,20 +64,12 @@ impl Display for Element {
             Self::Single(on, flags) => write!(f, "{}{flags}", Double::from(on)),
             Self::Double(state, flags) => write!(f, "{state}{flags}"),
             Self::Normalised(value, flags) => {
-                write!(
-                    f,
-                    "{:.2} %{flags}",
-                    f64::from(value) * 100.0 / f64::from(i16::MAX)
-                )
+                write!(f, "{:.2} %{flags}", f64::from(value) * 100.0 / f64::from(i16::MAX))
             }
             Self::Scaled(value, flags) => write!(f, "{value}{flags}"),
             Self::Float(value, flags) => write!(f, "{value}{flags}"),
             Self::Counter { count, invalid, .. } => {
-                write!(
-                    f,
-                    "count {count}{}",
-                    if invalid { Flags::IV } else { Flags::empty() }
-                )
+                write!(f, "count {count}{}", if invalid { Flags::IV } else { Flags::empty() })
             }
             Self::SingleCommand(on, order) => write!(f, "{order} {}", Double::from(on)),
             Self::DoubleCommand(state, order) => write!(f, "{order} {state}"),
@@ -108,8 +94,7 @@ impl Display for Element {
 /// Each flag that is set, after a space.
 impl Display for Flags {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.iter_names()
-            .try_for_each(|(name, _)| write!(f, " {name}"))
+        self.iter_names().try_for_each(|(name, _)| write!(f, " {name}"))
     }
 }
 

@@ -36,10 +36,7 @@ pub struct Order {
 
 impl Order {
     fn from_octet(octet: u8) -> Self {
-        Self {
-            select: octet & 0x80 != 0,
-            qualifier: octet >> 2 & 0x1F,
-        }
+        Self { select: octet & 0x80 != 0, qualifier: octet >> 2 & 0x1F }
     }
 
     fn octet(self) -> u8 {
@@ -92,24 +89,14 @@ pub enum Element {
 }
 
 /// The types that have a twin with a time tag.
-const TAGGED: [(u8, u8); 8] = [
-    (1, 30),
-    (3, 31),
-    (9, 34),
-    (11, 35),
-    (13, 36),
-    (15, 37),
-    (45, 58),
-    (46, 59),
-];
+const TAGGED: [(u8, u8); 8] =
+    [(1, 30), (3, 31), (9, 34), (11, 35), (13, 36), (15, 37), (45, 58), (46, 59)];
 
 impl TypeId {
     /// The same type without a time tag, and whether this one has a tag.
     fn split(self) -> (u8, bool) {
         let twin = TAGGED.iter().find(|(_, tagged)| *tagged == self.0);
-        twin.map_or((self.0, matches!(self.0, 103 | 107)), |(plain, _)| {
-            (*plain, true)
-        })
+        twin.map_or((self.0, matches!(self.0, 103 | 107)), |(plain, _)| (*plain, true))
     }
 
     /// The length of one object without its address, if the type is one that we know.
@@ -136,9 +123,7 @@ impl TypeId {
     pub(crate) fn decode(self, octets: &[u8]) -> Option<(Element, Option<TimeTag>)> {
         let (plain, tagged) = self.split();
         let (octets, time) = match tagged {
-            true => octets
-                .split_last_chunk()
-                .map(|(octets, tag)| (octets, Some(TimeTag(*tag))))?,
+            true => octets.split_last_chunk().map(|(octets, tag)| (octets, Some(TimeTag(*tag))))?,
             false => (octets, None),
         };
         let status = |octet| Flags::from_bits_truncate(octet & 0xF0);
@@ -212,15 +197,8 @@ impl Element {
                 put(&value.to_le_bytes(), flags.bits());
             }
             Self::Float(value, flags) => put(&value.to_le_bytes(), flags.bits()),
-            Self::Counter {
-                count,
-                sequence,
-                invalid,
-            } => {
-                put(
-                    &count.to_le_bytes(),
-                    sequence & 0x1F | u8::from(invalid) << 7,
-                );
+            Self::Counter { count, sequence, invalid } => {
+                put(&count.to_le_bytes(), sequence & 0x1F | u8::from(invalid) << 7);
             }
             Self::SingleCommand(on, order) => put(&[], u8::from(on) | order.octet()),
             Self::DoubleCommand(state, order) => put(&[], double(state) | order.octet()),

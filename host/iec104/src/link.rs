@@ -25,14 +25,7 @@ pub struct Parameters {
 impl Default for Parameters {
     fn default() -> Self {
         let [t0, t1, t2, t3] = [30, 15, 10, 30].map(Duration::from_secs);
-        Self {
-            t0,
-            t1,
-            t2,
-            t3,
-            k: 12,
-            w: 8,
-        }
+        Self { t0, t1, t2, t3, k: 12, w: 8 }
     }
 }
 
@@ -40,14 +33,7 @@ impl From<&vigie_site::Iec104> for Parameters {
     fn from(site: &vigie_site::Iec104) -> Self {
         let seconds = [site.t0_s, site.t1_s, site.t2_s, site.t3_s];
         let [t0, t1, t2, t3] = seconds.map(|seconds| Duration::from_secs(seconds.into()));
-        Self {
-            t0,
-            t1,
-            t2,
-            t3,
-            k: site.k,
-            w: site.w,
-        }
+        Self { t0, t1, t2, t3, k: site.k, w: site.w }
     }
 }
 
@@ -186,21 +172,14 @@ impl Link {
     pub fn handle_frame(&mut self, apdu: Apdu, now: Instant) -> Result<Received, LinkError> {
         self.last_heard = now;
         let (acknowledged, indication) = match apdu {
-            Apdu::I {
-                send,
-                receive,
-                asdu,
-            } => {
+            Apdu::I { send, receive, asdu } => {
                 self.count_in(send, now)?;
                 (self.release(receive)?, Some(Indication::Asdu(asdu)))
             }
             Apdu::S(receive) => (self.release(receive)?, self.finish_stop()),
             Apdu::U(control) => (0, self.handle_control(control)?),
         };
-        Ok(Received {
-            acknowledged,
-            indication,
-        })
+        Ok(Received { acknowledged, indication })
     }
 
     fn count_in(&mut self, send: Seq, now: Instant) -> Result<(), LinkError> {
@@ -237,8 +216,7 @@ impl Link {
                 None
             }
             (_, Control::TestFrCon) => {
-                self.asked
-                    .take_if(|(asked, _)| *asked == Control::TestFrAct);
+                self.asked.take_if(|(asked, _)| *asked == Control::TestFrAct);
                 None
             }
             (Role::Controlled, Control::StartDtAct) => {
@@ -251,8 +229,7 @@ impl Link {
                 self.finish_stop()
             }
             (Role::Controlling, Control::StartDtCon) => {
-                self.asked
-                    .take_if(|(asked, _)| *asked == Control::StartDtAct);
+                self.asked.take_if(|(asked, _)| *asked == Control::StartDtAct);
                 self.start()
             }
             _ => return Err(LinkError::WrongEnd(control)),
@@ -280,9 +257,7 @@ impl Link {
     /// When [`Link::handle_timers`] is next due.
     pub fn deadline(&self) -> Instant {
         let Parameters { t1, t2, t3, .. } = self.parameters;
-        let liveness = self
-            .asked
-            .map_or(self.last_heard + t3, |(_, sent)| sent + t1);
+        let liveness = self.asked.map_or(self.last_heard + t3, |(_, sent)| sent + t1);
         let theirs = self.outstanding.front().map(|sent| *sent + t1);
         let ours = self.owed.map(|(_, first)| first + t2);
         theirs.into_iter().chain(ours).fold(liveness, Instant::min)
@@ -291,11 +266,7 @@ impl Link {
     /// Acts on every timer that has run out.
     pub fn handle_timers(&mut self, now: Instant) -> Result<(), LinkError> {
         let Parameters { t1, t2, t3, .. } = self.parameters;
-        if self
-            .outstanding
-            .front()
-            .is_some_and(|sent| now >= *sent + t1)
-        {
+        if self.outstanding.front().is_some_and(|sent| now >= *sent + t1) {
             return Err(LinkError::Unacknowledged);
         }
         if self.owed.is_some_and(|(_, first)| now >= first + t2) {

@@ -96,11 +96,7 @@ impl TimeTag {
 
     /// The instant that it names, if the sender vouches for it.
     pub fn trusted_instant(self, zone: &TimeZone) -> Result<Timestamp, TimeError> {
-        if self.is_valid() {
-            self.instant(zone)
-        } else {
-            Err(TimeError::MarkedInvalid)
-        }
+        if self.is_valid() { self.instant(zone) } else { Err(TimeError::MarkedInvalid) }
     }
 }
 

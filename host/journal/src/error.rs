@@ -22,10 +22,7 @@ pub enum Error {
     #[error(
         "cannot open {path}; if it is damaged, move it away, which forgets its events and blocks"
     )]
-    Unusable {
-        path: PathBuf,
-        source: rusqlite::Error,
-    },
+    Unusable { path: PathBuf, source: rusqlite::Error },
     #[error("the journal's database failed")]
     Database(#[from] rusqlite::Error),
     #[error("the journal holds a record that cannot be read")]

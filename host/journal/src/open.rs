@@ -17,10 +17,7 @@ const APPLICATION_ID: u32 = u32::from_be_bytes(*b"VIGI");
 
 /// Creates the directory if need be, and keeps other processes out until the file is dropped.
 pub(crate) fn lock(directory: &Path) -> Result<File, Error> {
-    let unusable = |source| Error::Directory {
-        path: directory.to_owned(),
-        source,
-    };
+    let unusable = |source| Error::Directory { path: directory.to_owned(), source };
     fs::create_dir_all(directory).map_err(unusable)?;
     let file = File::create(directory.join("lock")).map_err(unusable)?;
     match file.try_lock() {
@@ -32,10 +29,7 @@ pub(crate) fn lock(directory: &Path) -> Result<File, Error> {
 
 pub(crate) fn database(path: &Path) -> Result<Connection, Error> {
     connect(path).map_err(|error| match error {
-        Error::Database(source) => Error::Unusable {
-            path: path.to_owned(),
-            source,
-        },
+        Error::Database(source) => Error::Unusable { path: path.to_owned(), source },
         other => other,
     })
 }
@@ -46,10 +40,7 @@ fn connect(path: &Path) -> Result<Connection, Error> {
         Ok((0, 0, 0)) => true,
         Ok((APPLICATION_ID, 1..=FORMAT_VERSION, _)) => false,
         Ok((APPLICATION_ID, version @ 1.., _)) => {
-            return Err(Error::Newer {
-                path: path.to_owned(),
-                version,
-            });
+            return Err(Error::Newer { path: path.to_owned(), version });
         }
         Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => {
             return Err(error.into());

@@ -31,10 +31,7 @@ impl Reader {
             "SELECT seq, time_ns, time_source, point, entry FROM events
              WHERE seq > ? ORDER BY seq LIMIT ?",
         )?;
-        let mut page = Page {
-            events: Vec::new(),
-            through: after,
-        };
+        let mut page = Page { events: Vec::new(), through: after };
         let mut rows = query.query((after.0, limit))?;
         while let Some(row) = rows.next()? {
             let (seq, time_ns, source, point, json): (_, _, String, Option<String>, String) =
@@ -42,11 +39,7 @@ impl Reader {
             page.through = EventSeq(seq);
             if let Some(entry) = load_entry(point.as_deref(), &json, &self.catalogue)? {
                 let stamp = load_stamp(time_ns, &source);
-                page.events.push(Event {
-                    seq: page.through,
-                    stamp,
-                    entry,
-                });
+                page.events.push(Event { seq: page.through, stamp, entry });
             }
         }
         Ok(page)

@@ -22,14 +22,9 @@ pub struct Catalogue {
 impl Catalogue {
     /// Takes the points in the order of their ids.
     pub fn new<'a>(points: impl IntoIterator<Item = (&'a str, PointKind)>) -> Self {
-        let mut catalogue = Self {
-            names: Vec::new(),
-            ids: HashMap::new(),
-        };
+        let mut catalogue = Self { names: Vec::new(), ids: HashMap::new() };
         for (name, kind) in points {
-            catalogue
-                .ids
-                .insert(name.to_owned(), (PointId(catalogue.names.len()), kind));
+            catalogue.ids.insert(name.to_owned(), (PointId(catalogue.names.len()), kind));
             catalogue.names.push(name.to_owned());
         }
         catalogue
@@ -41,10 +36,7 @@ impl Catalogue {
 
     /// The point of that name, if the site still has one that can hold the value.
     pub(crate) fn id(&self, name: &str, value: Value) -> Option<PointId> {
-        self.ids
-            .get(name)
-            .filter(|(_, kind)| *kind == value.kind())
-            .map(|(id, _)| *id)
+        self.ids.get(name).filter(|(_, kind)| *kind == value.kind()).map(|(id, _)| *id)
     }
 }
 
@@ -57,13 +49,8 @@ const TIME_SOURCES: [(TimeSource, &str); 5] = [
 ];
 
 pub(crate) fn store_stamp(stamp: Stamp) -> (i64, &'static str) {
-    let nanoseconds = stamp
-        .utc
-        .as_nanosecond()
-        .clamp(i64::MIN.into(), i64::MAX.into()) as i64;
-    let word = TIME_SOURCES
-        .iter()
-        .find(|(source, _)| *source == stamp.source);
+    let nanoseconds = stamp.utc.as_nanosecond().clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+    let word = TIME_SOURCES.iter().find(|(source, _)| *source == stamp.source);
     (nanoseconds, word.map_or("none", |(_, word)| word))
 }
 
@@ -78,27 +65,11 @@ pub(crate) fn load_stamp(nanoseconds: i64, source: &str) -> Stamp {
 #[derive(Deserialize, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 enum Stored<'a> {
-    Change {
-        value: Value,
-        quality: u16,
-        commanded: bool,
-    },
-    Disarmed {
-        arm_ioa: Ioa,
-        trigger: Trigger,
-        reason: DisarmReason,
-    },
-    Initialised {
-        cause: InitCause,
-    },
-    Lost {
-        records: u32,
-    },
-    Request {
-        origin: Cow<'a, str>,
-        request: Cow<'a, str>,
-        refusal: Option<Cow<'a, str>>,
-    },
+    Change { value: Value, quality: u16, commanded: bool },
+    Disarmed { arm_ioa: Ioa, trigger: Trigger, reason: DisarmReason },
+    Initialised { cause: InitCause },
+    Lost { records: u32 },
+    Request { origin: Cow<'a, str>, request: Cow<'a, str>, refusal: Option<Cow<'a, str>> },
 }
 
 /// The `point` and `entry` columns.
@@ -108,35 +79,16 @@ pub(crate) fn store_entry<'a>(
 ) -> Result<(Option<&'a str>, String), Error> {
     let mut name = None;
     let stored = match *entry {
-        Entry::Change {
-            point,
-            value,
-            quality,
-            cause,
-        } => {
+        Entry::Change { point, value, quality, cause } => {
             name = Some(catalogue.name(point));
-            Stored::Change {
-                value,
-                quality: quality.bits(),
-                commanded: cause == Cause::Command,
-            }
+            Stored::Change { value, quality: quality.bits(), commanded: cause == Cause::Command }
         }
-        Entry::Disarmed {
-            arm_ioa,
-            trigger,
-            reason,
-        } => Stored::Disarmed {
-            arm_ioa,
-            trigger,
-            reason,
-        },
+        Entry::Disarmed { arm_ioa, trigger, reason } => {
+            Stored::Disarmed { arm_ioa, trigger, reason }
+        }
         Entry::Initialised(cause) => Stored::Initialised { cause },
         Entry::Lost { records } => Stored::Lost { records },
-        Entry::Request {
-            ref origin,
-            ref request,
-            ref refusal,
-        } => Stored::Request {
+        Entry::Request { ref origin, ref request, ref refusal } => Stored::Request {
             origin: origin.into(),
             request: request.into(),
             refusal: refusal.as_ref().map(Into::into),
@@ -152,42 +104,19 @@ pub(crate) fn load_entry(
     catalogue: &Catalogue,
 ) -> Result<Option<Entry>, Error> {
     Ok(Some(match serde_json::from_str(json)? {
-        Stored::Change {
-            value,
-            quality,
-            commanded,
-        } => {
+        Stored::Change { value, quality, commanded } => {
             let Some(point) = name.and_then(|name| catalogue.id(name, value)) else {
                 return Ok(None);
             };
-            let cause = if commanded {
-                Cause::Command
-            } else {
-                Cause::Spontaneous
-            };
-            Entry::Change {
-                point,
-                value,
-                quality: Quality::from_bits_retain(quality),
-                cause,
-            }
+            let cause = if commanded { Cause::Command } else { Cause::Spontaneous };
+            Entry::Change { point, value, quality: Quality::from_bits_retain(quality), cause }
         }
-        Stored::Disarmed {
-            arm_ioa,
-            trigger,
-            reason,
-        } => Entry::Disarmed {
-            arm_ioa,
-            trigger,
-            reason,
-        },
+        Stored::Disarmed { arm_ioa, trigger, reason } => {
+            Entry::Disarmed { arm_ioa, trigger, reason }
+        }
         Stored::Initialised { cause } => Entry::Initialised(cause),
         Stored::Lost { records } => Entry::Lost { records },
-        Stored::Request {
-            origin,
-            request,
-            refusal,
-        } => Entry::Request {
+        Stored::Request { origin, request, refusal } => Entry::Request {
             origin: origin.into(),
             request: request.into(),
             refusal: refusal.map(Into::into),

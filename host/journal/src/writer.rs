@@ -38,13 +38,7 @@ pub struct Batch<'a> {
 impl Batch<'_> {
     /// Whether there is nothing to store.
     pub fn is_empty(&self) -> bool {
-        let Self {
-            events,
-            latest,
-            cursors,
-            state,
-            drop_through,
-        } = self;
+        let Self { events, latest, cursors, state, drop_through } = self;
         events.len() + latest.len() + cursors.len() + state.len() == 0 && drop_through.is_none()
     }
 }
@@ -64,22 +58,14 @@ impl Journal {
         let lock = open::lock(directory)?;
         let path = directory.join(FILE_NAME);
         let connection = open::database(&path)?;
-        Ok(Self {
-            connection,
-            path,
-            catalogue: Arc::new(catalogue),
-            _lock: lock,
-        })
+        Ok(Self { connection, path, catalogue: Arc::new(catalogue), _lock: lock })
     }
 
     /// A second connection, for another thread.
     pub fn reader(&self) -> Result<Reader, Error> {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let connection = Connection::open_with_flags(&self.path, flags)?;
-        Ok(Reader {
-            connection,
-            catalogue: Arc::clone(&self.catalogue),
-        })
+        Ok(Reader { connection, catalogue: Arc::clone(&self.catalogue) })
     }
 
     /// The newest event's place, or 0.
@@ -93,19 +79,14 @@ impl Journal {
     }
 
     fn place(&self, query: &str) -> Result<EventSeq, Error> {
-        Ok(EventSeq(
-            self.connection.query_row(query, [], |row| row.get(0))?,
-        ))
+        Ok(EventSeq(self.connection.query_row(query, [], |row| row.get(0))?))
     }
 
     /// A master's cursor, if one was ever stored.
     pub fn cursor(&self, master: &str) -> Result<Option<Cursor>, Error> {
         let query = "SELECT confirmed, lost FROM cursors WHERE master = ?";
         let cursor = self.connection.query_row(query, [master], |row| {
-            Ok(Cursor {
-                confirmed: EventSeq(row.get(0)?),
-                lost: row.get(1)?,
-            })
+            Ok(Cursor { confirmed: EventSeq(row.get(0)?), lost: row.get(1)? })
         });
         Ok(cursor.optional()?)
     }
@@ -113,10 +94,8 @@ impl Journal {
     /// What was last stored under a key.
     pub fn state<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>, Error> {
         let query = "SELECT value FROM state WHERE key = ?";
-        let json: Option<String> = self
-            .connection
-            .query_row(query, [key], |row| row.get(0))
-            .optional()?;
+        let json: Option<String> =
+            self.connection.query_row(query, [key], |row| row.get(0)).optional()?;
         Ok(json.map(|json| serde_json::from_str(&json)).transpose()?)
     }
 
@@ -132,18 +111,9 @@ impl Journal {
                 row.try_into()?;
             let value = serde_json::from_str(&json)?;
             if let Some(point) = self.catalogue.id(&name, value) {
-                let (quality, stamp) = (
-                    Quality::from_bits_retain(quality),
-                    load_stamp(time_ns, &source),
-                );
-                latest.push((
-                    point,
-                    Sample {
-                        value,
-                        quality,
-                        stamp,
-                    },
-                ));
+                let (quality, stamp) =
+                    (Quality::from_bits_retain(quality), load_stamp(time_ns, &source));
+                latest.push((point, Sample { value, quality, stamp }));
             }
         }
         Ok(latest)
@@ -163,10 +133,8 @@ impl Journal {
             let mut replace = statement("REPLACE INTO latest VALUES (?, ?, ?, ?, ?)")?;
             for (point, sample) in batch.latest {
                 let (time_ns, source) = store_stamp(sample.stamp);
-                let (name, value) = (
-                    self.catalogue.name(*point),
-                    serde_json::to_string(&sample.value)?,
-                );
+                let (name, value) =
+                    (self.catalogue.name(*point), serde_json::to_string(&sample.value)?);
                 replace.execute((name, time_ns, source, value, sample.quality.bits()))?;
             }
             let mut replace = statement("REPLACE INTO cursors VALUES (?, ?, ?)")?;

@@ -120,19 +120,9 @@ impl Event {
     /// The point and its new state, if this is a change.
     pub fn change(&self) -> Option<(PointId, Sample)> {
         match self.entry {
-            Entry::Change {
-                point,
-                value,
-                quality,
-                ..
-            } => Some((
-                point,
-                Sample {
-                    value,
-                    quality,
-                    stamp: self.stamp,
-                },
-            )),
+            Entry::Change { point, value, quality, .. } => {
+                Some((point, Sample { value, quality, stamp: self.stamp }))
+            }
             _ => None,
         }
     }

@@ -43,9 +43,6 @@ pub struct Stamp {
 impl Stamp {
     /// A stamp that nothing vouches for.
     pub const fn unsynchronised(utc: Timestamp) -> Self {
-        Self {
-            utc,
-            source: TimeSource::Unsynchronised,
-        }
+        Self { utc, source: TimeSource::Unsynchronised }
     }
 }

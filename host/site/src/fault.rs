@@ -36,24 +36,14 @@ impl Rejection {
 impl fmt::Display for Rejection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for fault in &self.faults {
-            writeln!(
-                f,
-                "line {}: {}. {}",
-                self.line(fault),
-                fault.problem,
-                fault.remedy
-            )?;
+            writeln!(f, "line {}: {}. {}", self.line(fault), fault.problem, fault.remedy)?;
         }
         Ok(())
     }
 }
 
 pub(crate) fn line_at(text: &str, offset: usize) -> usize {
-    1 + text
-        .bytes()
-        .take(offset)
-        .filter(|&byte| byte == b'\n')
-        .count()
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
 /// A remedy for a word that is not among `known`: the nearest, or else a short list of them.
@@ -61,9 +51,7 @@ pub(crate) fn suggest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> S
     const LISTED: usize = 24;
     let known: Vec<&str> = known.collect();
     let likeness = |other: &str| strsim::jaro_winkler(&word.to_lowercase(), &other.to_lowercase());
-    let nearest = known
-        .iter()
-        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let nearest = known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     match nearest {
         Some(nearest) if likeness(nearest) > 0.8 => format!("Did you mean `{nearest}`?"),
         Some(_) if known.len() <= LISTED => format!("Use one of `{}`.", known.join("`, `")),

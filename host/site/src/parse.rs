@@ -17,21 +17,14 @@ pub fn parse(text: &str) -> Result<Site, Rejection> {
     let reject = |mut faults: Vec<Fault>| {
         faults.sort_by_key(|fault| fault.span.start);
         faults.truncate(MAX_FAULTS);
-        Rejection {
-            text: text.to_owned(),
-            faults,
-        }
+        Rejection { text: text.to_owned(), faults }
     };
     let root = DeTable::parse(text).map_err(|error| reject(vec![syntax_fault(&error, text)]))?;
     let root = root.get_ref();
     check_version(root).map_err(|fault| reject(vec![fault]))?;
     let site = read_site(root).map_err(reject)?;
     let faults = check::site(&site, root, text);
-    if faults.is_empty() {
-        Ok(site)
-    } else {
-        Err(reject(faults))
-    }
+    if faults.is_empty() { Ok(site) } else { Err(reject(faults)) }
 }
 
 /// A file of another version has other keys, so nothing else is worth saying about it.
@@ -54,11 +47,7 @@ fn check_version(root: &DeTable<'_>) -> Result<(), Fault> {
 }
 
 fn read_site(root: &DeTable<'_>) -> Result<Site, Vec<Fault>> {
-    let mut reader = Reader {
-        root,
-        known: vec!["version"],
-        faults: Vec::new(),
-    };
+    let mut reader = Reader { root, known: vec!["version"], faults: Vec::new() };
     let site = Site {
         name: reader.table("name").unwrap_or_default(),
         fabric: reader.table("fabric").unwrap_or_default(),
@@ -104,9 +93,7 @@ impl Reader<'_> {
     }
 
     fn read<T: DeserializeOwned>(&mut self, value: &Spanned<DeValue<'_>>) -> Option<T> {
-        deserialize(value)
-            .map_err(|fault| self.faults.push(fault))
-            .ok()
+        deserialize(value).map_err(|fault| self.faults.push(fault)).ok()
     }
 
     fn finish(mut self) -> Result<(), Vec<Fault>> {
@@ -120,11 +107,7 @@ impl Reader<'_> {
                 });
             }
         }
-        if self.faults.is_empty() {
-            Ok(())
-        } else {
-            Err(self.faults)
-        }
+        if self.faults.is_empty() { Ok(()) } else { Err(self.faults) }
     }
 }
 
@@ -134,10 +117,7 @@ fn deserialize<T: DeserializeOwned>(value: &Spanned<DeValue<'_>>) -> Result<T, F
 }
 
 fn syntax_fault(error: &toml::de::Error, text: &str) -> Fault {
-    if let Some(fault) = error
-        .span()
-        .and_then(|span| pasted_character(text, span.start))
-    {
+    if let Some(fault) = error.span().and_then(|span| pasted_character(text, span.start)) {
         return fault;
     }
     let remedy = if error.message().contains("duplicate") {
@@ -187,31 +167,16 @@ fn explain(message: &str, span: Range<usize>) -> Fault {
     let mut quoted = message.split('`').skip(1).step_by(2);
     let word = quoted.next().unwrap_or_default();
     let (problem, remedy) = if message.starts_with("unknown field") {
-        (
-            format!("there is no setting `{word}` here"),
-            suggest(word, quoted),
-        )
+        (format!("there is no setting `{word}` here"), suggest(word, quoted))
     } else if message.starts_with("unknown variant") {
-        (
-            format!("`{word}` is not one of the choices"),
-            suggest(word, quoted),
-        )
+        (format!("`{word}` is not one of the choices"), suggest(word, quoted))
     } else if message.starts_with("missing field") {
-        (
-            format!("`{word}` is missing"),
-            format!("Add `{word}` to this table."),
-        )
+        (format!("`{word}` is missing"), format!("Add `{word}` to this table."))
     } else if message.starts_with("wanted exactly 1 element") {
-        (
-            "this takes exactly one choice".to_owned(),
-            "Keep one.".to_owned(),
-        )
+        ("this takes exactly one choice".to_owned(), "Keep one.".to_owned())
     } else if message.contains("socket address") {
         let remedy = "Give an IP address and a port, like \"127.0.0.1:2404\".";
-        (
-            "this is not an address to listen on".to_owned(),
-            remedy.to_owned(),
-        )
+        ("this is not an address to listen on".to_owned(), remedy.to_owned())
     } else if message.contains("IPv4 address") {
         (
             "this is not an IPv4 address".to_owned(),
@@ -224,18 +189,11 @@ fn explain(message: &str, span: Range<usize>) -> Fault {
         )
     } else if let Some((found, wanted)) = message.split_once(", expected ") {
         let found = found.split_once(": ").map_or(found, |(_, found)| found);
-        (
-            format!("{found} does not fit here"),
-            format!("Give {}.", plain_type(wanted)),
-        )
+        (format!("{found} does not fit here"), format!("Give {}.", plain_type(wanted)))
     } else {
         (message.to_owned(), "Correct the value.".to_owned())
     };
-    Fault {
-        span,
-        problem,
-        remedy,
-    }
+    Fault { span, problem, remedy }
 }
 
 fn plain_type(wanted: &str) -> &str {

@@ -35,10 +35,7 @@ pub fn load(path: &Path) -> Result<Site, LoadError> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|source| LoadError::Unreadable {
-            path: path.to_owned(),
-            source,
-        })?;
+        .map_err(|source| LoadError::Unreadable { path: path.to_owned(), source })?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(LoadError::TooLarge(path.to_owned()));
     }
@@ -56,10 +53,7 @@ fn decode(bytes: &[u8]) -> Result<String, Rejection> {
                 problem: "this character is not in UTF-8".to_owned(),
                 remedy: "Save the file as UTF-8.".to_owned(),
             };
-            Err(Rejection {
-                text,
-                faults: vec![fault],
-            })
+            Err(Rejection { text, faults: vec![fault] })
         }
         _ => Ok(text),
     }

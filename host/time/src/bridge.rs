@@ -27,13 +27,7 @@ pub(crate) struct Bridge {
 
 impl Bridge {
     pub fn new(period: Period, ticks: Ticks, read_at: Instant) -> Self {
-        Self {
-            period,
-            ticks,
-            read_at,
-            delay: 0,
-            late_since: None,
-        }
+        Self { period, ticks, read_at, delay: 0, late_since: None }
     }
 
     pub fn observe(&mut self, ticks: Ticks, read_at: Instant) {
@@ -47,8 +41,7 @@ impl Bridge {
     }
 
     pub fn ticks_at(&self, instant: Instant) -> Ticks {
-        self.period
-            .after(self.ticks, self.delay + elapsed(self.read_at, instant))
+        self.period.after(self.ticks, self.delay + elapsed(self.read_at, instant))
     }
 }
 

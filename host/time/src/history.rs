@@ -38,10 +38,7 @@ struct Piece {
 
 impl Piece {
     fn stamp(&self, ticks: Ticks) -> Stamp {
-        hold(
-            self.map.stamp(ticks),
-            self.floor.filter(|_| ticks >= self.from),
-        )
+        hold(self.map.stamp(ticks), self.floor.filter(|_| ticks >= self.from))
     }
 }
 
@@ -75,12 +72,7 @@ impl History {
         if self.0.len() == CAPACITY {
             self.0.pop_front();
         }
-        self.0.push_back(Piece {
-            from,
-            basis,
-            map,
-            floor,
-        });
+        self.0.push_back(Piece { from, basis, map, floor });
     }
 
     pub fn stamp(&self, ticks: Ticks) -> Option<Stamp> {

@@ -100,18 +100,12 @@ impl Timekeeper {
             _ => {}
         }
         self.floor = Some((self.unheld(at).0, self.now(at).utc));
-        let bridge = self
-            .bridge
-            .get_or_insert(Bridge::new(self.period, ticks, at.monotonic));
+        let bridge = self.bridge.get_or_insert(Bridge::new(self.period, ticks, at.monotonic));
         bridge.observe(ticks, at.monotonic);
         let delay = bridge.delay;
 
         // A lock comes after NTP here, so that NTP can correct a year that was guessed.
-        let other = if self.under_ntp {
-            self.host(at).1
-        } else {
-            self.now(at)
-        };
+        let other = if self.under_ntp { self.host(at).1 } else { self.now(at) };
         if let Some(irig) = &mut self.irig {
             irig.observe(reading, self.period, other);
         }
@@ -119,9 +113,7 @@ impl Timekeeper {
         let (basis, map) = lock.unwrap_or_else(|| self.host_map(reading, delay));
         self.history.extend(ticks, basis, map);
 
-        self.comparison = lock
-            .filter(|_| delay == 0)
-            .and_then(|_| compare(&map, reading));
+        self.comparison = lock.filter(|_| delay == 0).and_then(|_| compare(&map, reading));
         if lock.is_some() && !self.under_ntp {
             self.own = Some(OwnClock {
                 at: at.monotonic,
@@ -138,13 +130,7 @@ impl Timekeeper {
                 true => (Basis::Ntp, TimeSource::Ntp),
                 false => (Basis::Nothing, TimeSource::Unsynchronised),
             };
-            return (
-                basis,
-                Stamp {
-                    utc: now.system,
-                    source,
-                },
-            );
+            return (basis, Stamp { utc: now.system, source });
         };
         let utc = timestamp(own.utc.as_nanosecond() + elapsed(own.at, now.monotonic));
         if own.set_by_master && now.monotonic - own.at < self.master_valid {
@@ -187,16 +173,12 @@ impl Timekeeper {
     /// The unit's time.
     pub fn now(&self, now: Now) -> Stamp {
         let (basis, stamp) = self.unheld(now);
-        let floor = self
-            .floor
-            .filter(|floor| floor.0 == basis && self.is_current(now));
+        let floor = self.floor.filter(|floor| floor.0 == basis && self.is_current(now));
         hold(stamp, floor.map(|(_, utc)| utc))
     }
 
     fn is_current(&self, now: Now) -> bool {
-        self.bridge
-            .as_ref()
-            .is_some_and(|bridge| now.monotonic >= bridge.read_at)
+        self.bridge.as_ref().is_some_and(|bridge| now.monotonic >= bridge.read_at)
     }
 
     fn unheld(&self, now: Now) -> (Basis, Stamp) {
@@ -231,12 +213,8 @@ impl Timekeeper {
 
     /// Whether the site has an IRIG-B source that gives no good frames, whatever stands in for it.
     pub fn source_has_failed(&self, now: Now) -> bool {
-        let is_unseen = self
-            .detached_at
-            .is_some_and(|at| elapsed(at, now.monotonic) > FAILS_AFTER);
-        self.irig
-            .as_ref()
-            .is_some_and(|irig| irig.status.failed || is_unseen)
+        let is_unseen = self.detached_at.is_some_and(|at| elapsed(at, now.monotonic) > FAILS_AFTER);
+        self.irig.as_ref().is_some_and(|irig| irig.status.failed || is_unseen)
     }
 
     /// Whether a good frame has just been seen, which the next may turn into a lock.
@@ -256,19 +234,15 @@ impl Timekeeper {
         if let Some(irig) = &mut irig {
             irig.failed = self.source_has_failed(now);
         }
-        TimeStatus {
-            source: self.now(now).source,
-            irig,
-        }
+        TimeStatus { source: self.now(now).source, irig }
     }
 }
 
 fn compare(map: &Map, reading: &ClockReading) -> Option<Comparison> {
     let Stamp { utc, source } = map.stamp(reading.ticks);
     // The system clock takes a leap second in its own way.
-    let is_leaping = map
-        .leap
-        .is_some_and(|leap| (leap.midnight.as_second() - utc.as_second()).abs() <= 2);
+    let is_leaping =
+        map.leap.is_some_and(|leap| (leap.midnight.as_second() - utc.as_second()).abs() <= 2);
     (source == TimeSource::Irig && !is_leaping).then_some(Comparison {
         system: reading.at.system,
         irig: utc,

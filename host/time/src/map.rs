@@ -19,9 +19,7 @@ pub(crate) struct Period {
 
 impl Period {
     pub fn of(clock_hz: u32) -> Self {
-        Self {
-            nanos: SECOND as f64 / f64::from(clock_hz.max(1)),
-        }
+        Self { nanos: SECOND as f64 / f64::from(clock_hz.max(1)) }
     }
 
     pub fn between(self, from: Ticks, to: Ticks) -> Nanos {
@@ -29,10 +27,7 @@ impl Period {
     }
 
     pub fn after(self, from: Ticks, span: Nanos) -> Ticks {
-        Ticks(
-            from.0
-                .saturating_add_signed((span as f64 / self.nanos) as i64),
-        )
+        Ticks(from.0.saturating_add_signed((span as f64 / self.nanos) as i64))
     }
 }
 
@@ -71,9 +66,7 @@ impl Map {
     pub fn stamp(&self, ticks: Ticks) -> Stamp {
         let time = self.line.at(ticks);
         let period = self.line.period;
-        let distance = period
-            .between(ticks, self.first)
-            .max(period.between(self.last, ticks));
+        let distance = period.between(ticks, self.first).max(period.between(self.last, ticks));
         Stamp {
             utc: timestamp(self.leap.map_or(time, |leap| leap.to_utc(time))),
             source: match distance {
@@ -87,10 +80,7 @@ impl Map {
 
 /// The nearest instant that can be held.
 pub(crate) fn timestamp(time: Nanos) -> Timestamp {
-    let held = time.clamp(
-        Timestamp::MIN.as_nanosecond(),
-        Timestamp::MAX.as_nanosecond(),
-    );
+    let held = time.clamp(Timestamp::MIN.as_nanosecond(), Timestamp::MAX.as_nanosecond());
     Timestamp::from_nanosecond(held).unwrap_or_default()
 }
 

@@ -37,18 +37,12 @@ fn show(path: &Path, rejection: &Rejection) {
     // Unwrapped, each fault stays one line that a script or an editor can pick out.
     let style = |_: &_| Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build()) as _;
     let _ = miette::set_hook(Box::new(style));
-    let source = Arc::new(NamedSource::new(
-        path.display().to_string(),
-        rejection.text.clone(),
-    ));
+    let source = Arc::new(NamedSource::new(path.display().to_string(), rejection.text.clone()));
     for fault in &rejection.faults {
         let diagnostic =
             MietteDiagnostic::new(format!("line {}: {}", rejection.line(fault), fault.problem))
                 .with_label(LabeledSpan::underline(fault.span.clone()))
                 .with_help(&fault.remedy);
-        eprintln!(
-            "{:?}",
-            Report::new(diagnostic).with_source_code(Arc::clone(&source))
-        );
+        eprintln!("{:?}", Report::new(diagnostic).with_source_code(Arc::clone(&source)));
     }
 }

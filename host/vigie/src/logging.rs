@@ -18,33 +18,21 @@ pub struct Log {
 impl Log {
     pub fn start(tracing: bool) -> Self {
         let (layer, filter) = reload::Layer::new(filter(tracing));
-        let lines = fmt::layer()
-            .with_writer(stderr)
-            .with_ansi(stderr().is_terminal())
-            .with_target(false);
-        tracing_subscriber::registry()
-            .with(layer)
-            .with(lines)
-            .init();
+        let lines =
+            fmt::layer().with_writer(stderr).with_ansi(stderr().is_terminal()).with_target(false);
+        tracing_subscriber::registry().with(layer).with(lines).init();
         Self { filter, tracing }
     }
 
     pub fn toggle_trace(&mut self) {
         self.tracing = !self.tracing;
         if self.filter.reload(filter(self.tracing)).is_ok() {
-            info!(
-                "the protocol trace is {}",
-                if self.tracing { "on" } else { "off" }
-            );
+            info!("the protocol trace is {}", if self.tracing { "on" } else { "off" });
         }
     }
 }
 
 fn filter(tracing: bool) -> EnvFilter {
     let usual = std::env::var("VIGIE_LOG").unwrap_or_else(|_| USUAL.to_owned());
-    EnvFilter::new(if tracing {
-        format!("{usual},{TRACE_TARGET}=debug")
-    } else {
-        usual
-    })
+    EnvFilter::new(if tracing { format!("{usual},{TRACE_TARGET}=debug") } else { usual })
 }

@@ -82,16 +82,10 @@ pub trait Interrupt {
 fn check_span(offset: u32, words: usize, size: usize) -> std::io::Result<()> {
     let problem = if !offset.is_multiple_of(4) {
         format!("offset {offset:#x} is not a multiple of 4")
-    } else if size
-        .checked_sub(offset as usize)
-        .is_none_or(|room| words > room / 4)
-    {
+    } else if size.checked_sub(offset as usize).is_none_or(|room| words > room / 4) {
         format!("{words} word(s) at {offset:#x} do not fit the fabric's {size:#x} bytes")
     } else {
         return Ok(());
     };
-    Err(std::io::Error::new(
-        std::io::ErrorKind::InvalidInput,
-        problem,
-    ))
+    Err(std::io::Error::new(std::io::ErrorKind::InvalidInput, problem))
 }

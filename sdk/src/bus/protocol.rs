@@ -69,10 +69,7 @@ impl Request {
             (3, Some(&[micros])) => Ok(Self::WaitInterrupt { micros }),
             (4, Some([])) => Ok(Self::LoopCurrents),
             (5, _) => Ok(Self::Control(body)),
-            _ => Err(invalid(format!(
-                "no request has kind {kind} and {} bytes",
-                body.len()
-            ))),
+            _ => Err(invalid(format!("no request has kind {kind} and {} bytes", body.len()))),
         }
     }
 }
@@ -100,9 +97,9 @@ pub fn greet(stream: &mut (impl Read + Write)) -> io::Result<()> {
     let mut greeting = [0; MAGIC.len() + 1];
     stream.read_exact(&mut greeting)?;
     match greeting {
-        [magic @ .., _] if magic != *MAGIC => Err(invalid(
-            "the peer does not speak the simulator's protocol".into(),
-        )),
+        [magic @ .., _] if magic != *MAGIC => {
+            Err(invalid("the peer does not speak the simulator's protocol".into()))
+        }
         [.., VERSION] => Ok(()),
         [.., version] => Err(invalid(format!(
             "the peer speaks version {version} of the protocol, not {VERSION}"
@@ -118,8 +115,7 @@ pub fn to_bytes(words: &[u32]) -> Vec<u8> {
 /// The words in a body, unless bytes are left over.
 pub fn to_words(body: &[u8]) -> Option<Vec<u32>> {
     let (words, rest) = body.as_chunks();
-    rest.is_empty()
-        .then(|| words.iter().copied().map(u32::from_le_bytes).collect())
+    rest.is_empty().then(|| words.iter().copied().map(u32::from_le_bytes).collect())
 }
 
 fn send(stream: &mut impl Write, kind: u8, body: &[u8]) -> io::Result<()> {
@@ -140,9 +136,7 @@ fn receive(stream: &mut impl Read) -> io::Result<(u8, Vec<u8>)> {
 
 fn check_length(length: usize) -> io::Result<()> {
     if length > WINDOW {
-        return Err(invalid(format!(
-            "a message of {length} bytes is over the limit of {WINDOW}"
-        )));
+        return Err(invalid(format!("a message of {length} bytes is over the limit of {WINDOW}")));
     }
     Ok(())
 }
@@ -159,23 +153,14 @@ mod tests {
     fn version_1_requests_have_these_bytes() {
         let cases: [(Request, &[u8]); 5] = [
             (
-                Request::Read {
-                    offset: 0x1234,
-                    words: 2,
-                },
+                Request::Read { offset: 0x1234, words: 2 },
                 &[1, 8, 0, 0, 0, 0x34, 0x12, 0, 0, 2, 0, 0, 0],
             ),
             (
-                Request::Write {
-                    offset: 4,
-                    value: 0xAABB_CCDD,
-                },
+                Request::Write { offset: 4, value: 0xAABB_CCDD },
                 &[2, 8, 0, 0, 0, 4, 0, 0, 0, 0xDD, 0xCC, 0xBB, 0xAA],
             ),
-            (
-                Request::WaitInterrupt { micros: 256 },
-                &[3, 4, 0, 0, 0, 0, 1, 0, 0],
-            ),
+            (Request::WaitInterrupt { micros: 256 }, &[3, 4, 0, 0, 0, 0, 1, 0, 0]),
             (Request::LoopCurrents, &[4, 0, 0, 0, 0]),
             (Request::Control(vec![7]), &[5, 1, 0, 0, 0, 7]),
         ];
@@ -189,16 +174,10 @@ mod tests {
 
     #[test]
     fn unknown_short_and_oversized_requests_are_invalid() {
-        let cases: [&[u8]; 3] = [
-            &[9, 0, 0, 0, 0],
-            &[2, 4, 0, 0, 0, 1, 2, 3, 4],
-            &[5, 255, 255, 255, 255],
-        ];
+        let cases: [&[u8]; 3] =
+            [&[9, 0, 0, 0, 0], &[2, 4, 0, 0, 0, 1, 2, 3, 4], &[5, 255, 255, 255, 255]];
         for mut bytes in cases {
-            assert_eq!(
-                Request::receive(&mut bytes).unwrap_err().kind(),
-                ErrorKind::InvalidData
-            );
+            assert_eq!(Request::receive(&mut bytes).unwrap_err().kind(), ErrorKind::InvalidData);
         }
     }
 }

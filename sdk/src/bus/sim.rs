@@ -24,9 +24,7 @@ pub struct SimBus {
 impl SimBus {
     /// Connects to the simulator that listens on `socket`.
     pub fn connect(socket: impl AsRef<Path>) -> io::Result<Self> {
-        Link::connect(socket.as_ref()).map(|link| Self {
-            link: Mutex::new(link),
-        })
+        Link::connect(socket.as_ref()).map(|link| Self { link: Mutex::new(link) })
     }
 
     /// A handle on the interrupt for another thread. Waiting on it does not hold up the bus.
@@ -64,16 +62,12 @@ impl Bus for SimBus {
 
     fn write(&self, offset: u32, value: u32) -> io::Result<()> {
         check_span(offset, 1, WINDOW)?;
-        self.link()
-            .fetch(&Request::Write { offset, value }, &mut [])
+        self.link().fetch(&Request::Write { offset, value }, &mut [])
     }
 
     fn read_block(&self, offset: u32, words: &mut [u32]) -> io::Result<()> {
         check_span(offset, words.len(), WINDOW)?;
-        let request = Request::Read {
-            offset,
-            words: words.len() as u32,
-        };
+        let request = Request::Read { offset, words: words.len() as u32 };
         self.link().fetch(&request, words)
     }
 }
@@ -91,8 +85,7 @@ impl Interrupt for SimInterrupt {
             let left = timeout.saturating_sub(start.elapsed());
             let micros = left.as_micros().min(LONGEST_WAIT_MICROS.into()) as u32;
             let mut level = [0];
-            self.link
-                .fetch(&Request::WaitInterrupt { micros }, &mut level)?;
+            self.link.fetch(&Request::WaitInterrupt { micros }, &mut level)?;
             let high = level != [0];
             if high || start.elapsed() >= timeout {
                 return Ok(high);
@@ -116,18 +109,13 @@ impl Link {
             protocol::greet(&mut stream)?;
             Ok(stream)
         });
-        let mut link = Self {
-            path: path.to_owned(),
-            state,
-        };
+        let mut link = Self { path: path.to_owned(), state };
         link.stream()?;
         Ok(link)
     }
 
     fn stream(&mut self) -> io::Result<&mut UnixStream> {
-        self.state
-            .as_mut()
-            .map_err(|cause| explain(&self.path, cause))
+        self.state.as_mut().map_err(|cause| explain(&self.path, cause))
     }
 
     /// Makes a request whose answer is exactly `words`.
@@ -135,10 +123,9 @@ impl Link {
         let answer = self.exchange(request)?;
         let Some(answer) = protocol::to_words(&answer).filter(|answer| answer.len() == words.len())
         else {
-            return Err(self.fail(io::Error::new(
-                ErrorKind::InvalidData,
-                "an answer has the wrong length",
-            )));
+            return Err(
+                self.fail(io::Error::new(ErrorKind::InvalidData, "an answer has the wrong length"))
+            );
         };
         words.copy_from_slice(&answer);
         Ok(())
@@ -146,9 +133,7 @@ impl Link {
 
     fn exchange(&mut self, request: &Request) -> io::Result<Vec<u8>> {
         let stream = self.stream()?;
-        let reply = request
-            .send(stream)
-            .and_then(|()| protocol::receive_reply(stream));
+        let reply = request.send(stream).and_then(|()| protocol::receive_reply(stream));
         reply.map_err(|cause| self.fail(cause))?.map_err(|reason| {
             let message = format!("the simulator at {}: {reason}", self.path.display());
             io::Error::new(ErrorKind::InvalidInput, message)

@@ -49,21 +49,14 @@ impl UioBus {
     /// A handle on the interrupt for another thread.
     pub fn interrupt(&self) -> io::Result<UioInterrupt> {
         let device = open_device(&self.path).map_err(|cause| explain(&self.path, &cause))?;
-        Ok(UioInterrupt {
-            path: self.path.clone(),
-            device,
-        })
+        Ok(UioInterrupt { path: self.path.clone(), device })
     }
 
     fn map(path: &Path, device: &File, size: NonZeroUsize) -> io::Result<Self> {
         let access = ProtFlags::PROT_READ | ProtFlags::PROT_WRITE;
         // SAFETY: the kernel chooses the address, so no existing memory is replaced.
         let base = unsafe { mmap(None, size, access, MapFlags::MAP_SHARED, device, 0) }?;
-        Ok(Self {
-            path: path.to_owned(),
-            base: base.cast(),
-            size: size.get(),
-        })
+        Ok(Self { path: path.to_owned(), base: base.cast(), size: size.get() })
     }
 
     fn register(&self, offset: u32) -> io::Result<*mut u32> {
@@ -115,15 +108,9 @@ impl UioInterrupt {
     fn take_event(&mut self, timeout: Duration) -> io::Result<bool> {
         let start = Instant::now();
         loop {
-            let millis = timeout
-                .saturating_sub(start.elapsed())
-                .as_micros()
-                .div_ceil(1000);
+            let millis = timeout.saturating_sub(start.elapsed()).as_micros().div_ceil(1000);
             let left = PollTimeout::try_from(millis).unwrap_or(PollTimeout::MAX);
-            match poll(
-                &mut [PollFd::new(self.device.as_fd(), PollFlags::POLLIN)],
-                left,
-            ) {
+            match poll(&mut [PollFd::new(self.device.as_fd(), PollFlags::POLLIN)], left) {
                 Ok(0) if start.elapsed() >= timeout => return Ok(false),
                 Ok(0) | Err(Errno::EINTR) => {}
                 Ok(_) => return self.device.read_exact(&mut [0; 4]).map(|()| true),
@@ -138,10 +125,7 @@ impl Interrupt for UioInterrupt {
         self.unmask_and_wait(timeout).map_err(|cause| {
             let path = self.path.display();
             let remedy = "Check that its device tree node has an interrupt";
-            io::Error::new(
-                cause.kind(),
-                format!("cannot wait on {path}: {cause}. {remedy}"),
-            )
+            io::Error::new(cause.kind(), format!("cannot wait on {path}: {cause}. {remedy}"))
         })
     }
 }
@@ -170,9 +154,7 @@ fn region_size(region: &Path) -> io::Result<NonZeroUsize> {
             .map_err(|_| invalid(format_args!("its region's {name} reads {text:?}")))
     };
     if attribute("offset")? != 0 {
-        return Err(invalid(
-            "its region does not start on a page. Check `reg` in the device tree",
-        ));
+        return Err(invalid("its region does not start on a page. Check `reg` in the device tree"));
     }
     NonZeroUsize::new(attribute("size")?).ok_or_else(|| invalid("its region is empty"))
 }
@@ -191,10 +173,7 @@ fn explain(path: &Path, cause: &io::Error) -> io::Error {
     };
     io::Error::new(
         cause.kind(),
-        format!(
-            "cannot open the fabric at {}: {cause}{remedy}",
-            path.display()
-        ),
+        format!("cannot open the fabric at {}: {cause}{remedy}", path.display()),
     )
 }
 

@@ -40,18 +40,11 @@ pub fn separate(key: Key, objects: &[(u32, u8)]) -> UdpFrame {
 /// Objects at consecutive addresses (SQ=1), from the station of `key`.
 pub fn sequence(key: Key, first_ioa: u32, values: &[u8]) -> UdpFrame {
     let address = first_ioa.to_le_bytes().into_iter().take(3);
-    single_points(
-        key,
-        0x80 | values.len() as u8,
-        address.chain(values.iter().copied()),
-    )
+    single_points(key, 0x80 | values.len() as u8, address.chain(values.iter().copied()))
 }
 
 fn single_points(key: Key, qualifier: u8, body: impl Iterator<Item = u8>) -> UdpFrame {
     let [station, region] = key.common_address.to_le_bytes();
-    let asdu: Vec<_> = [1, qualifier, 3, 0, station, region]
-        .into_iter()
-        .chain(body)
-        .collect();
+    let asdu: Vec<_> = [1, qualifier, 3, 0, station, region].into_iter().chain(body).collect();
     UdpFrame::new(key.listener, information(0, &asdu))
 }

@@ -54,10 +54,7 @@ impl Bench {
     pub fn on(rig: Rig) -> Self {
         let reset_cycle = rig.cycle();
         let fabric = Fabric::new(rig).expect("the SDK knows the RTL's map");
-        Self {
-            fabric,
-            reset_cycle,
-        }
+        Self { fabric, reset_cycle }
     }
 
     /// The slow model, on which milliseconds pass quickly, with nothing configured.
@@ -70,11 +67,7 @@ impl Bench {
         let bench = Self::on(Rig::new(clock));
         bench.listen(MATCHER);
         for target in Target::all() {
-            let pulse_ms = if target == Target::TEST {
-                TEST_PULSE_MS
-            } else {
-                0
-            };
+            let pulse_ms = if target == Target::TEST { TEST_PULSE_MS } else { 0 };
             bench.wire(target, target.index(), pulse_ms);
         }
         bench
@@ -105,11 +98,8 @@ impl Bench {
         self.rig().step(SETTLE_CYCLES);
         let ring = self.ring();
         let snapshot = ring.snapshot().expect("a snapshot");
-        let records = ring
-            .records(snapshot.tail, snapshot.head)
-            .and_then(Iterator::collect);
-        ring.release(snapshot.head)
-            .expect("a release up to the head");
+        let records = ring.records(snapshot.tail, snapshot.head).and_then(Iterator::collect);
+        ring.release(snapshot.head).expect("a release up to the head");
         records.expect("the records of a snapshot")
     }
 
@@ -129,10 +119,7 @@ impl Bench {
             Speed::Mbit100 => LinkSpeed::Mbit100,
             Speed::Mbit10 => LinkSpeed::Mbit10,
         };
-        self.listen(MatcherSettings {
-            speed: setting,
-            ..MATCHER
-        });
+        self.listen(MatcherSettings { speed: setting, ..MATCHER });
         Wire::at(speed)
     }
 
@@ -146,13 +133,9 @@ impl Bench {
 
     /// Wires a target. A pulse of 0 latches.
     pub fn wire(&self, target: Target, relay_index: usize, pulse_ms: u16) {
-        let settings = TargetSettings {
-            relay: relay(relay_index),
-            pulse_ms: NonZeroU16::new(pulse_ms),
-        };
-        self.matcher()
-            .set_target(target, Some(settings))
-            .expect("a target");
+        let settings =
+            TargetSettings { relay: relay(relay_index), pulse_ms: NonZeroU16::new(pulse_ms) };
+        self.matcher().set_target(target, Some(settings)).expect("a target");
     }
 
     /// Arms a free cell for an hour.
@@ -175,12 +158,7 @@ impl Bench {
 
     /// The cells that have ended.
     pub fn ended(&self) -> Vec<Cell> {
-        self.cells()
-            .occupancy()
-            .expect("the bitmaps")
-            .ended
-            .iter()
-            .collect()
+        self.cells().occupancy().expect("the bitmaps").ended.iter().collect()
     }
 
     /// Frees the ended cells and opens the closed relays.
@@ -231,18 +209,12 @@ pub fn relay(index: usize) -> Relay {
 
 /// Cell `index` of target `target`.
 pub fn cell(target: usize, index: usize) -> Cell {
-    Target::new(target)
-        .and_then(|target| Cell::new(target, index))
-        .expect("the cell exists")
+    Target::new(target).and_then(|target| Cell::new(target, index)).expect("the cell exists")
 }
 
 /// An event of [`LISTENER`].
 pub fn key(ioa: u32) -> Key {
-    Key {
-        listener: LISTENER,
-        common_address: 0x0102,
-        ioa: Ioa::new(ioa).expect("24 bits"),
-    }
+    Key { listener: LISTENER, common_address: 0x0102, ioa: Ioa::new(ioa).expect("24 bits") }
 }
 
 /// A key that no other cell gets. Neighbouring cells have neighbouring addresses.

@@ -26,11 +26,7 @@ pub struct Tap<'a> {
 
 /// A host that dies after `accesses` register accesses.
 pub fn mortal_host(rig: &Rig, accesses: usize) -> Fabric<Tap<'_>> {
-    let tap = Tap {
-        rig,
-        allowance: Cell::new(usize::MAX),
-        withheld: RefCell::default(),
-    };
+    let tap = Tap { rig, allowance: Cell::new(usize::MAX), withheld: RefCell::default() };
     let fabric = Fabric::new(tap).expect("the SDK knows the RTL's map");
     fabric.bus().allowance.set(accesses);
     fabric
@@ -46,8 +42,7 @@ pub fn writes_of<T>(rig: &Rig, call: impl FnOnce(&Fabric<Tap<'_>>) -> T) -> Vec<
 
 impl Tap<'_> {
     fn spend(&self) -> Result<(), TapError> {
-        self.allowance
-            .set(self.allowance.get().checked_sub(1).ok_or(TapError::Cut)?);
+        self.allowance.set(self.allowance.get().checked_sub(1).ok_or(TapError::Cut)?);
         Ok(())
     }
 }

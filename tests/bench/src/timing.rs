@@ -15,10 +15,7 @@ use crate::Bench;
 
 /// The default settings for a format.
 pub fn settings(irig: IrigFormat) -> Time {
-    Time {
-        irig,
-        ..Time::default()
-    }
+    Time { irig, ..Time::default() }
 }
 
 /// The instant `seconds` after `start`.
@@ -34,9 +31,7 @@ pub fn frame_at(utc: Timestamp) -> Frame {
 /// The cells as the fabric gives them.
 pub fn bits(frame: Frame) -> u128 {
     let cells = frame.cells();
-    cells
-        .iter()
-        .rfold(0, |bits, &cell| bits << 1 | u128::from(cell == Cell::One))
+    cells.iter().rfold(0, |bits, &cell| bits << 1 | u128::from(cell == Cell::One))
 }
 
 /// A host that reads the RTL in simulated time. Its system clock was never set.
@@ -53,20 +48,13 @@ impl Host {
     pub fn on(bench: Bench) -> Self {
         let mut keeper = Timekeeper::new(&settings(IrigFormat::B004));
         keeper.attach(bench.rig().clk_hz());
-        Self {
-            bench,
-            keeper,
-            start: Instant::now(),
-        }
+        Self { bench, keeper, start: Instant::now() }
     }
 
     /// The host's clocks.
     pub fn now(&self) -> Now {
         let elapsed = self.bench.rig().elapsed();
-        Now {
-            monotonic: self.start + elapsed,
-            system: Timestamp::UNIX_EPOCH + elapsed,
-        }
+        Now { monotonic: self.start + elapsed, system: Timestamp::UNIX_EPOCH + elapsed }
     }
 
     /// Shows the fabric to the timekeeper.
@@ -82,10 +70,7 @@ impl Host {
 
     /// The state of the input.
     pub fn irig(&self) -> IrigStatus {
-        self.keeper
-            .status(self.now())
-            .irig
-            .expect("a site with IRIG-B")
+        self.keeper.status(self.now()).irig.expect("a site with IRIG-B")
     }
 }
 
@@ -158,10 +143,7 @@ impl Computed {
 
     /// The state of the input.
     pub fn irig(&self) -> IrigStatus {
-        self.keeper
-            .status(self.now())
-            .irig
-            .expect("a site with IRIG-B")
+        self.keeper.status(self.now()).irig.expect("a site with IRIG-B")
     }
 
     /// Takes a reading now, and lets `delay` pass before the host's clocks are read.
@@ -176,12 +158,7 @@ impl Computed {
             bad_periods: 0,
             bad_markers: 0,
         };
-        self.keeper.observe(&ClockReading {
-            at: self.now(),
-            ticks,
-            frame: self.frame,
-            line,
-        });
+        self.keeper.observe(&ClockReading { at: self.now(), ticks, frame: self.frame, line });
     }
 
     /// Lets time pass, and then takes a reading.

@@ -13,9 +13,7 @@ use crate::Spread;
 
 /// A loopback port that nothing listens on.
 pub fn free_port() -> Result<u16> {
-    Ok(TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?
-        .local_addr()?
-        .port())
+    Ok(TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?.port())
 }
 
 /// A child process, which is killed when this is dropped.
@@ -51,11 +49,7 @@ impl Appliance {
     /// Runs the site with this text. The journal is on the checkout's disk, as `/tmp` may be in RAM.
     pub fn start(site: &str) -> Result<Self> {
         let folder = tempfile::tempdir_in("target")?;
-        let folder_name = folder
-            .path()
-            .file_name()
-            .context("the folder has no name")?
-            .display();
+        let folder_name = folder.path().file_name().context("the folder has no name")?.display();
         // Relative, because a socket's path must be short.
         let path = |name| format!("target/{folder_name}/{name}");
         fs::write(path("site.toml"), site)?;
@@ -73,11 +67,7 @@ impl Appliance {
                 .args(["--fabric", &format!("sim:{}", path("fabric"))])
                 .env("VIGIE_LOG", "error"),
         )?;
-        Ok(Self {
-            _host: host,
-            _simulator: simulator,
-            _folder: folder,
-        })
+        Ok(Self { _host: host, _simulator: simulator, _folder: folder })
     }
 }
 

@@ -38,12 +38,7 @@ impl Spread {
 
 impl fmt::Display for Spread {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self {
-            count,
-            median_us,
-            p99_us,
-            worst_us,
-        } = self;
+        let Self { count, median_us, p99_us, worst_us } = self;
         write!(
             f,
             "median {median_us:.0} µs, p99 {p99_us:.0} µs, worst {worst_us:.0} µs ({count} tries)"
@@ -54,8 +49,5 @@ impl fmt::Display for Spread {
 /// Writes `target/bench/NAME.json`.
 pub fn write_report(name: &str, report: &serde_json::Value) -> Result<()> {
     fs::create_dir_all("target/bench")?;
-    Ok(fs::write(
-        format!("target/bench/{name}.json"),
-        format!("{report:#}\n"),
-    )?)
+    Ok(fs::write(format!("target/bench/{name}.json"), format!("{report:#}\n"))?)
 }

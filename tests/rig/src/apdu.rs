@@ -25,15 +25,7 @@ pub struct Signal {
 impl Signal {
     /// A spontaneous, valid ON.
     pub const fn new(common_address: u16, ioa: u32) -> Self {
-        Self {
-            sequence: 0,
-            type_id: 1,
-            cause: 3,
-            originator: 0,
-            common_address,
-            ioa,
-            siq: 0x01,
-        }
+        Self { sequence: 0, type_id: 1, cause: 3, originator: 0, common_address, ioa, siq: 0x01 }
     }
 
     /// The whole APDU.

@@ -111,21 +111,9 @@ fn drive(board: &mut Board, request: AxiRequest) {
 /// A channel means nothing while it is not valid. Inverting it exposes a slave that looks then.
 fn scramble_idle_lines(request: AxiRequest) -> AxiRequest {
     AxiRequest {
-        araddr: if request.arvalid {
-            request.araddr
-        } else {
-            !request.araddr
-        },
-        awaddr: if request.awvalid {
-            request.awaddr
-        } else {
-            !request.awaddr
-        },
-        wdata: if request.wvalid {
-            request.wdata
-        } else {
-            !request.wdata
-        },
+        araddr: if request.arvalid { request.araddr } else { !request.araddr },
+        awaddr: if request.awvalid { request.awaddr } else { !request.awaddr },
+        wdata: if request.wvalid { request.wdata } else { !request.wdata },
         ..request
     }
 }

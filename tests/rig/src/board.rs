@@ -64,11 +64,7 @@ impl Board {
         for relay in (0..RELAYS).filter(|relay| changed >> relay & 1 == 1) {
             let closed = self.outputs.relays >> relay & 1 == 1;
             self.closings[relay] += u64::from(closed);
-            self.relay_edges.push(RelayEdge {
-                cycle: self.cycle,
-                relay,
-                closed,
-            });
+            self.relay_edges.push(RelayEdge { cycle: self.cycle, relay, closed });
         }
     }
 }

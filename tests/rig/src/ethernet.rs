@@ -98,10 +98,7 @@ impl UdpFrame {
     /// The frame without padding or FCS, to be altered and then given to [`with_fcs`].
     pub fn unpadded(&self) -> Vec<u8> {
         let [_, b, c, d] = self.destination.ip().octets();
-        let mut frame = self
-            .destination_mac
-            .unwrap_or([0x01, 0x00, 0x5E, b & 0x7F, c, d])
-            .to_vec();
+        let mut frame = self.destination_mac.unwrap_or([0x01, 0x00, 0x5E, b & 0x7F, c, d]).to_vec();
         frame.extend(self.source_mac);
         if let Some(tag) = self.vlan {
             frame.extend(big_endian(&[0x8100, tag]));
@@ -114,31 +111,23 @@ impl UdpFrame {
     }
 
     fn ip_header(&self, datagram_length: usize) -> Vec<u8> {
-        assert!(
-            self.ip_options.len() <= 40,
-            "IPv4 has room for 40 bytes of options"
-        );
+        assert!(self.ip_options.len() <= 40, "IPv4 has room for 40 bytes of options");
         let size = IP_HEADER + self.ip_options.len().next_multiple_of(4);
-        let length = self
-            .ip_length
-            .unwrap_or_else(|| length_field(size + datagram_length));
+        let length = self.ip_length.unwrap_or_else(|| length_field(size + datagram_length));
         let mut header = vec![0x40 | (size / 4) as u8, 0];
         header.extend(big_endian(&[length, self.identification, self.fragment]));
         header.extend([self.ttl, self.protocol, 0, 0]);
         header.extend(self.addresses());
         header.extend(&self.ip_options);
         header.resize(size, 0);
-        let checksum = self
-            .ip_checksum
-            .unwrap_or_else(|| internet_checksum(&header));
+        let checksum = self.ip_checksum.unwrap_or_else(|| internet_checksum(&header));
         header[10..12].copy_from_slice(&checksum.to_be_bytes());
         header
     }
 
     fn datagram(&self) -> Vec<u8> {
-        let length = self
-            .udp_length
-            .unwrap_or_else(|| length_field(UDP_HEADER + self.payload.len()));
+        let length =
+            self.udp_length.unwrap_or_else(|| length_field(UDP_HEADER + self.payload.len()));
         let mut datagram = big_endian(&[self.source.port(), self.destination.port(), length, 0]);
         datagram.extend(&self.payload);
         let pseudo_header = [self.addresses(), big_endian(&[UDP.into(), length])].concat();

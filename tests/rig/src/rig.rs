@@ -33,11 +33,7 @@ impl Rig {
         let mut board = Board::new(clock);
         board.pins.inputs = inputs;
         board.reset();
-        Self {
-            clock,
-            board: RefCell::new(board),
-            delays: Cell::default(),
-        }
+        Self { clock, board: RefCell::new(board), delays: Cell::default() }
     }
 
     /// Holds `rst_ni` low for a few cycles. Memories keep their contents.
@@ -205,13 +201,7 @@ impl Rig {
 
     /// Writes only the byte lanes whose bits are set in `strobes`.
     pub fn write_strobed(&self, offset: u32, value: u32, strobes: u8) -> Result<(), BusError> {
-        axi::write(
-            &mut self.board.borrow_mut(),
-            self.delays.get(),
-            offset,
-            value,
-            strobes,
-        )
+        axi::write(&mut self.board.borrow_mut(), self.delays.get(), offset, value, strobes)
     }
 }
 

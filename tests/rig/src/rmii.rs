@@ -68,11 +68,7 @@ impl Wire {
         let mut dibits: Vec<_> = repeat_n(0b00, self.lead_in_dibits)
             .chain(bytes.flat_map(|byte| [0, 2, 4, 6].map(|shift| byte >> shift & 0b11)))
             .chain(repeat_n(0b11, self.dribble_dibits))
-            .map(|rxd| RmiiPins {
-                rxd,
-                crs_dv: true,
-                rx_er: false,
-            })
+            .map(|rxd| RmiiPins { rxd, crs_dv: true, rx_er: false })
             .collect();
 
         let data = &mut dibits[self.lead_in_dibits + (self.preamble_bytes + 1) * DIBITS_PER_BYTE..];
@@ -119,10 +115,7 @@ pub(crate) struct RmiiPlayer {
 
 impl RmiiPlayer {
     pub fn push(&mut self, frame: &[u8], wire: Wire) {
-        self.queue.push_back(Queued {
-            dibits: wire.dibits(frame),
-            wire,
-        });
+        self.queue.push_back(Queued { dibits: wire.dibits(frame), wire });
     }
 
     pub fn pending(&self) -> usize {
@@ -161,24 +154,14 @@ mod tests {
 
     #[test]
     fn at_ten_megabits_each_dibit_and_the_gap_last_ten_times_longer() {
-        let wire = Wire {
-            preamble_bytes: 0,
-            gap_bytes: 1,
-            dribble_dibits: 1,
-            ..Wire::at(Speed::Mbit10)
-        };
+        let wire =
+            Wire { preamble_bytes: 0, gap_bytes: 1, dribble_dibits: 1, ..Wire::at(Speed::Mbit10) };
         let mut player = RmiiPlayer::default();
         player.push(&[0b00_10_00_10], wire);
         let played: Vec<_> = (0..130).map(|cycle| player.pins(cycle).rxd).collect();
         let expected = [1, 1, 1, 3, 2, 0, 2, 0, 3, 0, 0, 0, 0].map(|rxd| [rxd; 10]);
         assert_eq!(played, expected.as_flattened());
-        assert_eq!(
-            player.take_played(),
-            [PlayedFrame {
-                first_dibit: 0,
-                last_dibit: 79
-            }]
-        );
+        assert_eq!(player.take_played(), [PlayedFrame { first_dibit: 0, last_dibit: 79 }]);
 
         player.push(&[0], wire);
         assert!(player.pins(130).crs_dv);

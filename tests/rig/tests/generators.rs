@@ -17,19 +17,12 @@ fn hex(bytes: &[u8]) -> String {
 }
 
 fn signal() -> Vec<u8> {
-    Signal {
-        sequence: 300,
-        ..Signal::new(0x0102, 0x03_0405)
-    }
-    .to_bytes()
+    Signal { sequence: 300, ..Signal::new(0x0102, 0x03_0405) }.to_bytes()
 }
 
 #[test]
 fn a_signal_is_a_spontaneous_single_point() {
-    assert_eq!(
-        hex(&signal()),
-        "68 0e 58 02 00 00 01 01 03 00 02 01 05 04 03 01"
-    );
+    assert_eq!(hex(&signal()), "68 0e 58 02 00 00 01 01 03 00 02 01 05 04 03 01");
 }
 
 #[test]
@@ -81,10 +74,7 @@ fn a_false_length_leaves_the_header_checksum_sound() {
 #[test]
 fn the_checksums_give_their_published_check_values() {
     assert_eq!(with_fcs(b"123456789")[9..], [0x26, 0x39, 0xF4, 0xCB]);
-    assert_eq!(
-        internet_checksum(&[0x00, 0x01, 0xF2, 0x03, 0xF4, 0xF5, 0xF6, 0xF7]),
-        !0xDDF2
-    );
+    assert_eq!(internet_checksum(&[0x00, 0x01, 0xF2, 0x03, 0xF4, 0xF5, 0xF6, 0xF7]), !0xDDF2);
 }
 
 fn trace(dibits: &[RmiiPins], line: fn(&RmiiPins) -> u8) -> String {
@@ -94,10 +84,7 @@ fn trace(dibits: &[RmiiPins], line: fn(&RmiiPins) -> u8) -> String {
 #[test]
 fn rmii_sends_the_preamble_and_then_low_bits_first() {
     let dibits = Wire::default().dibits(&[0xE4, 0x1B]);
-    assert_eq!(
-        trace(&dibits, |pins| pins.rxd),
-        "1".repeat(31) + "3" + "0123" + "3210"
-    );
+    assert_eq!(trace(&dibits, |pins| pins.rxd), "1".repeat(31) + "3" + "0123" + "3210");
     assert!(dibits.iter().all(|pins| pins.crs_dv && !pins.rx_er));
 }
 
@@ -117,11 +104,8 @@ fn rmii_faults_land_where_they_are_asked_for() {
         trace(&dibits, |pins| pins.crs_dv.into()),
         trace(&dibits, |pins| pins.rx_er.into()),
     ];
-    let expected = [
-        "000 1111 1113 0123 3210 33",
-        "111 1111 1111 1111 1101 01",
-        "000 0000 0000 0000 1000 00",
-    ];
+    let expected =
+        ["000 1111 1113 0123 3210 33", "111 1111 1111 1111 1101 01", "000 0000 0000 0000 1000 00"];
     assert_eq!(lines, expected.map(|line| line.replace(' ', "")));
 }
 
@@ -133,11 +117,7 @@ fn written(frame: &Frame) -> Vec<String> {
         Cell::Marker => 'P',
         Cell::Pulse { .. } => '?',
     };
-    frame
-        .cells()
-        .chunks(10)
-        .map(|group| group.iter().map(letter).collect())
-        .collect()
+    frame.cells().chunks(10).map(|group| group.iter().map(letter).collect()).collect()
 }
 
 fn end_of_2024() -> Frame {
@@ -164,10 +144,7 @@ fn control_cells_count_towards_the_parity() {
         ..end_of_2024()
     };
     assert_eq!(written(&even)[6..8], ["100111100P", "100101000P"]);
-    let odd = Frame {
-        parity: Parity::Odd,
-        ..even
-    };
+    let odd = Frame { parity: Parity::Odd, ..even };
     assert_eq!(written(&odd)[7], "100100000P");
     let others = Frame {
         leap_deletes: true,
@@ -181,11 +158,7 @@ fn control_cells_count_towards_the_parity() {
 #[test]
 fn the_other_formats_leave_their_fields_empty() {
     let filled = |format| {
-        let groups = written(&Frame {
-            format,
-            leap_pending: true,
-            ..end_of_2024()
-        });
+        let groups = written(&Frame { format, leap_pending: true, ..end_of_2024() });
         [5, 6, 8].map(|group| groups[group].contains('1'))
     };
     assert_eq!(filled(Format::B002), [false, false, false]);
@@ -197,9 +170,7 @@ fn the_other_formats_leave_their_fields_empty() {
 fn cells_are_high_for_2_5_and_8_ms_of_10() {
     let mut line = IrigPlayer::new(1000);
     line.play_from(1.25, &[Cell::Zero, Cell::One, Cell::Marker]);
-    let levels: String = (0..34)
-        .map(|cycle| if line.level(cycle) { '#' } else { '_' })
-        .collect();
+    let levels: String = (0..34).map(|cycle| if line.level(cycle) { '#' } else { '_' }).collect();
     assert_eq!(levels, "__##________#####_____########____");
     line.set_inverted(true);
     assert!(line.level(34));
@@ -211,8 +182,5 @@ fn a_fast_oscillator_counts_more_cycles_in_a_second() {
     line.set_oscillator_ppm(100.0);
     let starts = [(); 3].map(|()| line.play_from(0.0, &end_of_2024().cells()));
     assert_eq!(starts, [0.0, 50_005_000.0, 100_010_000.0]);
-    assert_eq!(
-        [50_004_999, 50_005_000].map(|cycle| line.level(cycle)),
-        [false, true]
-    );
+    assert_eq!([50_004_999, 50_005_000].map(|cycle| line.level(cycle)), [false, true]);
 }

@@ -34,26 +34,18 @@ fn rigs_move_to_other_threads_and_share_nothing() {
                 let events: Vec<_> = records.map(|record| record.unwrap().event).collect();
                 assert_eq!(
                     events,
-                    [Event::InputChanged {
-                        input: Input::new(input).unwrap(),
-                        high: true
-                    }]
+                    [Event::InputChanged { input: Input::new(input).unwrap(), high: true }]
                 );
             })
         })
         .collect();
-    threads
-        .into_iter()
-        .for_each(|thread| thread.join().unwrap());
+    threads.into_iter().for_each(|thread| thread.join().unwrap());
 }
 
 #[test]
 fn an_error_response_or_a_wide_offset_is_an_error() {
     let rig = Rig::new(Clock::Board);
-    let refused = BusError::Refused {
-        offset: 0xFFFC,
-        response: 2,
-    };
+    let refused = BusError::Refused { offset: 0xFFFC, response: 2 };
     assert_eq!(rig.read(0xFFFC), Err(refused));
     assert_eq!(rig.write(0xFFFC, 0), Err(refused));
     assert_eq!(rig.read(0x1_0000), Err(BusError::OutOfRange(0x1_0000)));
@@ -64,11 +56,7 @@ fn a_slow_master_takes_longer_for_the_same_result() {
     let fabric = Fabric::new(Rig::new(Clock::Board)).unwrap();
     let rig = fabric.bus();
     for (epoch, address, data, response) in [(1, 50, 0, 0), (2, 0, 50, 0), (3, 0, 0, 50)] {
-        rig.set_axi_delays(AxiDelays {
-            address,
-            data,
-            response,
-        });
+        rig.set_axi_delays(AxiDelays { address, data, response });
         let before = rig.cycle();
         fabric.set_epoch(epoch).unwrap();
         assert!(rig.cycle() - before > 2 * 50);
@@ -86,10 +74,8 @@ fn frames_play_at_line_rate_while_the_bus_is_busy() {
         rig.read(0).unwrap();
     }
     // With its preamble a frame lasts 288 cycles, and its gap 48.
-    let expected = [start, start + 336].map(|first_dibit| PlayedFrame {
-        first_dibit,
-        last_dibit: first_dibit + 287,
-    });
+    let expected = [start, start + 336]
+        .map(|first_dibit| PlayedFrame { first_dibit, last_dibit: first_dibit + 287 });
     assert_eq!(rig.take_played_frames(), expected);
 }
 

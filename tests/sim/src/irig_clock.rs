@@ -22,12 +22,7 @@ pub struct IrigClock {
 
 impl IrigClock {
     pub fn new(clk_hz: u32, origin: Timestamp) -> Self {
-        Self {
-            clk_hz,
-            origin: origin.as_nanosecond(),
-            next_cell: 0,
-            connected: true,
-        }
+        Self { clk_hz, origin: origin.as_nanosecond(), next_cell: 0, connected: true }
     }
 
     pub fn is_connected(&self) -> bool {
@@ -110,9 +105,6 @@ mod tests {
         let (mut clock, mut line) = (IrigClock::new(1000, at("30.000")), IrigPlayer::new(1000));
         pulses(&mut clock, &mut line, 0..100);
         clock.follow(&mut line, at("01.895"));
-        assert_eq!(
-            pulses(&mut clock, &mut line, 100..135),
-            [(105, 8), (115, 2), (125, 5)]
-        );
+        assert_eq!(pulses(&mut clock, &mut line, 100..135), [(105, 8), (115, 2), (125, 5)]);
     }
 }

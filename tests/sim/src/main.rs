@@ -120,14 +120,7 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<()> {
     match cli {
-        Cli::Serve {
-            name,
-            group,
-            port,
-            scenario,
-            iec104,
-            at,
-        } => server::serve(
+        Cli::Serve { name, group, port, scenario, iec104, at } => server::serve(
             &name,
             &at.socket,
             SocketAddrV4::new(group, port),
@@ -143,10 +136,7 @@ fn run(cli: Cli) -> Result<()> {
         Cli::Reset(at) => at.connect()?.send(&Command::Reset),
         Cli::Current { channel, ma, at } => {
             let milliamperes = parse_current(&ma)?;
-            at.connect()?.send(&Command::Current {
-                channel,
-                milliamperes,
-            })
+            at.connect()?.send(&Command::Current { channel, milliamperes })
         }
         Cli::Irig { state, at } => at.connect()?.send(&Command::Irig { connected: state }),
         Cli::Frame { hex, at } => {

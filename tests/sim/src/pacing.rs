@@ -29,11 +29,7 @@ impl Paced {
     pub fn new(plant: Box<dyn Plant>, group: SocketAddrV4) -> Self {
         let start = Instant::now();
         let simulation = Simulation::new(plant, group, utc_of(start));
-        Self {
-            start,
-            simulation: Mutex::new(simulation),
-            interrupt: Condvar::new(),
-        }
+        Self { start, simulation: Mutex::new(simulation), interrupt: Condvar::new() }
     }
 
     /// What simulated time should be.
@@ -53,11 +49,7 @@ impl Paced {
         }
         let outcome = act(&mut simulation);
         // The lock stays held: in simulated time the bus is still busy.
-        thread::sleep(
-            simulation
-                .time()
-                .saturating_sub(self.wall_time() + LONGEST_LEAD),
-        );
+        thread::sleep(simulation.time().saturating_sub(self.wall_time() + LONGEST_LEAD));
         if simulation.interrupt() {
             self.interrupt.notify_all();
         }

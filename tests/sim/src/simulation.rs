@@ -57,10 +57,7 @@ impl Simulation {
 
     pub fn read(&mut self, offset: u32, words: u32) -> Result<Vec<u32>> {
         let end = u64::from(offset) + 4 * u64::from(words);
-        ensure!(
-            end <= WINDOW as u64,
-            "{words} word(s) at {offset:#x} do not fit the fabric"
-        );
+        ensure!(end <= WINDOW as u64, "{words} word(s) at {offset:#x} do not fit the fabric");
         let read = |offset| {
             let word = self.rig.read(offset);
             self.update_surroundings();
@@ -81,11 +78,7 @@ impl Simulation {
 
     /// Drives an input and returns true, unless it is too soon after the previous one.
     pub fn try_set_input(&mut self, input: usize, high: bool) -> Result<bool> {
-        ensure!(
-            input < INPUTS,
-            "there is no input {input}. They run from 0 to {}",
-            INPUTS - 1
-        );
+        ensure!(input < INPUTS, "there is no input {input}. They run from 0 to {}", INPUTS - 1);
         let due = self.time() >= self.next_input;
         if due {
             self.rig.set_input(input, high);
@@ -106,11 +99,7 @@ impl Simulation {
     }
 
     pub fn force_current(&mut self, channel: usize, milliamperes: Option<f32>) -> Result<()> {
-        ensure!(
-            channel < LOOPS,
-            "there is no channel {channel}. They run from 0 to {}",
-            LOOPS - 1
-        );
+        ensure!(channel < LOOPS, "there is no channel {channel}. They run from 0 to {}", LOOPS - 1);
         ensure!(
             milliamperes.is_none_or(|current| (0.0..=HIGHEST_CURRENT_MA).contains(&current)),
             "a loop carries 0 to {HIGHEST_CURRENT_MA} mA"
@@ -160,8 +149,7 @@ impl Simulation {
         // Only contacts that moved are driven, so a commanded input stands until then.
         let after = self.plant.contacts();
         let moved = before ^ after;
-        self.rig
-            .set_inputs(self.rig.inputs() & !moved | after & moved);
+        self.rig.set_inputs(self.rig.inputs() & !moved | after & moved);
 
         self.irig.update(&mut self.rig.irig(), now);
         self.wire.update(&self.rig);

@@ -35,11 +35,7 @@ pub struct Wire {
 
 impl Wire {
     pub fn new(group: SocketAddrV4) -> Self {
-        Self {
-            group,
-            queued: VecDeque::new(),
-            counts: Counts::default(),
-        }
+        Self { group, queued: VecDeque::new(), counts: Counts::default() }
     }
 
     /// Queues a datagram to the group, or counts it as dropped.
@@ -48,11 +44,8 @@ impl Wire {
             self.counts.datagrams_dropped += 1;
             return;
         }
-        let frame = UdpFrame {
-            source,
-            destination: self.group,
-            ..UdpFrame::new(*source.ip(), payload)
-        };
+        let frame =
+            UdpFrame { source, destination: self.group, ..UdpFrame::new(*source.ip(), payload) };
         rig.play_frame(&frame.to_bytes());
         self.queued.push_back(Origin::Datagram);
     }
@@ -78,10 +71,7 @@ impl Wire {
     }
 
     pub fn counts(&self) -> Counts {
-        Counts {
-            frames_queued: self.queued.len(),
-            ..self.counts
-        }
+        Counts { frames_queued: self.queued.len(), ..self.counts }
     }
 }
 

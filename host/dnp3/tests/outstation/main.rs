@@ -20,10 +20,7 @@ use crate::master::{Master, Object};
 use crate::unit::{BREAKER, DEADLINE, DOOR, ENERGY, POWER, Unit, now, until};
 
 fn class(number: u8) -> Classes {
-    Classes::new(
-        false,
-        EventClasses::new(number == 1, number == 2, number == 3),
-    )
+    Classes::new(false, EventClasses::new(number == 1, number == 2, number == 3))
 }
 
 /// Changes in a pattern that a lost, repeated or misplaced one would break.
@@ -91,10 +88,7 @@ async fn hq9_the_cursor_waits_for_the_class_that_was_not_read() {
     let mut unit = Unit::start("").await;
     unit.switch([(BREAKER, true), (DOOR, true), (BREAKER, false)]);
     let mut master = Master::connect(unit.address).await;
-    assert_eq!(
-        master.poll(class(1)).await,
-        events([(BREAKER, true), (BREAKER, false)])
-    );
+    assert_eq!(master.poll(class(1)).await, events([(BREAKER, true), (BREAKER, false)]));
     // The answer to this shows that the confirmation before it was taken.
     assert_eq!(master.poll(class(1)).await, []);
     assert_eq!(unit.first_unconfirmed(), Some(2));
@@ -116,11 +110,7 @@ async fn the_class_bit_stays_set_through_a_backlog_on_disk() {
 #[tokio::test]
 async fn a_backlog_leaves_the_static_value_at_the_newest() {
     let mut unit = Unit::start("").await;
-    unit.switch(
-        [(BREAKER, false); 5000]
-            .into_iter()
-            .chain([(BREAKER, true)]),
-    );
+    unit.switch([(BREAKER, false); 5000].into_iter().chain([(BREAKER, true)]));
     let mut master = Master::connect(unit.address).await;
     assert_eq!(master.poll(Classes::class0()).await[0], (Group1Var2, 0, 1));
 }
@@ -148,10 +138,7 @@ async fn hq7_disabling_unsolicited_loses_no_unconfirmed_event() {
     master.seen().deaf = false;
     master.order(DisableUnsolicited).await;
     unit.switch([(DOOR, true)]);
-    assert_eq!(
-        master.poll(Classes::class123()).await,
-        events([(BREAKER, true), (DOOR, true)])
-    );
+    assert_eq!(master.poll(Classes::class123()).await, events([(BREAKER, true), (DOOR, true)]));
     until("the cursor", || unit.first_unconfirmed().is_none()).await;
 }
 
@@ -161,12 +148,7 @@ async fn hq16_only_a_reported_measurement_is_an_event() {
     let mut master = Master::connect(unit.address).await;
     unit.measure(POWER, Value::Analog(0.1), false);
     assert_eq!(master.poll(class(2)).await, []);
-    assert!(
-        master
-            .poll(Classes::class0())
-            .await
-            .contains(&(Group30Var1, 0, 10))
-    );
+    assert!(master.poll(Classes::class0()).await.contains(&(Group30Var1, 0, 10)));
 }
 
 #[tokio::test]

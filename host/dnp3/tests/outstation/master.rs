@@ -63,11 +63,7 @@ impl Master {
         let association = channel.add_association(address, config, handler(), handler(), handler());
         let association = association.await.unwrap();
         channel.enable().await.unwrap();
-        let master = Self {
-            association,
-            recording,
-            _channel: channel,
-        };
+        let master = Self { association, recording, _channel: channel };
         until("the null response", || master.seen().iin.is_some()).await;
         master
     }
@@ -93,9 +89,7 @@ impl Master {
             .add_all_objects(Variation::Group60Var2)
             .add_all_objects(Variation::Group60Var3)
             .add_all_objects(Variation::Group60Var4);
-        let request = self
-            .association
-            .send_and_expect_empty_response(function, classes);
+        let request = self.association.send_and_expect_empty_response(function, classes);
         request.await.unwrap();
     }
 }

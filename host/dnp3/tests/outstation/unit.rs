@@ -104,16 +104,8 @@ pub fn now() -> Stamp {
 }
 
 fn update(point: PointId, value: Value, report: bool) -> Update {
-    let sample = Sample {
-        value,
-        quality: Quality::GOOD,
-        stamp: now(),
-    };
-    Update {
-        point,
-        sample,
-        report,
-    }
+    let sample = Sample { value, quality: Quality::GOOD, stamp: now() };
+    Update { point, sample, report }
 }
 
 pub async fn until(what: &str, mut condition: impl FnMut() -> bool) {
@@ -122,8 +114,5 @@ pub async fn until(what: &str, mut condition: impl FnMut() -> bool) {
             sleep(Duration::from_millis(5)).await;
         }
     };
-    assert!(
-        timeout(DEADLINE, wait).await.is_ok(),
-        "gave up waiting for {what}"
-    );
+    assert!(timeout(DEADLINE, wait).await.is_ok(), "gave up waiting for {what}");
 }

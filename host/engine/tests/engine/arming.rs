@@ -34,11 +34,7 @@ fn l7_disarming_frees_that_cell_alone_and_may_be_repeated() {
     for _ in 0..2 {
         assert_eq!(unit.ask(Request::Disarm(LOAD1, trigger(1))), Ok(()));
     }
-    let left = unit
-        .fabric
-        .armed
-        .iter()
-        .map(|(cell, key)| (cell.target().index(), key.ioa.get()));
+    let left = unit.fabric.armed.iter().map(|(cell, key)| (cell.target().index(), key.ioa.get()));
     assert_eq!(Vec::from_iter(left), [(0, 2), (1, 1)]);
     assert_eq!(unit.disarmed(), []);
 }
@@ -83,11 +79,8 @@ fn l8_a_trip_disarms_only_its_cell_and_carries_the_time_of_the_trip() {
     unit.fabric.trip();
     unit.wait(70);
     assert_eq!(unit.disarmed(), [(ARM_LOAD1, 1, DisarmReason::Tripped)]);
-    let disarmed = unit
-        .disk
-        .entries
-        .iter()
-        .find(|(_, entry)| matches!(entry, Entry::Disarmed { .. }));
+    let disarmed =
+        unit.disk.entries.iter().find(|(_, entry)| matches!(entry, Entry::Disarmed { .. }));
     assert_eq!(disarmed.unwrap().0.utc, tripped);
     assert_eq!(unit.causes("blocked"), [Cause::Spontaneous]);
     assert_eq!((unit.fabric.armed.len(), unit.fabric.ended.len()), (1, 0));
@@ -119,8 +112,7 @@ fn l8_a_trip_is_told_wherever_the_host_dies() {
         },
         |unit, step| {
             assert!(
-                unit.disarmed()
-                    .contains(&(ARM_LOAD1, 1, DisarmReason::Tripped)),
+                unit.disarmed().contains(&(ARM_LOAD1, 1, DisarmReason::Tripped)),
                 "step {step}"
             );
             assert_eq!(unit.changes("blocked"), [(ON, GOOD)], "step {step}");
@@ -190,19 +182,10 @@ fn l11_the_test_relay_trips_without_blocking_a_load() {
 fn an_unknown_load_or_an_impossible_listener_is_refused() {
     let mut unit = Unit::start();
     assert_eq!(unit.arm(TargetId(2), 1), Err(Refusal::Unknown));
-    assert_eq!(
-        unit.ask(Request::Disarm(TargetId(2), trigger(1))),
-        Err(Refusal::Unknown)
-    );
+    assert_eq!(unit.ask(Request::Disarm(TargetId(2), trigger(1))), Err(Refusal::Unknown));
     for listener in [[0, 0, 0, 0], [224, 0, 224, 1], [255; 4]] {
-        let trigger = Trigger {
-            listener: listener.into(),
-            ..trigger(1)
-        };
-        assert_eq!(
-            unit.ask(Request::Arm(LOAD1, trigger)),
-            Err(Refusal::ImpossibleListener)
-        );
+        let trigger = Trigger { listener: listener.into(), ..trigger(1) };
+        assert_eq!(unit.ask(Request::Arm(LOAD1, trigger)), Err(Refusal::ImpossibleListener));
     }
     assert!(unit.fabric.armed.is_empty());
 }

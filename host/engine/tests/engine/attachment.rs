@@ -29,18 +29,8 @@ fn a_restarted_host_keeps_the_armings_and_has_no_news() {
 fn each_change_is_journaled_once_wherever_the_host_dies() {
     Unit::dying_at_each_step(
         |_| {},
-        |unit| {
-            [true, false]
-                .into_iter()
-                .for_each(|high| unit.input(pin::CONTACT, high))
-        },
-        |unit, step| {
-            assert_eq!(
-                unit.changes("contact"),
-                [(ON, GOOD), (OFF, GOOD)],
-                "step {step}"
-            )
-        },
+        |unit| [true, false].into_iter().for_each(|high| unit.input(pin::CONTACT, high)),
+        |unit, step| assert_eq!(unit.changes("contact"), [(ON, GOOD), (OFF, GOOD)], "step {step}"),
     );
 }
 
@@ -61,10 +51,7 @@ fn a_change_made_during_a_power_cut_is_an_event_of_untrusted_time() {
     unit.fabric.levels |= 1 << pin::CONTACT;
     unit.power_cut();
     assert_eq!(unit.changes("contact"), [(ON, GOOD)]);
-    assert_eq!(
-        unit.events("contact")[0].0.stamp.source,
-        TimeSource::Unsynchronised
-    );
+    assert_eq!(unit.events("contact")[0].0.stamp.source, TimeSource::Unsynchronised);
     assert_eq!((unit.count(&POWER_ON), unit.fabric.armed.len()), (1, 0));
 }
 
@@ -87,10 +74,7 @@ fn stored_states_are_not_good_until_a_fabric_vouches_for_them() {
     let mut unit = Unit::start();
     unit.boot();
     unit.flush();
-    assert_eq!(
-        unit.shown("breaker"),
-        (Value::Double(Double::On), Quality::SOURCE_FAILED)
-    );
+    assert_eq!(unit.shown("breaker"), (Value::Double(Double::On), Quality::SOURCE_FAILED));
 }
 
 #[test]
@@ -102,10 +86,7 @@ fn l13_a_lost_fabric_fails_its_points_and_they_recover_with_nothing_missed() {
     unit.fabric.input(pin::CONTACT, true);
     unit.wait(5000);
     unit.attach();
-    assert_eq!(
-        unit.changes("contact"),
-        [(OFF, Quality::SOURCE_FAILED), (OFF, GOOD), (ON, GOOD)]
-    );
+    assert_eq!(unit.changes("contact"), [(OFF, Quality::SOURCE_FAILED), (OFF, GOOD), (ON, GOOD)]);
     for diagnostic in ["signal_failure", "command_failure", "anomaly"] {
         assert_eq!(unit.changes(diagnostic), [(ON, GOOD), (OFF, GOOD)]);
     }
@@ -132,10 +113,7 @@ fn an_overflow_is_counted_once_and_the_states_are_read_again() {
     assert_eq!(unit.changes("contact"), [(ON, GOOD)]);
     assert_eq!(unit.shown("pulses").1, Quality::DISCONTINUITY);
     unit.wait(59_999);
-    assert_eq!(
-        [unit.shown("events_lost"), unit.shown("anomaly")],
-        [(ON, GOOD); 2]
-    );
+    assert_eq!([unit.shown("events_lost"), unit.shown("anomaly")], [(ON, GOOD); 2]);
     unit.wait(1);
     assert_eq!(unit.shown("events_lost"), (OFF, GOOD));
     unit.restart();

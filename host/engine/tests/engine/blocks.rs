@@ -78,8 +78,7 @@ fn a_command_that_failed_with_the_fabric_is_not_carried_out_when_it_returns() {
 #[test]
 fn a_command_that_the_host_died_before_is_not_carried_out_later() {
     let mut unit = Unit::start();
-    unit.plan("centre", Request::Execute(unit.command("open"), true))
-        .unwrap();
+    unit.plan("centre", Request::Execute(unit.command("open"), true)).unwrap();
     unit.restart();
     unit.power_cut();
     assert_eq!(unit.fabric.relays, 0);

@@ -22,10 +22,7 @@ fn every_change_is_an_event_with_the_time_of_its_edge() {
         unit.utc()
     });
     unit.wait(500);
-    assert_eq!(
-        unit.changes("contact"),
-        [(ON, GOOD), (OFF, GOOD), (ON, GOOD)]
-    );
+    assert_eq!(unit.changes("contact"), [(ON, GOOD), (OFF, GOOD), (ON, GOOD)]);
     assert_eq!(unit.times("contact"), edges);
     assert_eq!(unit.fabric.unreleased(), 0);
 }
@@ -67,10 +64,7 @@ fn a_slow_travel_is_reported_even_if_read_in_one_look() {
     unit.fabric.input(pin::BREAKER_ON, false);
     unit.pass(200);
     unit.input(pin::BREAKER_OFF, true);
-    assert_eq!(
-        unit.changes("breaker"),
-        [Double::Intermediate, Double::Off].map(double)
-    );
+    assert_eq!(unit.changes("breaker"), [Double::Intermediate, Double::Off].map(double));
 }
 
 #[test]
@@ -87,10 +81,7 @@ fn l13_both_contacts_made_is_a_signal_failure() {
     unit.input(pin::BREAKER_OFF, true);
     unit.wait(300);
     unit.input(pin::BREAKER_ON, false);
-    assert_eq!(
-        unit.changes("breaker"),
-        [Double::Faulty, Double::Off].map(double)
-    );
+    assert_eq!(unit.changes("breaker"), [Double::Faulty, Double::Off].map(double));
     assert_eq!(unit.changes("signal_failure"), [(ON, GOOD), (OFF, GOOD)]);
     assert_eq!(unit.changes("anomaly"), [(ON, GOOD), (OFF, GOOD)]);
 }
@@ -103,10 +94,7 @@ fn l13_chatter_is_a_quality_that_outlasts_a_restart() {
     unit.restart();
     unit.fabric.end_chatter(pin::CONTACT, false);
     unit.turn();
-    assert_eq!(
-        unit.changes("contact"),
-        [(ON, Quality::CHATTER), (OFF, GOOD)]
-    );
+    assert_eq!(unit.changes("contact"), [(ON, Quality::CHATTER), (OFF, GOOD)]);
     assert_eq!(unit.changes("signal_failure"), [(ON, GOOD), (OFF, GOOD)]);
 }
 
@@ -115,10 +103,7 @@ fn one_chattering_contact_marks_its_double_point_at_once() {
     let mut unit = Unit::start();
     unit.fabric.start_chatter(pin::BREAKER_ON, false);
     unit.turn();
-    assert_eq!(
-        unit.changes("breaker"),
-        [(Value::Double(Double::Intermediate), Quality::CHATTER)]
-    );
+    assert_eq!(unit.changes("breaker"), [(Value::Double(Double::Intermediate), Quality::CHATTER)]);
 }
 
 #[test]
@@ -131,13 +116,7 @@ fn a_counter_counts_each_closing_once_wherever_the_host_dies() {
                 unit.turn();
             })
         },
-        |unit, step| {
-            assert_eq!(
-                unit.shown("pulses"),
-                (Value::Counter(3), GOOD),
-                "step {step}"
-            )
-        },
+        |unit, step| assert_eq!(unit.shown("pulses"), (Value::Counter(3), GOOD), "step {step}"),
     );
 }
 
@@ -149,16 +128,10 @@ fn a_count_survives_a_power_cut_in_doubt_until_a_later_pulse() {
     unit.reset_fabric();
     pulse(&mut unit);
     unit.restart();
-    assert_eq!(
-        unit.shown("pulses"),
-        (Value::Counter(2), Quality::DISCONTINUITY)
-    );
+    assert_eq!(unit.shown("pulses"), (Value::Counter(2), Quality::DISCONTINUITY));
     unit.detach();
     unit.attach();
-    assert_eq!(
-        unit.shown("pulses"),
-        (Value::Counter(2), Quality::DISCONTINUITY)
-    );
+    assert_eq!(unit.shown("pulses"), (Value::Counter(2), Quality::DISCONTINUITY));
     pulse(&mut unit);
     unit.turn();
     assert_eq!(unit.shown("pulses"), (Value::Counter(3), GOOD));
@@ -170,8 +143,5 @@ fn a_count_is_in_doubt_after_chatter() {
     unit.fabric.start_chatter(pin::PULSES, true);
     unit.fabric.end_chatter(pin::PULSES, false);
     unit.turn();
-    assert_eq!(
-        unit.shown("pulses"),
-        (Value::Counter(1), Quality::DISCONTINUITY)
-    );
+    assert_eq!(unit.shown("pulses"), (Value::Counter(1), Quality::DISCONTINUITY));
 }

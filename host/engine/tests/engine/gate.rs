@@ -18,8 +18,7 @@ fn open_breaker(unit: &mut Unit) {
 #[test]
 fn a_request_is_journaled_with_who_asked_before_its_relay_moves() {
     let mut unit = Unit::start();
-    unit.plan("centre", Request::Execute(unit.command("open"), true))
-        .unwrap();
+    unit.plan("centre", Request::Execute(unit.command("open"), true)).unwrap();
     let entry = Entry::Request {
         origin: "centre at 127.0.0.1:50000".into(),
         request: "execute open ON".into(),
@@ -43,13 +42,7 @@ fn a_master_that_may_not_command_is_refused_everything_on_the_record() {
         ] {
             assert_eq!(unit.ask_as(master, request), Err(Refusal::NotPermitted));
             let (_, entry) = unit.disk.entries.pop().unwrap();
-            assert!(matches!(
-                entry,
-                Entry::Request {
-                    refusal: Some(_),
-                    ..
-                }
-            ));
+            assert!(matches!(entry, Entry::Request { refusal: Some(_), .. }));
         }
     }
     assert_eq!(unit.disk.entries, []);
@@ -95,10 +88,7 @@ fn a_lost_fabric_refuses_requests_and_cancels_selections() {
     unit.detach();
     assert_eq!(unit.execute("open", true), Err(Refusal::FabricLost));
     assert_eq!(unit.arm(LOAD1, 1), Err(Refusal::FabricLost));
-    assert_eq!(
-        unit.ask(Request::Disarm(LOAD1, trigger(1))),
-        Err(Refusal::FabricLost)
-    );
+    assert_eq!(unit.ask(Request::Disarm(LOAD1, trigger(1))), Err(Refusal::FabricLost));
     unit.attach();
     assert_eq!(unit.execute("lamp", true), Err(Refusal::NotSelected));
 }
@@ -106,10 +96,7 @@ fn a_lost_fabric_refuses_requests_and_cancels_selections() {
 #[test]
 fn an_unknown_command_or_state_moves_nothing() {
     let mut unit = Unit::start();
-    assert_eq!(
-        unit.ask(Request::Execute(CommandId(99), true)),
-        Err(Refusal::Unknown)
-    );
+    assert_eq!(unit.ask(Request::Execute(CommandId(99), true)), Err(Refusal::Unknown));
     for command in ["open", "unblock", "reduce", "restore", "test"] {
         assert_eq!(unit.execute(command, false), Err(Refusal::NoSuchState));
     }
@@ -123,8 +110,7 @@ fn a_switch_is_never_told_to_open_and_to_close_at_once() {
     for on in [true, false] {
         assert_eq!(unit.execute("switch", on), Err(Refusal::Busy));
     }
-    unit.fabric
-        .move_relay(Relay::new(7).unwrap(), false, RelayCause::PulseEnd);
+    unit.fabric.move_relay(Relay::new(7).unwrap(), false, RelayCause::PulseEnd);
     let pulse = Operation::Pulse(Relay::new(8).unwrap(), NonZeroU16::new(500).unwrap());
     assert_eq!(
         unit.plan("centre", Request::Execute(unit.command("switch"), false)),
@@ -156,11 +142,9 @@ fn l4_the_execute_of_a_lapsed_selection_is_refused_and_a_later_direct_one_is_not
 
 #[test]
 fn l4_a_mismatched_operate_cancels_the_selection() {
-    for (selected, other, state) in [
-        ("lamp", "lamp", false),
-        ("switch", "switch", false),
-        ("open", "reduce", true),
-    ] {
+    for (selected, other, state) in
+        [("lamp", "lamp", false), ("switch", "switch", false), ("open", "reduce", true)]
+    {
         let mut unit = Unit::start();
         unit.select(selected, true).unwrap();
         assert_eq!(unit.execute(other, state), Err(Refusal::Mismatch));
@@ -184,16 +168,11 @@ fn a_selection_belongs_to_one_connection_until_it_hangs_up() {
     let mut unit = Unit::start();
     let open = unit.command("open");
     unit.select("open", true).unwrap();
-    let redundant = Origin {
-        peer: "127.0.0.1:50001".into(),
-        ..origin("centre")
-    };
+    let redundant = Origin { peer: "127.0.0.1:50001".into(), ..origin("centre") };
     for other in [origin("backup"), redundant] {
-        for request in [
-            Request::Select(open, true),
-            Request::Execute(open, true),
-            Request::Deselect(open),
-        ] {
+        for request in
+            [Request::Select(open, true), Request::Execute(open, true), Request::Deselect(open)]
+        {
             assert_eq!(
                 unit.engine.request(&other, request, unit.now()),
                 Err(Refusal::SelectedByAnother)
@@ -215,10 +194,7 @@ fn l3_feedback_to_a_command_has_cause_11_and_later_changes_do_not() {
     unit.execute("open", true).unwrap();
     open_breaker(&mut unit);
     unit.wait(10_000);
-    assert_eq!(
-        [unit.causes("blocked"), unit.causes("breaker")],
-        [[Cause::Command]; 2]
-    );
+    assert_eq!([unit.causes("blocked"), unit.causes("breaker")], [[Cause::Command]; 2]);
     assert_eq!(unit.changes("command_failure"), []);
 }
 

@@ -15,10 +15,7 @@ fn sent_after(unit: &mut Unit, ms: u64) -> Vec<Multicast> {
 }
 
 fn signals(unit: &Unit) -> usize {
-    unit.multicast
-        .iter()
-        .filter(|sent| **sent == Signal(IOA))
-        .count()
+    unit.multicast.iter().filter(|sent| **sent == Signal(IOA)).count()
 }
 
 #[test]
@@ -27,10 +24,7 @@ fn l6_a_signal_goes_at_once_and_is_repeated_three_times() {
     unit.fabric.input(pin::SIGNAL, true);
     assert_eq!(sent_after(&mut unit, 10), [Signal(IOA)]);
     for _ in 0..3 {
-        assert_eq!(
-            unit.engine.deadline(),
-            Some(unit.now().monotonic + Duration::from_millis(30))
-        );
+        assert_eq!(unit.engine.deadline(), Some(unit.now().monotonic + Duration::from_millis(30)));
         assert_eq!(sent_after(&mut unit, 29), []);
         assert_eq!(sent_after(&mut unit, 1), [Repeat(IOA)]);
     }

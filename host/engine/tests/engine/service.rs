@@ -18,10 +18,7 @@ fn l5_out_of_service_disarms_and_refuses_until_the_return_even_across_a_power_cu
     assert!(unit.fabric.armed.is_empty());
     assert_eq!(
         unit.disarmed(),
-        [
-            (0x0E0006, 1, DisarmReason::Ordered),
-            (0x0E000D, 2, DisarmReason::Ordered)
-        ]
+        [(0x0E0006, 1, DisarmReason::Ordered), (0x0E000D, 2, DisarmReason::Ordered)]
     );
     unit.power_cut();
     assert_eq!(unit.arm(LOAD1, 1), Err(Refusal::OutOfService));
@@ -80,10 +77,7 @@ fn l5_a_general_reset_clears_faults_and_selections_but_keeps_blocks() {
         assert_eq!(unit.changes(diagnostic), [(ON, GOOD), (OFF, GOOD)]);
     }
     assert_eq!(unit.execute("lamp", true), Err(Refusal::NotSelected));
-    assert_eq!(
-        [unit.shown("blocked"), unit.shown("contact")],
-        [(ON, GOOD), (OFF, GOOD)]
-    );
+    assert_eq!([unit.shown("blocked"), unit.shown("contact")], [(ON, GOOD), (OFF, GOOD)]);
     assert_eq!(unit.count(&Entry::Initialised(InitCause::RemoteReset)), 1);
 }
 

@@ -28,10 +28,7 @@ fn l13_a_broken_loop_keeps_its_last_value_as_failed() {
         unit.loop_current(16.0);
         unit.engine.loop_currents(reading, unit.now());
         unit.flush();
-        assert_eq!(
-            unit.shown("power"),
-            (Value::Analog(10.0), Quality::SOURCE_FAILED)
-        );
+        assert_eq!(unit.shown("power"), (Value::Analog(10.0), Quality::SOURCE_FAILED));
         unit.loop_current(16.0);
         assert!(unit.updates_of("power").iter().all(|update| update.report));
         for diagnostic in ["measurement_failure", "anomaly"] {
@@ -58,8 +55,5 @@ fn a_quiet_unit_has_nothing_to_store() {
     unit.engine.loop_currents(&[12.0], unit.now());
     let output = unit.engine.output(unit.now());
     assert_eq!(output.memory, None);
-    assert_eq!(
-        (output.entries, output.updates, output.operations),
-        Default::default()
-    );
+    assert_eq!((output.entries, output.updates, output.operations), Default::default());
 }

@@ -58,11 +58,8 @@ fn a_crash_costs_duplicates_only_back_to_the_last_commit() {
 #[test]
 fn each_protocol_is_given_what_concerns_it() {
     let mut unit = Unit::start(SITE);
-    let request = Entry::Request {
-        origin: "centre".into(),
-        request: "reset".into(),
-        refusal: None,
-    };
+    let request =
+        Entry::Request { origin: "centre".into(), request: "reset".into(), refusal: None };
     unit.record([
         change(BOTH),
         change(STATIC),
@@ -115,25 +112,17 @@ fn cursors_follow_their_masters_through_a_reordered_site() {
     let mut feed = unit.feed("centre");
     drain(&mut feed);
     feed.confirm(EventSeq(1));
-    let swapped = SITE
-        .replace("centre", "was")
-        .replace("backup", "centre")
-        .replace("was", "backup");
+    let swapped =
+        SITE.replace("centre", "was").replace("backup", "centre").replace("was", "backup");
     let unit = unit.restart(&swapped);
-    assert_eq!(
-        ["centre", "backup"].map(|master| drain(&mut unit.feed(master)).len()),
-        [0, 1]
-    );
+    assert_eq!(["centre", "backup"].map(|master| drain(&mut unit.feed(master)).len()), [0, 1]);
 }
 
 #[test]
 fn nothing_is_published_from_a_commit_that_failed() {
     let mut unit = Unit::start(SITE);
     let path = unit.directory.path().join("journal.sqlite");
-    rusqlite::Connection::open(path)
-        .unwrap()
-        .execute_batch("DROP TABLE latest")
-        .unwrap();
+    rusqlite::Connection::open(path).unwrap().execute_batch("DROP TABLE latest").unwrap();
     let update = update(BOTH, Value::Single(true), false);
     let entries = vec![(update.sample.stamp, change(BOTH))];
     assert!(unit.recorder.record(entries, &[update], &[]).is_err());

@@ -49,22 +49,12 @@ pub fn change(point: PointId) -> Entry {
 }
 
 pub fn update(point: PointId, value: Value, report: bool) -> Update {
-    Update {
-        point,
-        sample: Sample {
-            value,
-            quality: Quality::GOOD,
-            stamp: STAMP,
-        },
-        report,
-    }
+    Update { point, sample: Sample { value, quality: Quality::GOOD, stamp: STAMP }, report }
 }
 
 /// Takes every event that waits, and gives their numbers.
 pub fn drain(feed: &mut Feed) -> Vec<u64> {
-    std::iter::from_fn(|| feed.next_event().unwrap())
-        .map(|event| event.seq.0)
-        .collect()
+    std::iter::from_fn(|| feed.next_event().unwrap()).map(|event| event.seq.0).collect()
 }
 
 pub struct Unit {
@@ -83,11 +73,7 @@ impl Unit {
         let journal = open_journal(directory.path(), &site).unwrap();
         let (sender, calls) = mpsc::channel();
         let recorder = Recorder::new(site, journal, move |call| drop(sender.send(call))).unwrap();
-        Self {
-            recorder,
-            calls,
-            directory,
-        }
+        Self { recorder, calls, directory }
     }
 
     /// Ends without storing anything more, and starts again.

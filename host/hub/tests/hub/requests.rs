@@ -12,20 +12,12 @@ use crate::harness::*;
 fn heard(answer: Option<Answer>) -> Poll<Answer> {
     let unit = Unit::start(SITE);
     let hub = unit.recorder.hub();
-    let asker = Origin {
-        master: "centre".into(),
-        peer: "127.0.0.1:50000".into(),
-    };
+    let asker = Origin { master: "centre".into(), peer: "127.0.0.1:50000".into() };
     let asked = Request::Execute(CommandId(0), true);
     let mut asking = pin!(hub.request(asker.clone(), asked));
     let mut context = Context::from_waker(Waker::noop());
     assert!(asking.as_mut().poll(&mut context).is_pending());
-    let Ok(Call::Request {
-        origin,
-        request,
-        reply,
-    }) = unit.calls.try_recv()
-    else {
+    let Ok(Call::Request { origin, request, reply }) = unit.calls.try_recv() else {
         panic!("the request did not reach the engine");
     };
     assert_eq!((origin, request), (asker, asked));
@@ -38,17 +30,11 @@ fn heard(answer: Option<Answer>) -> Poll<Answer> {
 
 #[test]
 fn a_request_waits_for_the_gates_answer() {
-    let answer = Answer {
-        outcome: Ok(()),
-        after: EventSeq(4),
-    };
+    let answer = Answer { outcome: Ok(()), after: EventSeq(4) };
     assert_eq!(heard(Some(answer)), Poll::Ready(answer));
 }
 
 #[test]
 fn a_request_that_the_engine_never_answers_is_refused() {
-    assert_eq!(
-        heard(None).map(|answer| answer.outcome),
-        Poll::Ready(Err(Refusal::Stopping))
-    );
+    assert_eq!(heard(None).map(|answer| answer.outcome), Poll::Ready(Err(Refusal::Stopping)));
 }

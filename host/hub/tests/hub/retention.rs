@@ -21,11 +21,7 @@ fn every_event_is_either_given_or_counted_as_lost() {
     let mut feed = unit.feed("centre");
     let (lost, kept) = (feed.newly_lost(), drain(&mut feed));
     assert_eq!(kept, Vec::from_iter(lost + 1..=2000));
-    assert!(
-        (1000..1400).contains(&kept.len()),
-        "{} are kept",
-        kept.len()
-    );
+    assert!((1000..1400).contains(&kept.len()), "{} are kept", kept.len());
     assert!(matches!(unit.calls.try_recv(), Ok(Call::Overflowed)));
     assert_eq!(feed.newly_lost(), 0);
     assert!(unit.calls.try_recv().is_err());
@@ -40,10 +36,7 @@ fn a_loss_is_told_again_until_the_master_confirms_something() {
     let first = feed.next_event().unwrap().unwrap();
     feed.confirm(first.seq);
     let unit = unit.restart(&small_site());
-    assert_eq!(
-        ["centre", "backup"].map(|master| unit.feed(master).newly_lost()),
-        [0, lost]
-    );
+    assert_eq!(["centre", "backup"].map(|master| unit.feed(master).newly_lost()), [0, lost]);
 }
 
 #[test]
@@ -54,10 +47,7 @@ fn a_master_loses_neither_what_it_confirmed_nor_what_was_not_for_it() {
     drain(&mut feed);
     feed.confirm(EventSeq(10));
     (0..20).for_each(|_| unit.record(vec![change(STATIC); 100]));
-    assert_eq!(
-        [feed.newly_lost(), unit.feed("backup").newly_lost()],
-        [0, 10]
-    );
+    assert_eq!([feed.newly_lost(), unit.feed("backup").newly_lost()], [0, 10]);
 }
 
 #[test]

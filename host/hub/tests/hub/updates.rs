@@ -9,9 +9,7 @@ use vigie_model::Value;
 use crate::harness::*;
 
 fn is_woken(feed: &mut Feed) -> bool {
-    pin!(feed.changed())
-        .poll(&mut Context::from_waker(Waker::noop()))
-        .is_ready()
+    pin!(feed.changed()).poll(&mut Context::from_waker(Waker::noop())).is_ready()
 }
 
 #[test]
@@ -24,10 +22,7 @@ fn a_flood_of_measurements_leaves_the_newest_and_displaces_no_event() {
     }
     let newest = update(POWER, Value::Analog(9999.0), true);
     for feed in &mut feeds {
-        assert_eq!(
-            [feed.next_update(), feed.next_update()],
-            [Some(newest), None]
-        );
+        assert_eq!([feed.next_update(), feed.next_update()], [Some(newest), None]);
         assert_eq!(drain(feed), [1]);
     }
     assert_eq!(unit.recorder.hub().sample(POWER), newest.sample);

@@ -17,14 +17,7 @@ fn asdu(text: &str) -> Asdu {
 
 fn parameters() -> Parameters {
     let [t0, t1, t2, t3] = [250, 250, 200, 900].map(Duration::from_secs);
-    Parameters {
-        t0,
-        t1,
-        t2,
-        t3,
-        k: 12,
-        w: 8,
-    }
+    Parameters { t0, t1, t2, t3, k: 12, w: 8 }
 }
 
 async fn scripted() -> (Client, Peer, Log) {
@@ -44,9 +37,7 @@ async fn scripted() -> (Client, Peer, Log) {
 #[tokio::test]
 async fn requests_beyond_the_window_wait_their_turn() {
     let station = Station::start("");
-    let mut client = Client::connect(station.address, Some(OTHER), parameters())
-        .await
-        .unwrap();
+    let mut client = Client::connect(station.address, Some(OTHER), parameters()).await.unwrap();
     station.log.expect("other at 127.0.0.9").await;
     for _ in 0..100 {
         client.send(asdu(READ)).await.unwrap();
@@ -59,12 +50,7 @@ async fn requests_beyond_the_window_wait_their_turn() {
 #[tokio::test]
 async fn a_client_that_the_station_does_not_permit_fails_to_connect() {
     let station = Station::start("");
-    let refused = soon(Client::connect(
-        station.address,
-        Some(STRANGER),
-        parameters(),
-    ))
-    .await;
+    let refused = soon(Client::connect(station.address, Some(STRANGER), parameters())).await;
     assert!(matches!(refused, Err(Error::Closed | Error::Io(_))));
 }
 
@@ -72,10 +58,7 @@ async fn a_client_that_the_station_does_not_permit_fails_to_connect() {
 async fn what_a_client_received_last_stays_unacknowledged_until_it_says_so() {
     let mut station = Station::start("");
     station.record([1]);
-    let eager = Parameters {
-        w: 1,
-        ..parameters()
-    };
+    let eager = Parameters { w: 1, ..parameters() };
     for acknowledges in [false, true] {
         let mut client = Client::connect(station.address, None, eager).await.unwrap();
         assert_eq!(soon(client.receive()).await.unwrap().type_id().0, 30);
@@ -112,8 +95,5 @@ async fn a_client_acknowledges_at_t2_and_gives_up_at_t1() {
         skip(50).await;
     };
     let (ended, ()) = tokio::join!(soon(client.receive()), station);
-    assert!(
-        matches!(ended, Err(Error::Link(LinkError::Unacknowledged))),
-        "{ended:?}"
-    );
+    assert!(matches!(ended, Err(Error::Link(LinkError::Unacknowledged))), "{ended:?}");
 }

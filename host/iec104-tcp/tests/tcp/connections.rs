@@ -12,10 +12,7 @@ async fn an_address_that_no_master_lists_is_closed_and_logged() {
     let station = Station::start("");
     let mut stranger = station.connect(STRANGER).await;
     stranger.expect_closed().await;
-    station
-        .log
-        .expect(&format!("refused {}", stranger.address()))
-        .await;
+    station.log.expect(&format!("refused {}", stranger.address())).await;
     station.started(STANDBY).await.expect_quiet().await;
 }
 
@@ -43,10 +40,8 @@ async fn frames_may_be_split_and_joined_anywhere() {
     peer.send("68 04 07000000 68 04 43000000 68").await;
     peer.expect("68 04 0B000000").await;
     peer.expect("68 04 83000000").await;
-    peer.send("0D 0000 0000 66 01 05 00 0101 100000 68 04 43")
-        .await;
-    peer.expect("68 0E 0000 0200 01 01 05 00 0101 100000 80")
-        .await;
+    peer.send("0D 0000 0000 66 01 05 00 0101 100000 68 04 43").await;
+    peer.expect("68 0E 0000 0200 01 01 05 00 0101 100000 80").await;
     peer.send("000000").await;
     peer.expect("68 04 83000000").await;
 }
@@ -64,16 +59,9 @@ async fn a_command_reaches_the_gate_and_is_confirmed_before_its_consequence() {
     station.record([1]);
     // Another master is served while this one waits for the gate.
     station.started(OTHER).await.expect_events([1]).await;
-    reply
-        .send(Answer {
-            outcome: Ok(()),
-            after,
-        })
-        .unwrap();
-    peer.expect("68 0E 0000 0200 2D 01 07 00 0101 010007 01")
-        .await;
-    peer.expect("68 0E 0200 0200 2D 01 0A 00 0101 010007 01")
-        .await;
+    reply.send(Answer { outcome: Ok(()), after }).unwrap();
+    peer.expect("68 0E 0000 0200 2D 01 07 00 0101 010007 01").await;
+    peer.expect("68 0E 0200 0200 2D 01 0A 00 0101 010007 01").await;
     peer.expect_events([1]).await;
 }
 
@@ -86,16 +74,10 @@ async fn a_command_that_the_gate_refuses_or_drops_is_confirmed_negatively() {
         let (.., reply) = station.next_request().await;
         let after = station.recorder.head();
         match refusal {
-            Some(refusal) => reply
-                .send(Answer {
-                    outcome: Err(refusal),
-                    after,
-                })
-                .unwrap(),
+            Some(refusal) => reply.send(Answer { outcome: Err(refusal), after }).unwrap(),
             None => drop(reply),
         }
-        peer.expect("68 0E 0000 0200 2D 01 47 00 0101 010007 01")
-            .await;
+        peer.expect("68 0E 0000 0200 2D 01 47 00 0101 010007 01").await;
         peer.expect_quiet().await;
     }
 }
@@ -119,18 +101,14 @@ async fn a_silent_master_is_tested_and_then_closed() {
     peer.expect("68 04 43000000").await;
     skip(250).await;
     peer.expect_closed().await;
-    station
-        .log
-        .expect("TESTFR act was not confirmed within t1")
-        .await;
+    station.log.expect("TESTFR act was not confirmed within t1").await;
 }
 
 #[tokio::test]
 async fn the_trace_shows_both_directions_and_the_log_says_why_a_request_was_refused() {
     let station = Station::start("");
     let mut peer = station.started(CENTRE).await;
-    peer.send("68 0E 0000 0000 64 01 06 00 0900 000000 14")
-        .await;
+    peer.send("68 0E 0000 0000 64 01 06 00 0900 000000 14").await;
     let address = peer.address();
     for line in [
         format!("iec104::trace: {address} -> STARTDT act"),

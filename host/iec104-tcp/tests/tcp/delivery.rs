@@ -28,10 +28,7 @@ async fn a_master_that_never_acknowledges_gets_k_frames_and_is_closed_at_t1() {
     deaf.expect_quiet().await;
     skip(250).await;
     deaf.expect_closed().await;
-    station
-        .log
-        .expect("a frame was not acknowledged within t1")
-        .await;
+    station.log.expect("a frame was not acknowledged within t1").await;
 
     let mut next = station.started(CENTRE).await;
     next.expect_events(0..12 * 22).await;
@@ -47,10 +44,7 @@ async fn a_master_that_never_reads_holds_up_nobody_and_is_closed_at_t1() {
     soon(stuck.0.peek(&mut [0])).await.unwrap();
     station.started(OTHER).await.expect_events(0..10_000).await;
     skip(250).await;
-    station
-        .log
-        .expect(&format!("{}: the peer did not read", stuck.address()))
-        .await;
+    station.log.expect(&format!("{}: the peer did not read", stuck.address())).await;
     station.started(CENTRE).await.expect_events(0..10_000).await;
 }
 
@@ -72,14 +66,8 @@ async fn a_bad_frame_closes_that_connection_only_with_its_reason_and_loses_no_ev
         ("47 45 54 20", "starts with 0x47"),
         ("68 FF", "has the length 255"),
         ("68 04 FF000000", "has no meaning"),
-        (
-            "68 0D 0000 0200 2D 01 06 00 0101 010007",
-            "has 3 octets for 1 objects",
-        ),
-        (
-            "68 0D 0A00 0200 66 01 05 00 0101 100000",
-            "frame 5 came where 0 was due",
-        ),
+        ("68 0D 0000 0200 2D 01 06 00 0101 010007", "has 3 octets for 1 objects"),
+        ("68 0D 0A00 0200 66 01 05 00 0101 100000", "frame 5 came where 0 was due"),
         ("68 04 0100 0400", "acknowledged up to frame 2"),
     ] {
         let mut station = Station::start("");

@@ -15,11 +15,7 @@ async fn the_later_start_takes_over_and_the_log_names_both() {
     earlier.expect_closed().await;
     station.record([2]);
     later.expect_events([1, 2]).await;
-    let line = format!(
-        "centre at {} takes over from {}",
-        later.address(),
-        earlier.address()
-    );
+    let line = format!("centre at {} takes over from {}", later.address(), earlier.address());
     station.log.expect(&line).await;
 }
 

@@ -36,10 +36,7 @@ impl ClockExchange {
         ours: Stamp,
         now: Instant,
     ) -> Verdict {
-        let unchanged = Verdict {
-            answer: ours,
-            adjustment: None,
-        };
+        let unchanged = Verdict { answer: ours, adjustment: None };
         let behind = theirs.duration_since(ours.utc);
         if mode != ClockSync::Double {
             // The standard's confirmation carries the time from before the change.
@@ -57,18 +54,8 @@ impl ClockExchange {
         }
         let delay = SignedDuration::try_from((now - first) / 2).unwrap_or_default();
         let error = -behind - delay;
-        let adjustment = if error.abs() < delay * 2 {
-            SignedDuration::ZERO
-        } else {
-            -error
-        };
+        let adjustment = if error.abs() < delay * 2 { SignedDuration::ZERO } else { -error };
         let utc = ours.utc.checked_add(adjustment).unwrap_or(theirs);
-        Verdict {
-            answer: Stamp {
-                utc,
-                source: TimeSource::Master,
-            },
-            adjustment: Some(adjustment),
-        }
+        Verdict { answer: Stamp { utc, source: TimeSource::Master }, adjustment: Some(adjustment) }
     }
 }

@@ -57,10 +57,8 @@ impl Directory {
     /// The directory of a site, if it has an IEC 104 server.
     pub fn new(site: &Site) -> Option<Arc<Self>> {
         let settings = site.iec104.clone()?;
-        let mut mappings: Vec<Mapping> = site
-            .points()
-            .filter_map(|(id, point)| mapping(id, point))
-            .collect();
+        let mut mappings: Vec<Mapping> =
+            site.points().filter_map(|(id, point)| mapping(id, point)).collect();
         mappings.sort_by_key(|mapping| (mapping.format, mapping.ioa));
         let mut places = vec![None; site.points.len()];
         for (place, mapping) in mappings.iter().enumerate() {
@@ -72,29 +70,13 @@ impl Directory {
             .map(|mapping| (mapping.ioa, Addressee::Point));
         let commands = site.commands().filter_map(|(command, settings)| {
             let iec104 = settings.iec104.as_ref()?;
-            Some((
-                iec104.ioa,
-                Addressee::Command {
-                    command,
-                    double: iec104.double,
-                },
-            ))
+            Some((iec104.ioa, Addressee::Command { command, double: iec104.double }))
         });
-        let targets = site
-            .targets()
-            .map(|target| (target.arm_ioa, Addressee::Target(target.id)));
+        let targets = site.targets().map(|target| (target.arm_ioa, Addressee::Target(target.id)));
         let addressees = points.chain(commands).chain(targets).collect();
-        let reverse_elements = site
-            .shedding
-            .as_ref()
-            .is_some_and(|shedding| shedding.reverse_elements);
-        Some(Arc::new(Self {
-            settings,
-            reverse_elements,
-            mappings,
-            places,
-            addressees,
-        }))
+        let reverse_elements =
+            site.shedding.as_ref().is_some_and(|shedding| shedding.reverse_elements);
+        Some(Arc::new(Self { settings, reverse_elements, mappings, places, addressees }))
     }
 
     /// The server's settings.

@@ -46,25 +46,15 @@ fn changes(
 fn change(directory: &Directory, event: &Event) -> Option<(Cot, Object)> {
     let (point, sample) = event.change()?;
     let cause = match event.entry {
-        Entry::Change {
-            cause: Cause::Command,
-            ..
-        } => Cot::REMOTE_COMMAND,
+        Entry::Change { cause: Cause::Command, .. } => Cot::REMOTE_COMMAND,
         _ => Cot::SPONTANEOUS,
     };
-    Some((
-        cause,
-        directory
-            .mapping(point)?
-            .spontaneous(sample, &directory.settings.time_zone.0),
-    ))
+    Some((cause, directory.mapping(point)?.spontaneous(sample, &directory.settings.time_zone.0)))
 }
 
 fn notice(directory: &Directory, entry: &Entry) -> Option<Asdu> {
     match *entry {
-        Entry::Disarmed {
-            arm_ioa, trigger, ..
-        } => {
+        Entry::Disarmed { arm_ioa, trigger, .. } => {
             let header = header(directory, Cot::TERMINATION);
             arming::encode(header, arm_ioa, trigger, directory.reverse_elements)
         }
@@ -104,11 +94,7 @@ impl Periodic {
         now: Instant,
     ) -> Option<Asdu> {
         let sample = |point| process.sample(point);
-        if let Some(asdu) = self
-            .running
-            .as_mut()
-            .and_then(|scan| scan.next(directory, sample))
-        {
+        if let Some(asdu) = self.running.as_mut().and_then(|scan| scan.next(directory, sample)) {
             return Some(asdu);
         }
         self.running = None;
@@ -119,11 +105,7 @@ impl Periodic {
         if self.due <= now {
             self.due = now + self.period;
         }
-        let scan = Scan::new(
-            self.selection,
-            header(directory, self.cause),
-            Readings::default(),
-        );
+        let scan = Scan::new(self.selection, header(directory, self.cause), Readings::default());
         self.running.insert(scan).next(directory, sample)
     }
 }
@@ -142,34 +124,16 @@ impl Routine {
         let settings = &directory.settings;
         let kinds = [
             (Selection::Cyclic, Cot::CYCLIC, settings.cycle_s),
-            (
-                Selection::Status,
-                Cot::BACKGROUND,
-                settings.background_scan_s,
-            ),
+            (Selection::Status, Cot::BACKGROUND, settings.background_scan_s),
         ];
         let used = kinds.into_iter().filter(|(selection, _, seconds)| {
-            *seconds > 0
-                && directory
-                    .mappings
-                    .iter()
-                    .any(|mapping| selection.includes(mapping))
+            *seconds > 0 && directory.mappings.iter().any(|mapping| selection.includes(mapping))
         });
         let periodic = used.map(|(selection, cause, seconds)| {
             let period = Duration::from_secs(seconds.into());
-            Periodic {
-                selection,
-                cause,
-                period,
-                due: now + period,
-                running: None,
-            }
+            Periodic { selection, cause, period, due: now + period, running: None }
         });
-        Self {
-            periodic: periodic.collect(),
-            turn: 0,
-            left_over: None,
-        }
+        Self { periodic: periodic.collect(), turn: 0, left_over: None }
     }
 
     pub fn deadline(&self) -> Option<Instant> {
@@ -194,31 +158,18 @@ impl Routine {
 
     fn measurements(&mut self, directory: &Directory, process: &mut impl Process) -> Option<Asdu> {
         // It is read again, because an interrogation may have sent a newer value meanwhile.
-        let left_over = self.left_over.take().map(|old| Update {
-            sample: process.sample(old.point),
-            ..old
-        });
-        let updates = left_over
-            .into_iter()
-            .chain(std::iter::from_fn(|| process.next_update()));
+        let left_over =
+            self.left_over.take().map(|old| Update { sample: process.sample(old.point), ..old });
+        let updates = left_over.into_iter().chain(std::iter::from_fn(|| process.next_update()));
         let mut objects = updates.filter(|update| update.report).filter_map(|update| {
-            let mapping = directory
-                .mapping(update.point)
-                .filter(|mapping| !mapping.cyclic)?;
-            Some((
-                update,
-                mapping.spontaneous(update.sample, &directory.settings.time_zone.0),
-            ))
+            let mapping = directory.mapping(update.point).filter(|mapping| !mapping.cyclic)?;
+            Some((update, mapping.spontaneous(update.sample, &directory.settings.time_zone.0)))
         });
         let (_, first) = objects.next()?;
-        let mut packer = Packer::list(
-            header(directory, Cot::SPONTANEOUS),
-            first,
-            directory.asdu_octets(),
-        );
-        self.left_over = objects
-            .find(|(_, object)| !packer.push(*object))
-            .map(|(update, _)| update);
+        let mut packer =
+            Packer::list(header(directory, Cot::SPONTANEOUS), first, directory.asdu_octets());
+        self.left_over =
+            objects.find(|(_, object)| !packer.push(*object)).map(|(update, _)| update);
         Some(packer.finish())
     }
 }

@@ -42,17 +42,11 @@ pub(super) struct Rejection {
 }
 
 fn unknown<T>(cause: Cot) -> Result<T, Rejection> {
-    Err(Rejection {
-        cause: Some(cause),
-        reason: cause.to_string(),
-    })
+    Err(Rejection { cause: Some(cause), reason: cause.to_string() })
 }
 
 fn refuse<T>(reason: impl ToString) -> Result<T, Rejection> {
-    Err(Rejection {
-        cause: None,
-        reason: reason.to_string(),
-    })
+    Err(Rejection { cause: None, reason: reason.to_string() })
 }
 
 /// One ASDU from the master, being read.
@@ -108,10 +102,7 @@ impl<P: Process> Reading<'_, P> {
         if !causes.contains(&header.cause) || header.negative {
             return unknown(Cot::UNKNOWN_CAUSE);
         }
-        let only_looks = matches!(
-            (type_id, header.cause),
-            (100, Cot::ACTIVATION) | (102 | 107, _)
-        );
+        let only_looks = matches!((type_id, header.cause), (100, Cot::ACTIVATION) | (102 | 107, _));
         if header.test && !only_looks {
             return refuse("it is marked as a test");
         }
@@ -126,15 +117,11 @@ impl<P: Process> Reading<'_, P> {
     }
 
     fn confirmation(&self) -> Asdu {
-        self.asdu
-            .mirror(self.asdu.header.cause.confirmation(), false)
+        self.asdu.mirror(self.asdu.header.cause.confirmation(), false)
     }
 
     fn ask(&self, request: Request) -> Result<Wish, Rejection> {
-        Ok(Wish::Ask(Pending {
-            request,
-            confirmation: self.confirmation(),
-        }))
+        Ok(Wish::Ask(Pending { request, confirmation: self.confirmation() }))
     }
 
     fn command(
@@ -166,10 +153,7 @@ impl<P: Process> Reading<'_, P> {
         let given = tag.trusted_instant(&settings.time_zone.0).or_else(refuse)?;
         let apart = self.process.now().utc.duration_since(given).abs();
         if apart > SignedDuration::from_secs(settings.command_age_s.into()) {
-            return refuse(format!(
-                "its time tag is {} s from the unit's clock",
-                apart.as_secs()
-            ));
+            return refuse(format!("its time tag is {} s from the unit's clock", apart.as_secs()));
         }
         Ok(())
     }
@@ -208,25 +192,15 @@ impl<P: Process> Reading<'_, P> {
         else {
             return refuse("`clock_sync` is off");
         };
-        let theirs = tag
-            .trusted_instant(zone)
-            .inspect_err(|_| self.clock.abandon())
-            .or_else(refuse)?;
+        let theirs =
+            tag.trusted_instant(zone).inspect_err(|_| self.clock.abandon()).or_else(refuse)?;
         let t1 = crate::Parameters::from(settings).t1;
-        let verdict = self.clock.handle(
-            settings.clock_sync,
-            t1,
-            theirs,
-            self.process.now(),
-            self.now,
-        );
+        let verdict =
+            self.clock.handle(settings.clock_sync, t1, theirs, self.process.now(), self.now);
         let time = Some(TimeTag::new(verdict.answer, zone));
         let confirmation = Asdu::single(self.confirmation().header, Object { time, ..object });
         match verdict.adjustment {
-            Some(by) => Ok(Wish::Ask(Pending {
-                request: Request::AdjustClock(by),
-                confirmation,
-            })),
+            Some(by) => Ok(Wish::Ask(Pending { request: Request::AdjustClock(by), confirmation })),
             None => Ok(Wish::Confirm(confirmation)),
         }
     }
@@ -250,10 +224,9 @@ fn counter_interrogation(qualifier: u8) -> Result<Wish, Rejection> {
     };
     let selection = Selection::Counters(group);
     match qualifier >> 6 {
-        0 => Ok(Wish::Interrogate(
-            selection,
-            Cot(Cot::COUNTERS_INTERROGATED.0 + group.unwrap_or(0)),
-        )),
+        0 => {
+            Ok(Wish::Interrogate(selection, Cot(Cot::COUNTERS_INTERROGATED.0 + group.unwrap_or(0))))
+        }
         1 => Ok(Wish::Freeze(selection)),
         _ => refuse("counters cannot be reset, because other masters share them"),
     }

@@ -70,12 +70,7 @@ pub(super) struct Scan {
 
 impl Scan {
     pub fn new(selection: Selection, header: Header, readings: Readings) -> Self {
-        Self {
-            selection,
-            header,
-            readings,
-            place: 0,
-        }
+        Self { selection, header, readings, place: 0 }
     }
 
     /// The next ASDU, until the scan is over.
@@ -91,15 +86,9 @@ impl Scan {
         let object =
             |mapping: &Mapping| mapping.plain(sample(mapping.point), self.readings.of(mapping));
         let (place, first) = left.next()?;
-        let begin = if begins_run(first, left.clone()) {
-            Packer::sequence
-        } else {
-            Packer::list
-        };
+        let begin = if begins_run(first, left.clone()) { Packer::sequence } else { Packer::list };
         let mut packer = begin(self.header, object(first), directory.asdu_octets());
-        let last = left
-            .take_while(|(_, mapping)| packer.push(object(mapping)))
-            .last();
+        let last = left.take_while(|(_, mapping)| packer.push(object(mapping))).last();
         self.place = last.map_or(place, |(place, _)| place) + 1;
         Some(packer.finish())
     }

@@ -86,12 +86,7 @@ impl Session {
         now: Instant,
     ) -> Result<Option<Outcome>, SessionError> {
         let received = self.link.handle_frame(apdu, now)?;
-        if let Some(seq) = self
-            .in_flight
-            .drain(..received.acknowledged)
-            .flatten()
-            .next_back()
-        {
+        if let Some(seq) = self.in_flight.drain(..received.acknowledged).flatten().next_back() {
             process.confirm(seq);
         }
         Ok(match received.indication {
@@ -122,14 +117,7 @@ impl Session {
         now: Instant,
     ) -> Option<Outcome> {
         let (directory, clock) = (&*self.directory, &mut self.clock);
-        let wish = Reading {
-            directory,
-            process,
-            clock,
-            now,
-            asdu: &mut asdu,
-        }
-        .wish();
+        let wish = Reading { directory, process, clock, now, asdu: &mut asdu }.wish();
         let confirmation = asdu.header.cause.confirmation();
         match wish {
             Err(Rejection { cause, reason }) => {
@@ -138,25 +126,16 @@ impl Session {
             }
             Ok(Wish::Ask(pending)) => return Some(Outcome::Ask(pending)),
             Ok(Wish::Confirm(asdu)) => self.reply(asdu),
-            Ok(Wish::Read(ioa)) => self.scans.push_back((
-                Scan::new(Selection::One(ioa), asdu.header, self.readings),
-                None,
-            )),
+            Ok(Wish::Read(ioa)) => self
+                .scans
+                .push_back((Scan::new(Selection::One(ioa), asdu.header, self.readings), None)),
             Ok(Wish::Interrogate(selection, cause)) => {
                 if let Selection::Counters(group) = selection {
                     self.readings.advance(group);
                 }
                 self.reply(asdu.mirror(confirmation, false));
-                let scan = Scan::new(
-                    selection,
-                    Header {
-                        cause,
-                        ..asdu.header
-                    },
-                    self.readings,
-                );
-                self.scans
-                    .push_back((scan, Some(asdu.mirror(Cot::TERMINATION, false))));
+                let scan = Scan::new(selection, Header { cause, ..asdu.header }, self.readings);
+                self.scans.push_back((scan, Some(asdu.mirror(Cot::TERMINATION, false))));
             }
             Ok(Wish::Cancel(selection)) => {
                 let before = self.scans.len();
@@ -166,11 +145,8 @@ impl Session {
                 return none.then(|| Outcome::Rejected(format!("it is not under way: {asdu}")));
             }
             Ok(Wish::Freeze(selection)) => {
-                let counters = self
-                    .directory
-                    .mappings
-                    .iter()
-                    .filter(|mapping| selection.includes(mapping));
+                let counters =
+                    self.directory.mappings.iter().filter(|mapping| selection.includes(mapping));
                 self.frozen
                     .extend(counters.map(|mapping| (mapping.point, process.sample(mapping.point))));
                 self.reply(asdu.mirror(confirmation, false));
@@ -180,18 +156,12 @@ impl Session {
     }
 
     fn reply(&mut self, asdu: Asdu) {
-        self.answers.push_back(Answer {
-            asdu,
-            after: EventSeq::default(),
-        });
+        self.answers.push_back(Answer { asdu, after: EventSeq::default() });
     }
 
     /// Takes the gate's answer to an [`Outcome::Ask`]. `after` is the newest event from before it.
     pub fn answer(&mut self, pending: Pending, accepted: bool, after: EventSeq) {
-        let Pending {
-            request,
-            confirmation: mut asdu,
-        } = pending;
+        let Pending { request, confirmation: mut asdu } = pending;
         asdu.header.negative = !accepted;
         let terminates = accepted && self.directory.settings.command_termination;
         match request {
@@ -245,10 +215,7 @@ impl Session {
         }
         let answer = self.answers.pop_front().map(|answer| answer.asdu);
         let asdu = answer.or_else(|| self.scanned(process));
-        Some((
-            asdu.or_else(|| self.routine.next(&self.directory, process, now))?,
-            None,
-        ))
+        Some((asdu.or_else(|| self.routine.next(&self.directory, process, now))?, None))
     }
 
     fn scanned(&mut self, process: &impl Process) -> Option<Asdu> {
@@ -267,9 +234,7 @@ impl Session {
             if frozen.is_some() {
                 let directory = &self.directory;
                 self.frozen.retain(|point, _| {
-                    !directory
-                        .mapping(*point)
-                        .is_some_and(|it| selection.includes(it))
+                    !directory.mapping(*point).is_some_and(|it| selection.includes(it))
                 });
             }
             if let (_, Some(termination)) = self.scans.pop_front()? {

@@ -13,23 +13,13 @@ fn message(cause: u8, elements: &str) -> String {
 }
 
 fn tripped() -> Entry {
-    Entry::Disarmed {
-        arm_ioa: ioa(0x0E_0006),
-        trigger: trigger(),
-        reason: DisarmReason::Tripped,
-    }
+    Entry::Disarmed { arm_ioa: ioa(0x0E_0006), trigger: trigger(), reason: DisarmReason::Tripped }
 }
 
 /// A station for each octet order, with its own elements and those of the other order.
 fn both_orders() -> [(Master, &'static str, &'static str); 2] {
-    let reversing = Setup {
-        shedding: "reverse_elements = true",
-        ..Setup::default()
-    };
-    [
-        (Master::start(), AS_WRITTEN, REVERSED),
-        (reversing.start(), REVERSED, AS_WRITTEN),
-    ]
+    let reversing = Setup { shedding: "reverse_elements = true", ..Setup::default() };
+    [(Master::start(), AS_WRITTEN, REVERSED), (reversing.start(), REVERSED, AS_WRITTEN)]
 }
 
 #[test]
@@ -40,10 +30,7 @@ fn l7_cause_6_arms_and_cause_8_disarms_in_either_octet_order() {
         let load = TargetId(0);
         assert_eq!(
             master.requests,
-            [
-                Request::Arm(load, trigger()),
-                Request::Disarm(load, trigger())
-            ]
+            [Request::Arm(load, trigger()), Request::Disarm(load, trigger())]
         );
     }
 }

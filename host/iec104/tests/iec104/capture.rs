@@ -15,19 +15,12 @@ struct Columns(BTreeMap<String, Vec<f64>>);
 
 impl Columns {
     fn push(&mut self, field: &str, value: impl Into<f64>) {
-        self.0
-            .entry(format!("iec60870_{field}"))
-            .or_default()
-            .push(value.into());
+        self.0.entry(format!("iec60870_{field}")).or_default().push(value.into());
     }
 
     fn add(&mut self, apdu: &Apdu) {
         let (send, receive, asdu) = match apdu {
-            Apdu::I {
-                send,
-                receive,
-                asdu,
-            } => (send, receive, asdu),
+            Apdu::I { send, receive, asdu } => (send, receive, asdu),
             Apdu::S(receive) => return self.push("104.rx", receive.get()),
             Apdu::U(control) => panic!("the capture has no {control}"),
         };
@@ -67,16 +60,9 @@ fn tshark(capture: &Path, fields: &[&str]) -> Vec<Vec<String>> {
         .args(fields.iter().flat_map(|field| ["-e", field]))
         .output()
         .expect("tshark, which `make test` installs");
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     let cells = |line: &str| line.split('\t').map(str::to_owned).collect();
-    String::from_utf8_lossy(&output.stdout)
-        .lines()
-        .map(cells)
-        .collect()
+    String::from_utf8_lossy(&output.stdout).lines().map(cells).collect()
 }
 
 fn number(text: &str) -> f64 {
@@ -110,9 +96,7 @@ fn a_real_capture_decodes_to_the_values_of_tshark() {
     let fields = Vec::from_iter(ours.0.keys().map(String::as_str));
     let rows = tshark(&capture, &fields);
     for (column, (field, values)) in ours.0.iter().enumerate() {
-        let theirs = rows
-            .iter()
-            .flat_map(|row| row[column].split_terminator(','));
+        let theirs = rows.iter().flat_map(|row| row[column].split_terminator(','));
         assert_eq!(*values, Vec::from_iter(theirs.map(number)), "{field}");
     }
 }

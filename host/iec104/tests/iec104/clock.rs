@@ -86,10 +86,7 @@ fn l12_a_larger_error_sets_the_clock_to_t2_plus_the_delay() {
 #[test]
 fn l12_an_unsynchronised_unit_answers_invalid_until_the_second_exchange() {
     let mut master = station("double", TimeSource::Unsynchronised);
-    master.exchange(
-        &message(6, 1_000),
-        &["67 01 07 00 0101 000000 C076 94 0A 2F 01 18"],
-    );
+    master.exchange(&message(6, 1_000), &["67 01 07 00 0101 000000 C076 94 0A 2F 01 18"]);
     master.wait(200 * MILLISECOND);
     master.exchange(&message(6, 1_200), &[&message(7, 1_300)]);
 }
@@ -131,11 +128,7 @@ fn l12_a_message_marked_as_a_test_is_no_half_of_a_pair() {
 #[test]
 fn l12_a_second_message_with_a_bad_tag_ends_the_pair() {
     let mut master = halfway(TimeSource::Master);
-    master.expect_refusal(
-        "67 01 06 00 0101 000000 0000 94 0A 2F 01 18",
-        0x47,
-        "marked invalid",
-    );
+    master.expect_refusal("67 01 06 00 0101 000000 0000 94 0A 2F 01 18", 0x47, "marked invalid");
     master.exchange(&message(6, 1_000), &[&message(7, 30_600)]);
     assert_eq!(master.requests, []);
 }

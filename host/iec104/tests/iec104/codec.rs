@@ -17,28 +17,16 @@ fn header() -> Header {
 
 #[track_caller]
 fn check(type_id: u8, element: Element, time: Option<TimeTag>, value: &str) {
-    let object = Object {
-        ioa: ioa(0x03_0201),
-        element,
-        time,
-    };
+    let object = Object { ioa: ioa(0x03_0201), element, time };
     let tag = time.map_or("", |_| "C076140A2F0118");
     let text = format!("{type_id:02X} 01 03 00 0102 010203 {value} {tag}");
-    assert_eq!(
-        encoded(&Asdu::single(header(), object)),
-        octets(&text),
-        "{text}"
-    );
+    assert_eq!(encoded(&Asdu::single(header(), object)), octets(&text), "{text}");
     assert_eq!(Vec::from_iter(asdu(&text).objects()), [object]);
 }
 
 #[test]
 fn l3_monitoring_types_have_the_standard_octets_with_and_without_a_tag() {
-    let counter = Counter {
-        count: -2,
-        sequence: 31,
-        invalid: true,
-    };
+    let counter = Counter { count: -2, sequence: 31, invalid: true };
     for (plain, tagged, element, value) in [
         (1, 30, Single(true, Flags::IV), "81"),
         (1, 30, Single(false, Flags::NT | Flags::BL), "50"),
@@ -58,14 +46,8 @@ fn l3_monitoring_types_have_the_standard_octets_with_and_without_a_tag() {
 
 #[test]
 fn l4_command_and_system_types_have_the_standard_octets() {
-    let select = Order {
-        select: true,
-        qualifier: 0,
-    };
-    let long_pulse = Order {
-        select: false,
-        qualifier: 2,
-    };
+    let select = Order { select: true, qualifier: 0 };
+    let long_pulse = Order { select: false, qualifier: 2 };
     for (plain, tagged, element, value) in [
         (45, 58, SingleCommand(true, select), "81"),
         (45, 58, SingleCommand(false, long_pulse), "08"),
@@ -96,10 +78,7 @@ fn l2_the_cause_has_two_octets_the_station_two_and_an_object_three() {
         common_address: CommonAddress(0x0201),
     };
     assert_eq!(decoded.header, expected);
-    assert_eq!(
-        Vec::from_iter(decoded.objects().map(|it| it.ioa)),
-        [ioa(0x07_0001)]
-    );
+    assert_eq!(Vec::from_iter(decoded.objects().map(|it| it.ioa)), [ioa(0x07_0001)]);
 }
 
 #[test]
@@ -126,11 +105,7 @@ fn the_three_frame_formats_have_the_standard_octets() {
 
 #[test]
 fn a_malformed_frame_is_refused_with_its_reason() {
-    let objects = |count, octets| Malformed::Objects {
-        type_id: 1,
-        count,
-        octets,
-    };
+    let objects = |count, octets| Malformed::Objects { type_id: 1, count, octets };
     for (text, reason) in [
         ("69", Malformed::Start(0x69)),
         ("68 03", Malformed::Length(3)),
@@ -144,14 +119,8 @@ fn a_malformed_frame_is_refused_with_its_reason() {
         ("68 04 00000000", Malformed::ShortAsdu(0)),
         ("68 0A 00000000 01 00 03 00 0101", objects(0, 0)),
         ("68 0E 00000000 01 02 03 00 0101 100000 01", objects(2, 4)),
-        (
-            "68 0F 00000000 01 01 03 00 0101 100000 01 00",
-            objects(1, 5),
-        ),
-        (
-            "68 0F 00000000 01 82 03 00 0101 FFFFFF 01 01",
-            Malformed::AddressOverflow,
-        ),
+        ("68 0F 00000000 01 01 03 00 0101 100000 01 00", objects(1, 5)),
+        ("68 0F 00000000 01 82 03 00 0101 FFFFFF 01 01", Malformed::AddressOverflow),
     ] {
         assert_eq!(Apdu::decode(&octets(text)), Err(reason), "{text}");
     }
@@ -163,16 +132,10 @@ fn a_sequence_names_only_its_first_address() {
     let mut packer = Packer::sequence(header(), single(0xFF, true), 249);
     assert!(packer.push(single(0x100, false)));
     assert!(!packer.push(single(0x102, false)), "a gap");
-    assert!(
-        !packer.push(Object::new(ioa(0x101), Scaled(0, Flags::empty()))),
-        "another type"
-    );
+    assert!(!packer.push(Object::new(ioa(0x101), Scaled(0, Flags::empty()))), "another type");
     let packed = packer.finish();
     assert_eq!(encoded(&packed), octets("01 82 03 00 0102 FF0000 01 00"));
-    assert_eq!(
-        Vec::from_iter(packed.objects()),
-        [single(0xFF, true), single(0x100, false)]
-    );
+    assert_eq!(Vec::from_iter(packed.objects()), [single(0xFF, true), single(0x100, false)]);
 }
 
 #[test]

@@ -10,52 +10,30 @@ const TAP: CommandId = CommandId(1);
 #[test]
 fn l4_a_single_command_is_selected_executed_and_terminated() {
     let mut master = Master::start();
-    master.exchange(
-        "2D 01 06 00 0101 010007 81",
-        &["2D 01 07 00 0101 010007 81"],
-    );
+    master.exchange("2D 01 06 00 0101 010007 81", &["2D 01 07 00 0101 010007 81"]);
     master.exchange(
         "2D 01 06 00 0101 010007 01",
         &["2D 01 07 00 0101 010007 01", "2D 01 0A 00 0101 010007 01"],
     );
-    assert_eq!(
-        master.requests,
-        [Request::Select(OPEN, true), Request::Execute(OPEN, true)]
-    );
+    assert_eq!(master.requests, [Request::Select(OPEN, true), Request::Execute(OPEN, true)]);
 }
 
 #[test]
 fn l4_a_double_command_is_selected_deselected_or_executed() {
     let mut master = Master::with_settings("command_termination = false");
-    master.exchange(
-        "2E 01 06 00 0101 020007 82",
-        &["2E 01 07 00 0101 020007 82"],
-    );
-    master.exchange(
-        "2E 01 08 00 0101 020007 82",
-        &["2E 01 09 00 0101 020007 82"],
-    );
-    master.exchange(
-        "2E 01 06 00 0101 020007 05",
-        &["2E 01 07 00 0101 020007 05"],
-    );
+    master.exchange("2E 01 06 00 0101 020007 82", &["2E 01 07 00 0101 020007 82"]);
+    master.exchange("2E 01 08 00 0101 020007 82", &["2E 01 09 00 0101 020007 82"]);
+    master.exchange("2E 01 06 00 0101 020007 05", &["2E 01 07 00 0101 020007 05"]);
     assert_eq!(
         master.requests,
-        [
-            Request::Select(TAP, true),
-            Request::Deselect(TAP),
-            Request::Execute(TAP, false)
-        ]
+        [Request::Select(TAP, true), Request::Deselect(TAP), Request::Execute(TAP, false)]
     );
 }
 
 #[test]
 fn a_deactivation_never_executes() {
     let mut master = Master::start();
-    master.exchange(
-        "2D 01 08 00 0101 010007 01",
-        &["2D 01 09 00 0101 010007 01"],
-    );
+    master.exchange("2D 01 08 00 0101 010007 01", &["2D 01 09 00 0101 010007 01"]);
     assert_eq!(master.requests, [Request::Deselect(OPEN)]);
 }
 
@@ -63,18 +41,9 @@ fn a_deactivation_never_executes() {
 fn l4_what_the_gate_refuses_is_confirmed_negatively_and_not_terminated() {
     let mut master = Master::start();
     master.gate_accepts = false;
-    master.exchange(
-        "2D 01 06 00 0101 010007 01",
-        &["2D 01 47 00 0101 010007 01"],
-    );
-    master.exchange(
-        "2D 01 08 00 0101 010007 81",
-        &["2D 01 49 00 0101 010007 81"],
-    );
-    master.exchange(
-        "69 01 06 00 0101 000000 01",
-        &["69 01 47 00 0101 000000 01"],
-    );
+    master.exchange("2D 01 06 00 0101 010007 01", &["2D 01 47 00 0101 010007 01"]);
+    master.exchange("2D 01 08 00 0101 010007 81", &["2D 01 49 00 0101 010007 81"]);
+    master.exchange("69 01 06 00 0101 000000 01", &["69 01 47 00 0101 000000 01"]);
 }
 
 #[test]
@@ -90,19 +59,13 @@ fn a_time_tagged_command_within_its_age_is_obeyed_and_mirrored() {
     // Ten seconds behind the unit's clock, then ten ahead.
     master.exchange(
         "3A 01 06 00 0101 010007 01 B04F140A2F0118",
-        &[
-            "3A 01 07 00 0101 010007 01 B04F140A2F0118",
-            "3A 01 0A 00 0101 010007 01 B04F140A2F0118",
-        ],
+        &["3A 01 07 00 0101 010007 01 B04F140A2F0118", "3A 01 0A 00 0101 010007 01 B04F140A2F0118"],
     );
     master.exchange(
         "3B 01 06 00 0101 020007 81 D09D140A2F0118",
         &["3B 01 07 00 0101 020007 81 D09D140A2F0118"],
     );
-    assert_eq!(
-        master.requests,
-        [Request::Execute(OPEN, true), Request::Select(TAP, false)]
-    );
+    assert_eq!(master.requests, [Request::Execute(OPEN, true), Request::Select(TAP, false)]);
 }
 
 #[test]
@@ -133,11 +96,7 @@ fn l5_each_reset_qualifier_is_its_own_order() {
         assert_eq!(master.requests.pop(), Some(Request::Service(order)));
     }
     for qualifier in ["00", "02", "83"] {
-        master.expect_refusal(
-            &format!("69 01 06 00 0101 000000 {qualifier}"),
-            0x47,
-            "qualifier",
-        );
+        master.expect_refusal(&format!("69 01 06 00 0101 000000 {qualifier}"), 0x47, "qualifier");
     }
 }
 

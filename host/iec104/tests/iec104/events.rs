@@ -12,19 +12,9 @@ use crate::harness::{MILLISECOND, Master, SECOND, Setup, measurements, points};
 fn l3_a_single_goes_as_type_30_and_a_double_as_type_3_with_cause_3_or_11() {
     let mut master = Master::start();
     master.plant.set("contact", Value::Single(true));
-    master.plant.change(
-        "contact",
-        Value::Single(false),
-        Quality::GOOD,
-        Cause::Command,
-    );
+    master.plant.change("contact", Value::Single(false), Quality::GOOD, Cause::Command);
     master.plant.set("breaker", Value::Double(Double::On));
-    master.plant.change(
-        "breaker",
-        Value::Double(Double::Off),
-        Quality::GOOD,
-        Cause::Command,
-    );
+    master.plant.change("breaker", Value::Double(Double::Off), Quality::GOOD, Cause::Command);
     master.expect(&[
         "1E 01 03 00 0101 100000 01 C076140A2F0118",
         "1E 01 0B 00 0101 100000 00 C076140A2F0118",
@@ -42,12 +32,7 @@ fn l3_every_fault_of_a_status_sets_iv() {
         (Quality::STALE, "C2"),
         (Quality::CHATTER, "92"),
     ] {
-        master.plant.change(
-            "breaker",
-            Value::Double(Double::On),
-            quality,
-            Cause::Spontaneous,
-        );
+        master.plant.change("breaker", Value::Double(Double::On), quality, Cause::Spontaneous);
         master.expect(&[&format!("03 01 03 00 0101 110000 {octet}")]);
     }
 }
@@ -72,12 +57,7 @@ fn a_tagged_double_carries_the_time_of_its_change_in_the_zone_of_the_site() {
 fn a_double_sent_as_a_single_is_invalid_between_its_positions() {
     let source = "double = { off_pin = 8, on_pin = 9 }";
     let mut master = Master::with_points(&points(1, source, "format = 'single', time_tag = false"));
-    for state in [
-        Double::On,
-        Double::Intermediate,
-        Double::Faulty,
-        Double::Off,
-    ] {
+    for state in [Double::On, Double::Intermediate, Double::Faulty, Double::Off] {
         master.plant.set("p0", Value::Double(state));
     }
     master.expect(&["01 04 03 00 0101 001000 01 001000 80 001000 80 001000 00"]);
@@ -88,9 +68,7 @@ fn l4_end_of_initialisation_tells_power_on_from_a_remote_reset() {
     let mut master = Master::start();
     master.plant.record(Entry::Initialised(InitCause::PowerOn));
     master.plant.record(Entry::Lost { records: 1 });
-    master
-        .plant
-        .record(Entry::Initialised(InitCause::RemoteReset));
+    master.plant.record(Entry::Initialised(InitCause::RemoteReset));
     master.expect(&["46 01 04 00 0101 000000 00", "46 01 04 00 0101 000000 02"]);
 }
 
@@ -103,11 +81,9 @@ fn an_event_is_confirmed_only_when_its_own_frame_is_acknowledged() {
     master.plant.set("contact", Value::Single(false));
     master.plant.set("breaker", Value::Double(Double::On));
     assert_eq!(master.take().len(), 2);
-    for (frame, confirmed) in [
-        ("68 04 0100 0200", 0),
-        ("68 04 0100 0400", 2),
-        ("68 04 0100 0600", 3),
-    ] {
+    for (frame, confirmed) in
+        [("68 04 0100 0200", 0), ("68 04 0100 0400", 2), ("68 04 0100 0600", 3)]
+    {
         master.send_frame(frame);
         assert_eq!(master.plant.confirmed, EventSeq(confirmed));
     }
@@ -116,17 +92,10 @@ fn an_event_is_confirmed_only_when_its_own_frame_is_acknowledged() {
 #[test]
 fn a_flood_of_measurements_on_a_slow_link_delays_no_status_event() {
     let points = &measurements(300, "format = 'float'");
-    let mut master = Setup {
-        iec104: "k = 1\nw = 1",
-        points,
-        ..Setup::default()
-    }
-    .start();
+    let mut master = Setup { iec104: "k = 1\nw = 1", points, ..Setup::default() }.start();
     for round in 0..20 {
         for index in 0..300 {
-            master
-                .plant
-                .set(&format!("p{index}"), Value::Analog(round.into()));
+            master.plant.set(&format!("p{index}"), Value::Analog(round.into()));
         }
         assert_eq!(master.take()[0].type_id().0, 13);
         master.plant.set("contact", Value::Single(round % 2 == 0));
@@ -144,19 +113,10 @@ fn answers_go_first_then_events_then_interrogated_points_then_measurements() {
     master.plant.set("power", Value::Analog(1.0));
     master.plant.set("contact", Value::Single(true));
     master.send("64 01 06 00 0101 000000 15");
-    let sent = master
-        .drain()
-        .into_iter()
-        .map(|asdu| (asdu.type_id().0, asdu.header.cause));
+    let sent = master.drain().into_iter().map(|asdu| (asdu.type_id().0, asdu.header.cause));
     assert_eq!(
         Vec::from_iter(sent),
-        [
-            (100, Cot(7)),
-            (30, Cot(3)),
-            (1, Cot(21)),
-            (100, Cot(10)),
-            (9, Cot(3))
-        ]
+        [(100, Cot(7)), (30, Cot(3)), (1, Cot(21)), (100, Cot(10)), (9, Cot(3))]
     );
 }
 
@@ -182,9 +142,6 @@ fn steps_of_the_wall_clock_leave_t1_t2_and_t3_alone() {
         step_and_wait(&mut master, 10);
         master.expect_frames(&["68 04 0100 0200"]);
         step_and_wait(&mut master, 5);
-        assert_eq!(
-            master.poll(),
-            Err(SessionError::Link(LinkError::Unacknowledged))
-        );
+        assert_eq!(master.poll(), Err(SessionError::Link(LinkError::Unacknowledged)));
     }
 }

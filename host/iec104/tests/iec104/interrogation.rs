@@ -12,12 +12,7 @@ const INTERROGATE: &str = "64 01 06 00 0101 000000 14";
 /// A station of 500 more singles, whose master takes one frame at a time.
 fn slow_master() -> Master {
     let points = &points(500, "relay = 0", "group = 3");
-    Setup {
-        iec104: "k = 1\nw = 1",
-        points,
-        ..Setup::default()
-    }
-    .start()
+    Setup { iec104: "k = 1\nw = 1", points, ..Setup::default() }.start()
 }
 
 #[test]
@@ -67,15 +62,9 @@ fn a_large_interrogation_sends_each_point_once_within_the_size_limit() {
         master.send("64 01 06 00 0101 000000 17");
         let sent = master.drain();
         let data = &sent[1..sent.len() - 1];
-        let addresses = data
-            .iter()
-            .flat_map(Asdu::objects)
-            .map(|object| u32::from(object.ioa));
+        let addresses = data.iter().flat_map(Asdu::objects).map(|object| u32::from(object.ioa));
         assert!(addresses.eq(0x1000..0x1000 + 1000));
-        assert_eq!(
-            data.iter().map(|asdu| encoded(asdu).len()).max(),
-            Some(longest)
-        );
+        assert_eq!(data.iter().map(|asdu| encoded(asdu).len()).max(), Some(longest));
     }
 }
 
@@ -87,10 +76,7 @@ fn deactivation_ends_an_interrogation_without_a_termination() {
         master.acknowledge();
         assert_eq!(master.take()[0].header.cause, cause);
     }
-    master.exchange(
-        "64 01 08 00 0101 000000 14",
-        &["64 01 09 00 0101 000000 14"],
-    );
+    master.exchange("64 01 08 00 0101 000000 14", &["64 01 09 00 0101 000000 14"]);
     master.expect_refusal("64 01 08 00 0101 000000 14", 0x49, "not under way");
 }
 
@@ -122,24 +108,15 @@ fn the_master_ends_with_the_newest_value_wherever_events_cross_an_interrogation(
         seen.extend(master.drain());
         let objects = seen.iter().flat_map(Asdu::objects);
         let picture: BTreeMap<_, _> = objects.map(|object| (object.ioa, object.element)).collect();
-        assert_eq!(
-            picture[&ioa(0x1000)],
-            Element::Single(false, Flags::empty())
-        );
-        assert_eq!(
-            picture[&ioa(0x1000 + 499)],
-            Element::Single(true, Flags::empty())
-        );
+        assert_eq!(picture[&ioa(0x1000)], Element::Single(false, Flags::empty()));
+        assert_eq!(picture[&ioa(0x1000 + 499)], Element::Single(true, Flags::empty()));
     }
 }
 
 #[test]
 fn a_read_is_answered_with_the_point_alone() {
     let mut master = Master::start();
-    master.exchange(
-        "66 01 05 03 0101 010002",
-        &["09 01 05 03 0101 010002 0000 00"],
-    );
+    master.exchange("66 01 05 03 0101 010002", &["09 01 05 03 0101 010002 0000 00"]);
 }
 
 #[test]
@@ -169,12 +146,7 @@ fn expect_energy(master: &mut Master, reading: &str) {
 fn a_counter_interrogation_sends_every_counter_with_cause_37() {
     let mut master = Master::start();
     master.plant.set("energy", Value::Counter(u32::MAX));
-    master.plant.change(
-        "water",
-        Value::Counter(7),
-        Quality::DISCONTINUITY,
-        Cause::Spontaneous,
-    );
+    master.plant.change("water", Value::Counter(7), Quality::DISCONTINUITY, Cause::Spontaneous);
     master.drain();
     master.exchange(
         "65 01 06 00 0101 000000 05",
@@ -191,10 +163,7 @@ fn a_frozen_counter_is_held_for_its_next_interrogation() {
     let mut master = Master::start();
     master.plant.set("energy", Value::Counter(5));
     master.drain();
-    master.exchange(
-        "65 01 06 00 0101 000000 45",
-        &["65 01 07 00 0101 000000 45"],
-    );
+    master.exchange("65 01 06 00 0101 000000 45", &["65 01 07 00 0101 000000 45"]);
     master.plant.set("energy", Value::Counter(9));
     master.send("65 01 06 00 0101 000000 02");
     master.drain();

@@ -94,10 +94,7 @@ fn l1_t1_runs_from_the_oldest_frame_still_outstanding() {
     end.hear("68 04 0100 0200").unwrap();
     end.hear(TESTFR_ACT).unwrap();
     end.forget_output();
-    assert_eq!(
-        end.expire_after(10 * SECOND),
-        Err(LinkError::Unacknowledged)
-    );
+    assert_eq!(end.expire_after(10 * SECOND), Err(LinkError::Unacknowledged));
 }
 
 #[test]
@@ -108,10 +105,7 @@ fn l1_silence_for_t3_is_tested_and_an_unanswered_test_ends_the_link() {
         end.hear(TESTFR_CON).unwrap();
         end.expire_after(30 * SECOND).unwrap();
         end.expect(&[TESTFR_ACT]);
-        assert_eq!(
-            end.expire_after(15 * SECOND),
-            Err(LinkError::Unconfirmed(Control::TestFrAct))
-        );
+        assert_eq!(end.expire_after(15 * SECOND), Err(LinkError::Unconfirmed(Control::TestFrAct)));
     }
 }
 
@@ -136,16 +130,10 @@ fn stopdt_is_confirmed_only_once_nothing_is_outstanding_either_way() {
     assert_eq!(end.send(1), 0);
     end.hear("68 04 0100 0200").unwrap();
     end.expect(&[]);
-    assert_eq!(
-        end.hear("68 04 0100 0400").unwrap().indication,
-        Some(Indication::Stopped)
-    );
+    assert_eq!(end.hear("68 04 0100 0400").unwrap().indication, Some(Indication::Stopped));
     end.expect(&[STOPDT_CON]);
 
-    assert_eq!(
-        end.hear(STARTDT_ACT).unwrap().indication,
-        Some(Indication::Started)
-    );
+    assert_eq!(end.hear(STARTDT_ACT).unwrap().indication, Some(Indication::Started));
     end.send(1);
     end.expect(&[STARTDT_CON, "68 0E 0400 0200 01 01 03 00 0101 100000 01"]);
 }
@@ -156,10 +144,7 @@ fn a_stop_that_is_never_acknowledged_ends_at_t1() {
     end.send(1);
     end.forget_output();
     end.hear(STOPDT_ACT).unwrap();
-    assert_eq!(
-        end.expire_after(15 * SECOND),
-        Err(LinkError::Unacknowledged)
-    );
+    assert_eq!(end.expire_after(15 * SECOND), Err(LinkError::Unacknowledged));
 }
 
 #[test]
@@ -177,10 +162,7 @@ fn a_skipped_or_repeated_frame_ends_the_link() {
         end.hear_data(0, 0).unwrap();
         assert_eq!(
             end.hear_data(received, 0),
-            Err(LinkError::OutOfSequence {
-                expected: 1,
-                received
-            })
+            Err(LinkError::OutOfSequence { expected: 1, received })
         );
     }
 }
@@ -222,26 +204,17 @@ fn a_master_starts_the_transfer_and_waits_t1_for_the_confirmation() {
     ignored.expect(&[STARTDT_ACT]);
     assert_eq!(ignored.send(1), 0);
     ignored.hear(TESTFR_CON).unwrap();
-    assert_eq!(
-        ignored.expire_after(15 * SECOND),
-        Err(LinkError::Unconfirmed(Control::StartDtAct))
-    );
+    assert_eq!(ignored.expire_after(15 * SECOND), Err(LinkError::Unconfirmed(Control::StartDtAct)));
 
     let mut end = End::new(Role::Controlling);
-    assert_eq!(
-        end.hear(STARTDT_CON).unwrap().indication,
-        Some(Indication::Started)
-    );
+    assert_eq!(end.hear(STARTDT_CON).unwrap().indication, Some(Indication::Started));
     assert_eq!(end.wait(20 * SECOND), Ok(()));
     assert_eq!(end.send(1), 1);
 }
 
 #[test]
 fn a_control_frame_from_the_wrong_end_ends_the_link() {
-    assert_eq!(
-        End::started().hear(STARTDT_CON),
-        Err(LinkError::WrongEnd(Control::StartDtCon))
-    );
+    assert_eq!(End::started().hear(STARTDT_CON), Err(LinkError::WrongEnd(Control::StartDtCon)));
     assert_eq!(
         End::new(Role::Controlling).hear(STOPDT_ACT),
         Err(LinkError::WrongEnd(Control::StopDtAct))

@@ -68,16 +68,8 @@ fn a_float_on_the_wire_is_always_finite() {
 #[test]
 fn a_measurement_may_be_time_tagged() {
     check("time_tag = true", 34, &[(0.0, "0000 00 C076140A2F0118")]);
-    check(
-        "time_tag = true, format = 'scaled'",
-        35,
-        &[(1.0, "0100 00 C076140A2F0118")],
-    );
-    check(
-        "time_tag = true, format = 'float'",
-        36,
-        &[(1.0, "0000803F 00 C076140A2F0118")],
-    );
+    check("time_tag = true, format = 'scaled'", 35, &[(1.0, "0100 00 C076140A2F0118")]);
+    check("time_tag = true, format = 'float'", 36, &[(1.0, "0000803F 00 C076140A2F0118")]);
 }
 
 #[test]
@@ -88,9 +80,7 @@ fn l3_over_range_sets_ov_alone_and_a_failure_sets_iv() {
         (Quality::SOURCE_FAILED, "80"),
         (Quality::OVER_RANGE | Quality::STALE, "C1"),
     ] {
-        master
-            .plant
-            .change("power", Value::Analog(25.0), quality, Cause::Spontaneous);
+        master.plant.change("power", Value::Analog(25.0), quality, Cause::Spontaneous);
         master.expect(&[&format!("09 01 03 00 0101 010002 0020 {flags}")]);
     }
 }
@@ -103,11 +93,7 @@ fn l3_a_cyclic_value_goes_each_period_with_cause_1_and_never_in_between() {
     master.expect(&[]);
     master.wait(SECOND + MILLISECOND);
     master.expect(&["09 01 01 00 0101 001000 FF7F 00"]);
-    assert_eq!(
-        master.session.deadline(),
-        master.now + 3 * SECOND,
-        "lateness does not add up"
-    );
+    assert_eq!(master.session.deadline(), master.now + 3 * SECOND, "lateness does not add up");
     master.wait(20 * SECOND);
     master.expect(&["09 01 01 00 0101 001000 FF7F 00"]);
 }
@@ -115,12 +101,7 @@ fn l3_a_cyclic_value_goes_each_period_with_cause_1_and_never_in_between() {
 #[test]
 fn a_full_window_is_not_woken_by_the_cycle() {
     let points = &measurements(1, "cyclic = true");
-    let mut master = Setup {
-        iec104: "k = 1\nw = 1",
-        points,
-        ..Setup::default()
-    }
-    .start();
+    let mut master = Setup { iec104: "k = 1\nw = 1", points, ..Setup::default() }.start();
     master.wait(4 * SECOND);
     assert_eq!(master.take().len(), 1);
     assert_eq!(master.session.deadline(), master.now + 15 * SECOND);
@@ -147,12 +128,8 @@ fn changes_the_cycle_and_the_background_scan_share_a_saturated_link() {
 #[test]
 fn a_change_that_missed_a_full_asdu_goes_next_with_its_newest_value() {
     let points = &measurements(3, "format = 'scaled'");
-    let mut master = Setup {
-        iec104: "k = 1\nw = 1\nasdu_octets = 21",
-        points,
-        ..Setup::default()
-    }
-    .start();
+    let mut master =
+        Setup { iec104: "k = 1\nw = 1\nasdu_octets = 21", points, ..Setup::default() }.start();
     for name in ["p0", "p1", "p2"] {
         master.plant.set(name, Value::Analog(1.0));
     }
@@ -160,8 +137,5 @@ fn a_change_that_missed_a_full_asdu_goes_next_with_its_newest_value() {
     master.plant.set("p2", Value::Analog(2.0));
     let sent = master.drain();
     let first = sent.iter().flat_map(Asdu::objects).next().unwrap();
-    assert_eq!(
-        (u32::from(first.ioa), first.element),
-        (0x1002, Element::Scaled(2, Flags::empty()))
-    );
+    assert_eq!((u32::from(first.ioa), first.element), (0x1002, Element::Scaled(2, Flags::empty())));
 }

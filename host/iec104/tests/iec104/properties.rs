@@ -24,24 +24,10 @@ fn layouts() -> Vec<(u8, Vec<u8>)> {
         (46, 59, &[0xFF]),
     ];
     let twins = twins.into_iter().flat_map(|(plain, tagged, bits)| {
-        [
-            (plain, bits.to_vec()),
-            (tagged, [bits, &[0xFF; 7]].concat()),
-        ]
+        [(plain, bits.to_vec()), (tagged, [bits, &[0xFF; 7]].concat())]
     });
-    let others = [
-        (51, 4),
-        (70, 1),
-        (100, 1),
-        (101, 1),
-        (102, 0),
-        (103, 7),
-        (105, 1),
-        (107, 9),
-    ];
-    twins
-        .chain(others.map(|(id, length)| (id, vec![0xFF; length])))
-        .collect()
+    let others = [(51, 4), (70, 1), (100, 1), (101, 1), (102, 0), (103, 7), (105, 1), (107, 9)];
+    twins.chain(others.map(|(id, length)| (id, vec![0xFF; length]))).collect()
 }
 
 prop_compose! {

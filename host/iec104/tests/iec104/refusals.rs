@@ -18,11 +18,7 @@ fn an_unknown_type_or_one_of_the_other_direction_earns_cause_44() {
     refused(
         0x40 | 44,
         "unknown type",
-        &[
-            "32 01 06 00 0101 010007 0000803F 00",
-            "C8 00 06 00 0101",
-            "01 01 03 00 0101 100000 01",
-        ],
+        &["32 01 06 00 0101 010007 0000803F 00", "C8 00 06 00 0101", "01 01 03 00 0101 100000 01"],
     );
 }
 
@@ -75,16 +71,8 @@ fn an_address_that_is_unknown_or_of_another_kind_earns_cause_47() {
 
 #[test]
 fn a_counter_can_be_neither_read_alone_nor_reset() {
-    refused(
-        0x40 | 47,
-        "unknown object address",
-        &["66 01 05 00 0101 010003"],
-    );
-    refused(
-        0x47,
-        "cannot be reset",
-        &["65 01 06 00 0101 000000 85", "65 01 06 00 0101 000000 C5"],
-    );
+    refused(0x40 | 47, "unknown object address", &["66 01 05 00 0101 010003"]);
+    refused(0x47, "cannot be reset", &["65 01 06 00 0101 000000 85", "65 01 06 00 0101 000000 C5"]);
 }
 
 #[test]
@@ -103,11 +91,7 @@ fn an_interrogation_of_no_known_group_is_refused() {
 
 #[test]
 fn two_commands_in_one_asdu_are_both_refused() {
-    refused(
-        0x47,
-        "more than one",
-        &["2D 02 06 00 0101 010007 01 010007 01"],
-    );
+    refused(0x47, "more than one", &["2D 02 06 00 0101 010007 01 010007 01"]);
 }
 
 #[test]
@@ -115,24 +99,14 @@ fn a_broadcast_is_answered_under_the_address_of_the_station() {
     let mut master = Master::start();
     master.exchange(
         "64 01 06 00 FFFF 000000 15",
-        &[
-            "64 01 07 00 0101 000000 15",
-            "01 01 15 00 0101 100000 00",
-            "64 01 0A 00 0101 000000 15",
-        ],
+        &["64 01 07 00 0101 000000 15", "01 01 15 00 0101 100000 00", "64 01 0A 00 0101 000000 15"],
     );
-    master.exchange(
-        "65 01 06 00 FFFF 000000 45",
-        &["65 01 07 00 0101 000000 45"],
-    );
+    master.exchange("65 01 06 00 FFFF 000000 45", &["65 01 07 00 0101 000000 45"]);
     master.exchange(
         "67 01 06 00 FFFF 000000 C076140A2F0118",
         &["67 01 07 00 0101 000000 C076140A2F0118"],
     );
-    master.exchange(
-        "69 01 06 00 FFFF 000000 82",
-        &["69 01 07 00 0101 000000 82"],
-    );
+    master.exchange("69 01 06 00 FFFF 000000 82", &["69 01 07 00 0101 000000 82"]);
     assert_eq!(master.requests, [Request::Service(ServiceOrder::InService)]);
 }
 
@@ -157,11 +131,7 @@ fn the_test_bit_refuses_whatever_would_change_something() {
 fn a_test_interrogation_is_answered_as_a_test() {
     Master::start().exchange(
         "64 01 86 00 0101 000000 15",
-        &[
-            "64 01 87 00 0101 000000 15",
-            "01 01 95 00 0101 100000 00",
-            "64 01 8A 00 0101 000000 15",
-        ],
+        &["64 01 87 00 0101 000000 15", "01 01 95 00 0101 100000 00", "64 01 8A 00 0101 000000 15"],
     );
 }
 
@@ -171,9 +141,6 @@ fn a_master_that_only_asks_is_cut_off_before_its_next_command_is_obeyed() {
     for _ in 0..4096 {
         master.send("66 01 05 00 0101 100000");
     }
-    assert_eq!(
-        master.try_send("2D 01 06 00 0101 010007 01"),
-        Err(SessionError::Flooded)
-    );
+    assert_eq!(master.try_send("2D 01 06 00 0101 010007 01"), Err(SessionError::Flooded));
     assert_eq!(master.requests, []);
 }

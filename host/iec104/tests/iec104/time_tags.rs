@@ -22,35 +22,15 @@ fn round_trip(utc: &str, zone: &TimeZone, text: &str) {
 
 #[test]
 fn the_summer_bit_follows_the_zone() {
-    round_trip(
-        "2024-07-01T10:00:00Z",
-        &TimeZone::UTC,
-        "0000 00 0A 21 07 18",
-    );
-    round_trip(
-        "2024-07-01T10:00:00Z",
-        &central_europe(),
-        "0000 00 8C 21 07 18",
-    );
-    round_trip(
-        "2024-01-01T10:00:00Z",
-        &central_europe(),
-        "0000 00 0B 21 01 18",
-    );
+    round_trip("2024-07-01T10:00:00Z", &TimeZone::UTC, "0000 00 0A 21 07 18");
+    round_trip("2024-07-01T10:00:00Z", &central_europe(), "0000 00 8C 21 07 18");
+    round_trip("2024-01-01T10:00:00Z", &central_europe(), "0000 00 0B 21 01 18");
 }
 
 #[test]
 fn the_summer_bit_tells_the_repeated_hour_apart() {
-    round_trip(
-        "2024-10-27T00:30:00Z",
-        &central_europe(),
-        "0000 1E 82 FB 0A 18",
-    );
-    round_trip(
-        "2024-10-27T01:30:00Z",
-        &central_europe(),
-        "0000 1E 02 FB 0A 18",
-    );
+    round_trip("2024-10-27T00:30:00Z", &central_europe(), "0000 1E 82 FB 0A 18");
+    round_trip("2024-10-27T01:30:00Z", &central_europe(), "0000 1E 02 FB 0A 18");
 }
 
 #[test]
@@ -58,30 +38,15 @@ fn a_time_that_the_zone_never_shows_names_no_instant() {
     let skipped_hour = ["0000 1E 02 FF 03 18", "0000 1E 82 FF 03 18"];
     let wrong_season = ["0000 00 0C 21 07 18", "0000 00 8B 21 01 18"];
     for text in skipped_hour.into_iter().chain(wrong_season) {
-        assert_eq!(
-            tag(text).instant(&central_europe()),
-            Err(TimeError::WrongZone)
-        );
+        assert_eq!(tag(text).instant(&central_europe()), Err(TimeError::WrongZone));
     }
 }
 
 #[test]
 fn both_ends_of_the_century_round_trip() {
-    round_trip(
-        "2000-01-01T00:00:00Z",
-        &TimeZone::UTC,
-        "0000 00 00 C1 01 00",
-    );
-    round_trip(
-        "2099-12-31T23:59:59.999Z",
-        &TimeZone::UTC,
-        "5FEA 3B 17 9F 0C 63",
-    );
-    round_trip(
-        "1999-12-31T23:00:00Z",
-        &central_europe(),
-        "0000 00 00 C1 01 00",
-    );
+    round_trip("2000-01-01T00:00:00Z", &TimeZone::UTC, "0000 00 00 C1 01 00");
+    round_trip("2099-12-31T23:59:59.999Z", &TimeZone::UTC, "5FEA 3B 17 9F 0C 63");
+    round_trip("1999-12-31T23:00:00Z", &central_europe(), "0000 00 00 C1 01 00");
 }
 
 #[test]
@@ -92,20 +57,14 @@ fn a_time_outside_the_century_or_unsynchronised_is_marked_invalid() {
         stamp(NOW, TimeSource::Unsynchronised),
     ] {
         let tag = TimeTag::new(stamp, &TimeZone::UTC);
-        assert_eq!(
-            tag.trusted_instant(&TimeZone::UTC),
-            Err(TimeError::MarkedInvalid)
-        );
+        assert_eq!(tag.trusted_instant(&TimeZone::UTC), Err(TimeError::MarkedInvalid));
     }
 }
 
 #[test]
 fn a_tag_is_cut_to_the_millisecond_and_never_rounded_up() {
     let late = stamp("2024-01-15T10:20:59.9999Z", TimeSource::Irig);
-    assert_eq!(
-        TimeTag::new(late, &TimeZone::UTC),
-        tag("5FEA 14 0A 2F 01 18")
-    );
+    assert_eq!(TimeTag::new(late, &TimeZone::UTC), tag("5FEA 14 0A 2F 01 18"));
 }
 
 #[test]
@@ -119,10 +78,6 @@ fn an_impossible_field_is_no_date() {
         "0000 00 00 01 0D 18",
         "0000 00 00 01 01 64",
     ] {
-        assert_eq!(
-            tag(text).instant(&TimeZone::UTC),
-            Err(TimeError::NoDate),
-            "{text}"
-        );
+        assert_eq!(tag(text).instant(&TimeZone::UTC), Err(TimeError::NoDate), "{text}");
     }
 }

@@ -25,14 +25,7 @@ pub fn run_sql(directory: &Path, sql: &str) {
 
 pub fn event(seq: u64, entry: Entry) -> Event {
     let utc = Timestamp::constant(1_750_000_000, 123_456_789);
-    Event {
-        seq: EventSeq(seq),
-        stamp: Stamp {
-            utc,
-            source: TimeSource::Irig,
-        },
-        entry,
-    }
+    Event { seq: EventSeq(seq), stamp: Stamp { utc, source: TimeSource::Irig }, entry }
 }
 
 pub fn change(seq: u64, point: usize) -> Event {
@@ -50,20 +43,9 @@ pub fn change(seq: u64, point: usize) -> Event {
 /// Commits events, with the states that they lead to.
 pub fn append(journal: &mut Journal, events: &[Event]) {
     let latest = Vec::from_iter(events.iter().filter_map(Event::change));
-    journal
-        .commit(&Batch {
-            events,
-            latest: &latest,
-            ..Batch::default()
-        })
-        .unwrap();
+    journal.commit(&Batch { events, latest: &latest, ..Batch::default() }).unwrap();
 }
 
 pub fn all_events(journal: &Journal) -> Vec<Event> {
-    journal
-        .reader()
-        .unwrap()
-        .page(EventSeq(0), 1000)
-        .unwrap()
-        .events
+    journal.reader().unwrap().page(EventSeq(0), 1000).unwrap().events
 }

@@ -13,10 +13,7 @@ fn refusal(directory: &Path) -> Error {
     let file = directory.join(FILE_NAME);
     let before = fs::read(&file).unwrap();
     let error = try_open(directory).unwrap_err();
-    assert!(
-        error.to_string().contains(file.to_str().unwrap()),
-        "{error}"
-    );
+    assert!(error.to_string().contains(file.to_str().unwrap()), "{error}");
     assert!(fs::read(&file).unwrap() == before, "the file was changed");
     error
 }
@@ -39,10 +36,7 @@ fn an_empty_file_left_by_a_power_cut_becomes_a_journal() {
 #[test]
 fn a_file_in_place_of_the_directory_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    assert!(matches!(
-        try_open(file.path()),
-        Err(Error::Directory { .. })
-    ));
+    assert!(matches!(try_open(file.path()), Err(Error::Directory { .. })));
 }
 
 #[test]
@@ -58,11 +52,7 @@ fn a_journal_in_use_is_refused_until_it_is_closed() {
 fn another_programs_file_is_refused() {
     let (database, text) = (tempdir().unwrap(), tempdir().unwrap());
     run_sql(database.path(), "CREATE TABLE events (what TEXT)");
-    fs::write(
-        text.path().join(FILE_NAME),
-        "Notes from commissioning\n".repeat(50),
-    )
-    .unwrap();
+    fs::write(text.path().join(FILE_NAME), "Notes from commissioning\n".repeat(50)).unwrap();
     for directory in [database, text] {
         assert!(matches!(refusal(directory.path()), Error::Foreign(_)));
     }
@@ -72,10 +62,7 @@ fn another_programs_file_is_refused() {
 fn a_newer_format_is_refused() {
     let directory = tempdir().unwrap();
     drop(open(directory.path()));
-    run_sql(
-        directory.path(),
-        &format!("PRAGMA user_version = {}", FORMAT_VERSION + 1),
-    );
+    run_sql(directory.path(), &format!("PRAGMA user_version = {}", FORMAT_VERSION + 1));
     assert!(
         matches!(refusal(directory.path()), Error::Newer { version, .. } if version == FORMAT_VERSION + 1)
     );
@@ -85,9 +72,7 @@ fn a_newer_format_is_refused() {
 fn a_truncated_journal_is_refused_by_name() {
     let directory = tempdir().unwrap();
     append(&mut open(directory.path()), &[change(1, 0)]);
-    let file = fs::File::options()
-        .write(true)
-        .open(directory.path().join(FILE_NAME));
+    let file = fs::File::options().write(true).open(directory.path().join(FILE_NAME));
     file.unwrap().set_len(5000).unwrap();
     assert!(matches!(refusal(directory.path()), Error::Unusable { .. }));
 }

@@ -8,10 +8,7 @@ use vigie_model::*;
 
 use crate::harness::*;
 
-const CURSOR: Cursor = Cursor {
-    confirmed: EventSeq(1),
-    lost: 7,
-};
+const CURSOR: Cursor = Cursor { confirmed: EventSeq(1), lost: 7 };
 
 #[test]
 fn every_kind_of_entry_comes_back_after_reopening() {
@@ -110,13 +107,7 @@ fn a_write_cut_short_takes_only_its_own_commit() {
         fs::write(copy.path().join(&log_name), &log[..length]).unwrap();
         let recovered = open(copy.path());
         let expected = if length == log.len() { (3, 2) } else { (1, 1) };
-        assert_eq!(
-            (
-                all_events(&recovered).len(),
-                recovered.latest().unwrap().len()
-            ),
-            expected
-        );
+        assert_eq!((all_events(&recovered).len(), recovered.latest().unwrap().len()), expected);
     }
 }
 
@@ -127,12 +118,7 @@ fn events_follow_their_points_through_a_reordered_site() {
     let journal =
         Journal::open(directory.path(), Catalogue::new(POINTS.into_iter().rev())).unwrap();
     assert_eq!(all_events(&journal), [change(1, 1), change(2, 0)]);
-    assert!(
-        journal
-            .latest()
-            .unwrap()
-            .contains(&change(1, 1).change().unwrap())
-    );
+    assert!(journal.latest().unwrap().contains(&change(1, 1).change().unwrap()));
 }
 
 #[test]
@@ -160,10 +146,7 @@ fn a_reader_pages_through_what_is_committed_after_it_was_opened() {
     for (after, expected, through) in [(0, &events[..2], 2), (2, &events[2..], 3), (3, &[][..], 3)]
     {
         let page = reader.page(EventSeq(after), 2).unwrap();
-        assert_eq!(
-            (&page.events[..], page.through),
-            (expected, EventSeq(through))
-        );
+        assert_eq!((&page.events[..], page.through), (expected, EventSeq(through)));
     }
 }
 
@@ -172,12 +155,7 @@ fn dropping_keeps_the_numbering_and_the_last_states() {
     let directory = tempdir().unwrap();
     let mut journal = open(directory.path());
     append(&mut journal, &[change(1, 0), change(2, 1), change(3, 1)]);
-    journal
-        .commit(&Batch {
-            drop_through: Some(EventSeq(99)),
-            ..Batch::default()
-        })
-        .unwrap();
+    journal.commit(&Batch { drop_through: Some(EventSeq(99)), ..Batch::default() }).unwrap();
     assert_eq!(all_events(&journal), [change(3, 1)]);
     assert_eq!(journal.dropped_through().unwrap(), EventSeq(2));
     assert_eq!(journal.latest().unwrap().len(), 2);
@@ -189,8 +167,5 @@ fn an_unreadable_record_is_an_error_and_not_a_silent_gap() {
     let mut journal = open(directory.path());
     append(&mut journal, &[change(1, 0)]);
     run_sql(directory.path(), "UPDATE events SET entry = '{'");
-    assert!(matches!(
-        journal.reader().unwrap().page(EventSeq(0), 1),
-        Err(Error::Record(_))
-    ));
+    assert!(matches!(journal.reader().unwrap().page(EventSeq(0), 1), Err(Error::Record(_))));
 }

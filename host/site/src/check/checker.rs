@@ -56,19 +56,8 @@ pub struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(site: &'a Site, root: &'a DeTable<'a>, text: &'a str) -> Self {
-        let points = site
-            .points
-            .iter()
-            .map(|point| (point.name.as_str(), point))
-            .collect();
-        Self {
-            site,
-            root,
-            text,
-            points,
-            claims: HashMap::new(),
-            faults: Vec::new(),
-        }
+        let points = site.points.iter().map(|point| (point.name.as_str(), point)).collect();
+        Self { site, root, text, points, claims: HashMap::new(), faults: Vec::new() }
     }
 
     pub fn finish(self) -> Vec<Fault> {
@@ -109,11 +98,7 @@ impl<'a> Checker<'a> {
     pub fn fault(&mut self, at: &Path, problem: impl Into<String>, remedy: impl Into<String>) {
         if !self.is_full() {
             let span = self.span(at);
-            self.faults.push(Fault {
-                span,
-                problem: problem.into(),
-                remedy: remedy.into(),
-            });
+            self.faults.push(Fault { span, problem: problem.into(), remedy: remedy.into() });
         }
     }
 
@@ -191,11 +176,7 @@ impl<'a> Checker<'a> {
 
     pub fn ioa(&mut self, at: &Path, ioa: Ioa) {
         if ioa == Ioa::STATION {
-            self.fault(
-                at,
-                "address 0 means the whole station",
-                "Give from 1 to 0xFFFFFF.",
-            );
+            self.fault(at, "address 0 means the whole station", "Give from 1 to 0xFFFFFF.");
         }
         self.claim(at, format!("the object address {ioa}"));
     }
@@ -204,10 +185,7 @@ impl<'a> Checker<'a> {
     pub fn status_point(&mut self, at: &Path, name: Option<&str>) -> Option<&'a Point> {
         let name = name.filter(|_| !self.is_full())?;
         let Some(point) = self.points.get(name).copied() else {
-            let remedy = suggest(
-                name,
-                self.site.points.iter().map(|point| point.name.as_str()),
-            );
+            let remedy = suggest(name, self.site.points.iter().map(|point| point.name.as_str()));
             self.fault(at, format!("there is no point `{name}`"), remedy);
             return None;
         };
@@ -223,18 +201,10 @@ impl<'a> Checker<'a> {
     }
 
     pub fn load(&mut self, at: &Path, name: &str) {
-        let loads = self
-            .site
-            .shedding
-            .iter()
-            .flat_map(|shedding| &shedding.loads);
+        let loads = self.site.shedding.iter().flat_map(|shedding| &shedding.loads);
         let names = loads.map(|load| load.name.as_str());
         if !names.clone().any(|load| load == name) {
-            self.fault(
-                at,
-                format!("there is no load `{name}`"),
-                suggest(name, names),
-            );
+            self.fault(at, format!("there is no load `{name}`"), suggest(name, names));
         }
     }
 }

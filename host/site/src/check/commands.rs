@@ -8,17 +8,11 @@ pub fn command(check: &mut Checker<'_>, at: &Path, command: &Command) {
     action(check, &at.key("action"), &command.action);
     check.status_point(&at.key("blocked_by"), command.blocked_by.as_deref());
     check.status_point(&at.key("feedback"), command.feedback.as_deref());
-    let has_own_feedback = matches!(
-        command.action,
-        Action::OpenAndBlock(_) | Action::Unblock(_) | Action::Test
-    );
+    let has_own_feedback =
+        matches!(command.action, Action::OpenAndBlock(_) | Action::Unblock(_) | Action::Test);
     if has_own_feedback && command.feedback.is_some() {
         let remedy = "Remove it: the load's `breaker` or the test relay's `feedback` serves.";
-        check.fault(
-            &at.key("feedback"),
-            "this action takes no `feedback`",
-            remedy,
-        );
+        check.fault(&at.key("feedback"), "this action takes no `feedback`", remedy);
     }
     if let Some(iec104) = &command.iec104 {
         check.ioa(&at.key("iec104").key("ioa"), iec104.ioa);
@@ -40,15 +34,8 @@ fn action(check: &mut Checker<'_>, at: &Path, action: &Action) {
         Action::OpenAndBlock(load) => check.load(&at.key("open_and_block"), load),
         Action::Unblock(load) => check.load(&at.key("unblock"), load),
         Action::Reduce | Action::Restore => {
-            if shedding
-                .and_then(|shedding| shedding.reduce_relay)
-                .is_none()
-            {
-                check.fault(
-                    at,
-                    "no relay reduces the load",
-                    "Set `reduce_relay` in `[shedding]`.",
-                );
+            if shedding.and_then(|shedding| shedding.reduce_relay).is_none() {
+                check.fault(at, "no relay reduces the load", "Set `reduce_relay` in `[shedding]`.");
             }
         }
         Action::Test => {

@@ -14,21 +14,9 @@ pub fn outstation(check: &mut Checker<'_>, dnp3: &Dnp3) {
     check.range(&at.key("address"), dnp3.address, 0..=LAST_ADDRESS);
     check.range(&at.key("fragment_octets"), dnp3.fragment_octets, 249..=2048);
     check.range(&at.key("silence_s"), dnp3.silence_s, 1..=3600);
-    check.range(
-        &at.key("confirm_timeout_ms"),
-        dnp3.confirm_timeout_ms,
-        100..=60_000,
-    );
+    check.range(&at.key("confirm_timeout_ms"), dnp3.confirm_timeout_ms, 100..=60_000);
     let list = at.key("master");
-    masters(
-        check,
-        &list,
-        &dnp3
-            .masters
-            .iter()
-            .map(Dnp3Master::summary)
-            .collect::<Vec<_>>(),
-    );
+    masters(check, &list, &dnp3.masters.iter().map(Dnp3Master::summary).collect::<Vec<_>>());
     for (index, master) in dnp3.masters.iter().enumerate() {
         let at = list.item(index).key("address");
         check.range(&at, master.address, 0..=LAST_ADDRESS);

@@ -44,28 +44,12 @@ fn unit(check: &mut Checker<'_>, site: &Site) {
         let remedy = "Put `name = \"...\"` before the first table.";
         check.fault(&Path::new("name"), "the site has no name", remedy);
     }
-    check.range(
-        &Path::new("fabric").key("watchdog_ms"),
-        site.fabric.watchdog_ms,
-        1_000..=65_000,
-    );
+    check.range(&Path::new("fabric").key("watchdog_ms"), site.fabric.watchdog_ms, 1_000..=65_000);
     let max_events = site.journal.max_events;
-    check.range(
-        &Path::new("journal").key("max_events"),
-        max_events,
-        1_000..=100_000_000,
-    );
+    check.range(&Path::new("journal").key("max_events"), max_events, 1_000..=100_000_000);
     let gate = Path::new("gate");
-    check.range(
-        &gate.key("select_timeout_s"),
-        site.gate.select_timeout_s,
-        1..=600,
-    );
-    check.range(
-        &gate.key("feedback_timeout_ms"),
-        site.gate.feedback_timeout_ms,
-        100..=600_000,
-    );
+    check.range(&gate.key("select_timeout_s"), site.gate.select_timeout_s, 1..=600);
+    check.range(&gate.key("feedback_timeout_ms"), site.gate.feedback_timeout_ms, 100..=600_000);
     check.status_point(&gate.key("local_point"), site.gate.local_point.as_deref());
 }
 
@@ -80,11 +64,7 @@ fn masters(check: &mut Checker<'_>, list: &Path, masters: &[Master<'_>]) {
         let at = list.item(index);
         check.name(&at.key("name"), "master", master.name);
         if master.allow.is_empty() {
-            check.fault(
-                &at.key("allow"),
-                "no address is allowed",
-                "List the master's addresses.",
-            );
+            check.fault(&at.key("allow"), "no address is allowed", "List the master's addresses.");
         }
         for earlier in &masters[..index] {
             let shared = |allowed: &&crate::Allowed| {
@@ -92,11 +72,7 @@ fn masters(check: &mut Checker<'_>, list: &Path, masters: &[Master<'_>]) {
             };
             if let Some(allowed) = master.allow.iter().find(shared) {
                 let problem = format!("{allowed} overlaps the addresses of `{}`", earlier.name);
-                check.fault(
-                    &at.key("allow"),
-                    problem,
-                    "Give each master addresses of its own.",
-                );
+                check.fault(&at.key("allow"), problem, "Give each master addresses of its own.");
             }
         }
     }

@@ -27,20 +27,9 @@ pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point) {
 }
 
 fn measurement(check: &mut Checker<'_>, at: &Path, point: &Point) {
-    check.range(
-        &at.key("deadband_percent"),
-        point.deadband_percent,
-        0.0..=100.0,
-    );
-    if point
-        .full_scale
-        .is_some_and(|value| !(value.is_normal() && value > 0.0))
-    {
-        check.fault(
-            &at.key("full_scale"),
-            "this cannot be a full scale",
-            "Give a number above 0.",
-        );
+    check.range(&at.key("deadband_percent"), point.deadband_percent, 0.0..=100.0);
+    if point.full_scale.is_some_and(|value| !(value.is_normal() && value > 0.0)) {
+        check.fault(&at.key("full_scale"), "this cannot be a full scale", "Give a number above 0.");
     }
 }
 
@@ -66,12 +55,7 @@ fn contacts(check: &mut Checker<'_>, at: &Path, pin_keys: &[&'static str], sourc
         check.range(&at.key(key), *pin, 0..=Fabric::INPUTS - 1);
         check.claim(&at.key(key), format!("input {pin}"));
     }
-    if let Some(&Contact {
-        chatter: Some(chatter),
-        debounce_ms,
-        ..
-    }) = contacts.first()
-    {
+    if let Some(&Contact { chatter: Some(chatter), debounce_ms, .. }) = contacts.first() {
         let at = at.key("chatter");
         check.range(&at.key("changes"), chatter.changes, 2..=255);
         check.range(&at.key("window_ms"), chatter.window_ms, 1..=65_535);

@@ -9,30 +9,12 @@ use crate::{Listener, Shedding, Source};
 
 pub fn shedding(check: &mut Checker<'_>, shedding: &Shedding) {
     let at = Path::new("shedding");
-    multicast(
-        check,
-        &at,
-        shedding.group,
-        shedding.port,
-        shedding.interface,
-    );
+    multicast(check, &at, shedding.group, shedding.port, shedding.interface);
     if ![10, 100].contains(&shedding.link_mbit) {
-        check.fault(
-            &at.key("link_mbit"),
-            "the port has no such speed",
-            "Give 100 or 10.",
-        );
+        check.fault(&at.key("link_mbit"), "the port has no such speed", "Give 100 or 10.");
     }
-    check.range(
-        &at.key("arming_timeout_s"),
-        shedding.arming_timeout_s,
-        1..=43_200,
-    );
-    check.range(
-        &at.key("listener_period_s"),
-        shedding.listener_period_s,
-        1..=900,
-    );
+    check.range(&at.key("arming_timeout_s"), shedding.arming_timeout_s, 1..=43_200);
+    check.range(&at.key("listener_period_s"), shedding.listener_period_s, 1..=900);
     check.range(&at.key("missed_tests"), shedding.missed_tests, 1..=10);
     if let Some(relay) = shedding.reduce_relay {
         check.relay(&at.key("reduce_relay"), relay);
@@ -59,20 +41,10 @@ pub fn shedding(check: &mut Checker<'_>, shedding: &Shedding) {
 
 pub fn listener(check: &mut Checker<'_>, listener: &Listener) {
     let at = Path::new("listener");
-    multicast(
-        check,
-        &at,
-        listener.group,
-        listener.port,
-        listener.interface,
-    );
+    multicast(check, &at, listener.group, listener.port, listener.interface);
     check.range(&at.key("ttl"), listener.ttl, 0..=255);
     check.range(&at.key("repeats"), listener.repeats, 0..=20);
-    check.range(
-        &at.key("repeat_interval_ms"),
-        listener.repeat_interval_ms,
-        1..=1_000,
-    );
+    check.range(&at.key("repeat_interval_ms"), listener.repeat_interval_ms, 1..=1_000);
     check.range(&at.key("period_s"), listener.period_s, 1..=900);
     check.range(&at.key("max_age_ms"), listener.max_age_ms, 50..=10_000);
     if listener.signals.is_empty() {
@@ -91,11 +63,7 @@ pub fn listener(check: &mut Checker<'_>, listener: &Listener) {
         }
         if point.iec104.is_none() {
             let remedy = "Give the point `iec104 = { ioa = ... }`.";
-            check.fault(
-                &at,
-                format!("`{name}` has no address to be sent under"),
-                remedy,
-            );
+            check.fault(&at, format!("`{name}` has no address to be sent under"), remedy);
         }
     }
     if check.site.shedding.is_none() {
@@ -106,20 +74,12 @@ pub fn listener(check: &mut Checker<'_>, listener: &Listener) {
 fn multicast(check: &mut Checker<'_>, at: &Path, group: Ipv4Addr, port: u16, interface: Ipv4Addr) {
     if !group.is_multicast() {
         let remedy = "Give an address from 224.0.0.0 to 239.255.255.255.";
-        check.fault(
-            &at.key("group"),
-            format!("{group} is not a multicast group"),
-            remedy,
-        );
+        check.fault(&at.key("group"), format!("{group} is not a multicast group"), remedy);
     }
     check.range(&at.key("port"), port, 1..=65_535);
     if interface.is_unspecified() || interface.is_multicast() || interface.is_broadcast() {
         let remedy = "Give the unit's own address on the utility's port.";
-        check.fault(
-            &at.key("interface"),
-            format!("{interface} names no port"),
-            remedy,
-        );
+        check.fault(&at.key("interface"), format!("{interface} names no port"), remedy);
     }
     if check.site.iec104.is_none() {
         check.fault(at, "load shedding works through IEC 104", "Add `[iec104]`.");

@@ -8,11 +8,7 @@ const LONGEST_SOCKET_PATH: usize = 107;
 
 pub fn time(check: &mut Checker<'_>, time: &Time) {
     let at = Path::new("time");
-    check.range(
-        &at.key("cable_delay_ns"),
-        time.cable_delay_ns,
-        0..=1_000_000,
-    );
+    check.range(&at.key("cable_delay_ns"), time.cable_delay_ns, 0..=1_000_000);
     check.range(&at.key("holdover_s"), time.holdover_s, 0..=86_400);
     check.range(&at.key("master_valid_s"), time.master_valid_s, 1..=604_800);
     if time.zone.is_some() && matches!(time.irig, IrigFormat::None | IrigFormat::B004) {

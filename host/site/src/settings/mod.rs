@@ -50,26 +50,17 @@ pub struct Site {
 impl Site {
     /// The points with their ids.
     pub fn points(&self) -> impl Iterator<Item = (PointId, &Point)> {
-        self.points
-            .iter()
-            .enumerate()
-            .map(|(index, point)| (PointId(index), point))
+        self.points.iter().enumerate().map(|(index, point)| (PointId(index), point))
     }
 
     /// The commands with their ids.
     pub fn commands(&self) -> impl Iterator<Item = (CommandId, &Command)> {
-        self.commands
-            .iter()
-            .enumerate()
-            .map(|(index, command)| (CommandId(index), command))
+        self.commands.iter().enumerate().map(|(index, command)| (CommandId(index), command))
     }
 
     /// The point of that name.
     pub fn point_id(&self, name: &str) -> Option<PointId> {
-        self.points
-            .iter()
-            .position(|point| point.name == name)
-            .map(PointId)
+        self.points.iter().position(|point| point.name == name).map(PointId)
     }
 
     /// The rows of the arming matrix that the site uses.
@@ -81,8 +72,7 @@ impl Site {
     pub fn masters(&self) -> impl Iterator<Item = Master<'_>> {
         let dnp3 = self.dnp3.iter().flat_map(|dnp3| &dnp3.masters);
         let iec104 = self.iec104.iter().flat_map(|iec104| &iec104.masters);
-        dnp3.map(Dnp3Master::summary)
-            .chain(iec104.map(Iec104Master::summary))
+        dnp3.map(Dnp3Master::summary).chain(iec104.map(Iec104Master::summary))
     }
 }
 

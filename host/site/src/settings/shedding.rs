@@ -54,16 +54,14 @@ impl Shedding {
     }
 
     pub(super) fn targets(&self) -> impl Iterator<Item = Target<'_>> {
-        let loads = (0..TargetId::LOADS)
-            .zip(&self.loads)
-            .map(|(row, load)| Target {
-                id: TargetId(row),
-                name: &load.name,
-                relay: load.relay,
-                pulse_ms: None,
-                arm_ioa: load.arm_ioa,
-                feedback: load.breaker.as_deref(),
-            });
+        let loads = (0..TargetId::LOADS).zip(&self.loads).map(|(row, load)| Target {
+            id: TargetId(row),
+            name: &load.name,
+            relay: load.relay,
+            pulse_ms: None,
+            arm_ioa: load.arm_ioa,
+            feedback: load.breaker.as_deref(),
+        });
         loads.chain(self.test.iter().map(|test| Target {
             id: TargetId::TEST,
             name: "the test relay",

@@ -21,9 +21,7 @@ impl Fabric {
 
 impl Default for Fabric {
     fn default() -> Self {
-        Self {
-            watchdog_ms: 10_000,
-        }
+        Self { watchdog_ms: 10_000 }
     }
 }
 
@@ -37,9 +35,7 @@ pub struct Journal {
 
 impl Default for Journal {
     fn default() -> Self {
-        Self {
-            max_events: 1_000_000,
-        }
+        Self { max_events: 1_000_000 }
     }
 }
 
@@ -57,10 +53,6 @@ pub struct Gate {
 
 impl Default for Gate {
     fn default() -> Self {
-        Self {
-            local_point: None,
-            select_timeout_s: 10,
-            feedback_timeout_ms: 3_000,
-        }
+        Self { local_point: None, select_timeout_s: 10, feedback_timeout_ms: 3_000 }
     }
 }

@@ -7,18 +7,10 @@ use crate::harness::*;
 #[test]
 fn a_misspelt_word_gets_the_nearest() {
     assert_faults(&[
-        (
-            "[shedding]",
-            "[shedding]\nmised_tests = 3",
-            "Did you mean `missed_tests`?",
-        ),
+        ("[shedding]", "[shedding]\nmised_tests = 3", "Did you mean `missed_tests`?"),
         ("[gate]", "[gates]", "Did you mean `gate`?"),
         ("source.input", "source.inptu", "Did you mean `input`?"),
-        (
-            "ioa = 18",
-            "ioa = 18, format = \"normalized\"",
-            "Did you mean `normalised`?",
-        ),
+        ("ioa = 18", "ioa = 18, format = \"normalized\"", "Did you mean `normalised`?"),
     ]);
     assert_faults_under(
         "[iec104]",
@@ -32,19 +24,11 @@ fn a_misspelt_word_gets_the_nearest() {
 #[test]
 fn a_value_of_the_wrong_sort_is_explained_without_rust_words() {
     assert_faults(&[
-        (
-            "pin = 2",
-            "pin = \"2\"",
-            "Give a whole number, without quotes",
-        ),
+        ("pin = 2", "pin = \"2\"", "Give a whole number, without quotes"),
         ("pin = 2", "pin = 2.5", "Give a whole number"),
         ("pin = 2", "pin = 2, invert = \"yes\"", "`true` or `false`"),
         ("{ pin = 2 }", "2", "a table of settings"),
-        (
-            "{ pin = 2 }",
-            "{ invert = true }",
-            "Add `pin` to this table.",
-        ),
+        ("{ pin = 2 }", "{ invert = true }", "Add `pin` to this table."),
         ("[\"door\"]", "\"door\"", "Give a list"),
         ("\"kWh\"", "3", "text in quotes"),
         ("= 257", "= \"257\"", "Give a whole number"),
@@ -56,11 +40,7 @@ fn a_value_of_the_wrong_sort_is_explained_without_rust_words() {
 fn text_that_is_not_toml_is_refused_at_its_line() {
     assert_faults(&[
         ("\"kWh\"", "kWh", "text in straight quotes"),
-        (
-            "unit = \"kWh\"",
-            "unit = \"kWh\"\nunit = \"MWh\"",
-            "Keep one of the two.",
-        ),
+        ("unit = \"kWh\"", "unit = \"kWh\"\nunit = \"MWh\"", "Keep one of the two."),
         ("\"kWh\"", "“kWh”", "a typographic quote (U+201C)"),
         ("relay = 0", "relay\u{A0}= 0", "a special space (U+00A0)"),
         ("relay = 0", "relay =\u{A0}0", "a special space (U+00A0)"),
@@ -70,11 +50,7 @@ fn text_that_is_not_toml_is_refused_at_its_line() {
 #[test]
 fn the_format_version_is_required_and_must_be_known() {
     assert_faults(&[
-        (
-            "version = 1",
-            "",
-            "Put `version = 1` before the first table.",
-        ),
+        ("version = 1", "", "Put `version = 1` before the first table."),
         ("version = 1", "version = 2", "upgrade Vigie"),
     ]);
 }
@@ -97,9 +73,7 @@ fn several_faults_are_given_at_once_in_the_order_of_the_file() {
         ["= true", "rely = 0", "pin = []", "address = 20"],
     ] {
         let edits = edited.iter().zip(wrong);
-        let text = edits.fold(SITE.to_owned(), |text, (from, to)| {
-            text.replacen(from, to, 1)
-        });
+        let text = edits.fold(SITE.to_owned(), |text, (from, to)| text.replacen(from, to, 1));
         let rejection = parse(&text).unwrap_err();
         assert_eq!(
             Vec::from_iter(rejection.faults.iter().map(|fault| rejection.line(fault))),
@@ -122,10 +96,7 @@ fn a_file_cut_short_anywhere_is_judged_with_its_faults_inside_the_text() {
     for (end, _) in text.char_indices() {
         let faults = parse(&text[..end]).err().map(|rejection| rejection.faults);
         for fault in faults.unwrap_or_default() {
-            assert!(
-                text[..end].get(fault.span.clone()).is_some(),
-                "{fault:?} at {end}"
-            );
+            assert!(text[..end].get(fault.span.clone()).is_some(), "{fault:?} at {end}");
         }
     }
 }

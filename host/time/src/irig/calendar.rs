@@ -42,8 +42,7 @@ pub(super) fn place(
         return Ok(utc);
     }
     let next = utc.checked_add(SignedDuration::from_secs(1)).ok();
-    next.filter(|next| begins_month(*next))
-        .ok_or(FrameFault::FalseLeapSecond)
+    next.filter(|next| begins_month(*next)).ok_or(FrameFault::FalseLeapSecond)
 }
 
 /// The year that brings the frame nearest to the other clock.
@@ -54,17 +53,10 @@ fn guess_year(fields: &Fields, other: Stamp) -> Result<i16, FrameFault> {
     let is_near = |local: DateTime| local.duration_since(now).abs() <= NEAR_FOR_YEAR;
     let is_credible =
         now.year() >= FIRST_CREDIBLE_YEAR && in_year(fields, year).is_some_and(is_near);
-    (other.source.is_trusted() || is_credible)
-        .then_some(year)
-        .ok_or(FrameFault::NoYear)
+    (other.source.is_trusted() || is_credible).then_some(year).ok_or(FrameFault::NoYear)
 }
 
 fn in_year(fields: &Fields, year: i16) -> Option<DateTime> {
-    let date = Date::new(year, 1, 1)
-        .ok()?
-        .with()
-        .day_of_year(fields.day)
-        .build()
-        .ok()?;
+    let date = Date::new(year, 1, 1).ok()?.with().day_of_year(fields.day).build().ok()?;
     Some(date.to_datetime(fields.time))
 }

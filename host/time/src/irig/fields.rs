@@ -63,9 +63,7 @@ pub(super) struct Control {
 
 pub(super) fn decode(cells: u128, settings: &Time) -> Result<Fields, FrameFault> {
     let (cells, format) = (Cells(cells), settings.irig);
-    let control = (format == IrigFormat::B004)
-        .then(|| control(cells, settings))
-        .transpose()?;
+    let control = (format == IrigFormat::B004).then(|| control(cells, settings)).transpose()?;
     let has_year = matches!(format, IrigFormat::B004 | IrigFormat::B007);
     if UNUSED_CELLS.iter().any(|&cell| cells.is_set(cell)) || has_year && cells.is_set(54) {
         return Err(FrameFault::UnusedCell);
@@ -74,9 +72,7 @@ pub(super) fn decode(cells: u128, settings: &Time) -> Result<Fields, FrameFault>
     let minute = cells.decimal(&[10..=13, 15..=17], 0..=59)?;
     let hour = cells.decimal(&[20..=23, 25..=26], 0..=23)?;
     let day = cells.decimal(&[30..=33, 35..=38, 40..=41], 1..=366)?;
-    let year = has_year
-        .then(|| cells.decimal(&[50..=53, 55..=58], 0..=99))
-        .transpose()?;
+    let year = has_year.then(|| cells.decimal(&[50..=53, 55..=58], 0..=99)).transpose()?;
     // This is what a clock that sends no year looks like.
     if year == Some(0) {
         return Err(FrameFault::NoYear);
@@ -97,10 +93,7 @@ pub(super) fn decode(cells: u128, settings: &Time) -> Result<Fields, FrameFault>
 
 fn control(cells: Cells, settings: &Time) -> Result<Control, FrameFault> {
     let is_odd = (1..=75).filter(|&cell| cells.is_set(cell)).count() % 2 == 1;
-    if matches!(
-        (settings.parity, is_odd),
-        (IrigParity::Even, true) | (IrigParity::Odd, false)
-    ) {
+    if matches!((settings.parity, is_odd), (IrigParity::Even, true) | (IrigParity::Odd, false)) {
         return Err(FrameFault::Parity);
     }
     // Code n says "within 10^(n-1) ns".
@@ -115,9 +108,7 @@ fn control(cells: Cells, settings: &Time) -> Result<Control, FrameFault> {
     let offset = Offset::from_seconds(if is_ahead { seconds } else { -seconds });
     Ok(Control {
         offset: offset.map_err(|_| FrameFault::Range)?,
-        leap_warning: cells.is_set(60).then_some(Warning {
-            deletes: cells.is_set(61),
-        }),
+        leap_warning: cells.is_set(60).then_some(Warning { deletes: cells.is_set(61) }),
         summer_time: cells.is_set(63),
         is_locked,
     })
@@ -133,9 +124,7 @@ impl Cells {
     }
 
     fn binary(self, cells: RangeInclusive<u32>) -> u32 {
-        cells
-            .rev()
-            .fold(0, |value, cell| value << 1 | u32::from(self.is_set(cell)))
+        cells.rev().fold(0, |value, cell| value << 1 | u32::from(self.is_set(cell)))
     }
 
     fn decimal(
@@ -144,15 +133,10 @@ impl Cells {
         range: RangeInclusive<u32>,
     ) -> Result<u32, FrameFault> {
         let value =
-            digits
-                .iter()
-                .try_rfold(0, |value, cells| match self.binary(cells.clone()) {
-                    digit @ 0..=9 => Ok(value * 10 + digit),
-                    _ => Err(FrameFault::Digit),
-                })?;
-        range
-            .contains(&value)
-            .then_some(value)
-            .ok_or(FrameFault::Range)
+            digits.iter().try_rfold(0, |value, cells| match self.binary(cells.clone()) {
+                digit @ 0..=9 => Ok(value * 10 + digit),
+                _ => Err(FrameFault::Digit),
+            })?;
+        range.contains(&value).then_some(value).ok_or(FrameFault::Range)
     }
 }

@@ -55,9 +55,6 @@ impl Warning {
     pub fn leap(self, since: i64, second: i64) -> Option<Leap> {
         let midnight = Timestamp::from_second((second.div_euclid(60) + 1) * 60).ok()?;
         let is_fresh = midnight.as_second() - since <= WARNING_EXPIRES_S;
-        (is_fresh && begins_month(midnight)).then_some(Leap {
-            midnight,
-            deletes: self.deletes,
-        })
+        (is_fresh && begins_month(midnight)).then_some(Leap { midnight, deletes: self.deletes })
     }
 }

@@ -56,16 +56,10 @@ pub(super) struct LineWatch {
 impl LineWatch {
     pub fn observe(&mut self, line: IrigLine, ticks: Ticks, period: Period) -> LineState {
         let errors = [line.bad_widths, line.bad_periods, line.bad_markers];
-        if self
-            .errors
-            .replace(errors)
-            .is_some_and(|before| before != errors)
-        {
+        if self.errors.replace(errors).is_some_and(|before| before != errors) {
             self.last_error = Some(ticks);
         }
-        let has_errors = self
-            .last_error
-            .is_some_and(|at| period.between(at, ticks) < ERROR_LASTS);
+        let has_errors = self.last_error.is_some_and(|at| period.between(at, ticks) < ERROR_LASTS);
         let state = match line.rises {
             0 if line.high => LineState::StuckHigh,
             0 => LineState::StuckLow,

@@ -55,10 +55,7 @@ struct Run {
 impl Receiver {
     pub fn new(settings: &Time) -> Self {
         Self {
-            zone: settings
-                .zone
-                .as_ref()
-                .map_or(TimeZone::UTC, |zone| zone.0.clone()),
+            zone: settings.zone.as_ref().map_or(TimeZone::UTC, |zone| zone.0.clone()),
             settings: settings.clone(),
             status: IrigStatus::default(),
             locks: 0,
@@ -77,10 +74,7 @@ impl Receiver {
         self.status.line = self.run.line.observe(reading.line, ticks, period);
         let read_before = self.run.read_at.replace(ticks).unwrap_or(ticks);
         self.run.waiting_since.get_or_insert(ticks);
-        if self
-            .lock()
-            .is_some_and(|(_, map)| !map.stamp(ticks).source.is_trusted())
-        {
+        if self.lock().is_some_and(|(_, map)| !map.stamp(ticks).source.is_trusted()) {
             self.run.lock = None;
         }
         if let Some(frame) = reading.frame.filter(|frame| self.run.frame != Some(*frame)) {
@@ -116,11 +110,7 @@ impl Receiver {
                 self.run.candidate = Some(Track::new(mark, period));
             }
             if !self.promote_candidate(mark.on_time) {
-                return self
-                    .run
-                    .lock
-                    .as_ref()
-                    .map_or(Ok(()), |_| Err(FrameFault::Disagrees));
+                return self.run.lock.as_ref().map_or(Ok(()), |_| Err(FrameFault::Disagrees));
             }
         }
         self.run.candidate = None;
@@ -140,12 +130,7 @@ impl Receiver {
         let before = self.lock().map(|(_, map)| map);
         let is_live = before.is_some_and(|map| at <= map.last);
         let is_enough = |candidate: &mut Track| {
-            candidate.frames()
-                >= if is_live && !candidate.has_leapt() {
-                    3
-                } else {
-                    2
-                }
+            candidate.frames() >= if is_live && !candidate.has_leapt() { 3 } else { 2 }
         };
         let Some(candidate) = self.run.candidate.take_if(is_enough) else {
             return false;

@@ -52,15 +52,10 @@ impl Track {
             first: mark.on_time,
             latest: mark,
             edges: VecDeque::from([(mark.on_time, mark.second)]),
-            line: Line {
-                ticks: mark.on_time,
-                time: nanos(mark.second),
-                period: nominal,
-            },
-            leap: mark.is_leap_second.then(|| Leap {
-                midnight: timestamp(nanos(mark.second)),
-                deletes: false,
-            }),
+            line: Line { ticks: mark.on_time, time: nanos(mark.second), period: nominal },
+            leap: mark
+                .is_leap_second
+                .then(|| Leap { midnight: timestamp(nanos(mark.second)), deletes: false }),
             warning_since: mark.second,
         }
     }
@@ -87,8 +82,7 @@ impl Track {
 
     /// Whether the frames have borne out the leap second.
     pub fn has_leapt(&self) -> bool {
-        self.leap
-            .is_some_and(|leap| self.latest.second >= leap.midnight.as_second())
+        self.leap.is_some_and(|leap| self.latest.second >= leap.midnight.as_second())
     }
 
     pub fn oscillator_ppm(&self) -> f64 {
@@ -128,21 +122,14 @@ impl Track {
 
     /// It takes two frames in a row to announce a leap second or to call it off.
     fn follow_leap(&mut self, warning_before: Option<Warning>) {
-        let Mark {
-            second, warning, ..
-        } = self.latest;
+        let Mark { second, warning, .. } = self.latest;
         if warning != warning_before {
             self.warning_since = second;
         } else if !self.has_leapt() {
             self.leap = warning.and_then(|warning| warning.leap(self.warning_since, second));
         }
-        if let Some(leap) = self
-            .leap
-            .take_if(|leap| second > leap.start() + LEAP_KEPT_S)
-        {
-            self.edges
-                .iter_mut()
-                .for_each(|edge| edge.1 -= leap.seconds());
+        if let Some(leap) = self.leap.take_if(|leap| second > leap.start() + LEAP_KEPT_S) {
+            self.edges.iter_mut().for_each(|edge| edge.1 -= leap.seconds());
         }
     }
 

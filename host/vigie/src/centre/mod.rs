@@ -134,9 +134,7 @@ pub fn run(options: &Options) -> Result<()> {
         reverse_elements: options.reverse_elements,
         ..Settings::default()
     };
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(options.procedure.run(&settings))
 }
 
@@ -155,27 +153,15 @@ impl Procedure {
     fn deed(&self) -> Option<String> {
         Some(match self {
             Self::Interrogate { .. } | Self::Watch { .. } => return None,
-            Self::Command {
-                station,
-                ioa,
-                state,
-                ..
-            } => {
-                format!(
-                    "Command {ioa} {} at {station}",
-                    Double::from(*state == State::On)
-                )
+            Self::Command { station, ioa, state, .. } => {
+                format!("Command {ioa} {} at {station}", Double::from(*state == State::On))
             }
-            Self::Arm(Arming {
-                station,
-                load,
-                signal,
-            }) => format!("Arm {load} at {station} for {signal}"),
-            Self::Disarm(Arming {
-                station,
-                load,
-                signal,
-            }) => format!("Disarm {load} at {station} for {signal}"),
+            Self::Arm(Arming { station, load, signal }) => {
+                format!("Arm {load} at {station} for {signal}")
+            }
+            Self::Disarm(Arming { station, load, signal }) => {
+                format!("Disarm {load} at {station} for {signal}")
+            }
             Self::Synchronise { station, .. } => format!("Set the clock of {station}"),
             Self::Reset { station, order } => {
                 format!("Send reset qualifier {} to {station}", *order as u8)
@@ -196,23 +182,11 @@ impl Procedure {
             | Self::Reset { station, .. } => station,
         };
         let mut station = endpoint.connect(settings).await?;
-        let printer = Printer {
-            all: matches!(self, Self::Watch { all: true, .. }),
-            settings,
-        };
-        station
-            .take_reports()
-            .iter()
-            .try_for_each(|asdu| printer.print(asdu))?;
-        let outcome = self
-            .run_on(&mut station)
-            .await
-            .with_context(|| endpoint.to_string());
+        let printer = Printer { all: matches!(self, Self::Watch { all: true, .. }), settings };
+        station.take_reports().iter().try_for_each(|asdu| printer.print(asdu))?;
+        let outcome = self.run_on(&mut station).await.with_context(|| endpoint.to_string());
         // Whatever was acknowledged has left the station's queue, so it is shown even after an error.
-        station
-            .take_reports()
-            .iter()
-            .try_for_each(|asdu| printer.print(asdu))?;
+        station.take_reports().iter().try_for_each(|asdu| printer.print(asdu))?;
         outcome?;
         let stay = async {
             match self {
@@ -230,54 +204,29 @@ impl Procedure {
     async fn run_on(&self, station: &mut Station) -> Result<()> {
         let mut out = io::stdout();
         match *self {
-            Self::Interrogate {
-                group, counters, ..
-            } => {
+            Self::Interrogate { group, counters, .. } => {
                 let objects = if counters {
                     station.counters().await?
                 } else {
                     station.interrogate(group).await?
                 };
-                return Ok(objects
-                    .iter()
-                    .try_for_each(|object| writeln!(out, "{object}"))?);
+                return Ok(objects.iter().try_for_each(|object| writeln!(out, "{object}"))?);
             }
             Self::Watch { .. } | Self::Test(_) => {
-                eprintln!(
-                    "watching station {}; Ctrl-C stops",
-                    station.common_address()
-                );
+                eprintln!("watching station {}; Ctrl-C stops", station.common_address());
                 return Ok(());
             }
-            Self::Command {
-                ioa,
-                state,
-                double,
-                direct,
-                ..
-            } => {
-                station
-                    .command(Command {
-                        ioa,
-                        on: state == State::On,
-                        double,
-                        direct,
-                    })
-                    .await?;
+            Self::Command { ioa, state, double, direct, .. } => {
+                station.command(Command { ioa, on: state == State::On, double, direct }).await?;
             }
             Self::Arm(Arming { load, signal, .. }) => station.arm(load, signal).await?,
             Self::Disarm(Arming { load, signal, .. }) => station.disarm(load, signal).await?,
             Self::Reset { order, .. } => station.reset(order as u8).await?,
             Self::Synchronise { single, .. } => {
                 let first = station.synchronise().await?;
-                let second = if single {
-                    None
-                } else {
-                    Some(station.synchronise().await?)
-                };
-                for (when, Exchange { delay, behind }) in ["before", "after"]
-                    .iter()
-                    .zip([first].into_iter().chain(second))
+                let second = if single { None } else { Some(station.synchronise().await?) };
+                for (when, Exchange { delay, behind }) in
+                    ["before", "after"].iter().zip([first].into_iter().chain(second))
                 {
                     let (delay, error) = (delay.as_millis_f64(), -behind.as_millis_f64());
                     writeln!(

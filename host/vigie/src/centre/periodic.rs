@@ -65,10 +65,7 @@ impl Options {
                 Err(error) => rows.push((endpoint, None, Err(error.root_cause().to_string()))),
             }
         }
-        let printer = Printer {
-            all: false,
-            settings,
-        };
+        let printer = Printer { all: false, settings };
         let other = |asdu: &_| drop(printer.print(asdu));
         let results = periodic::run(
             &mut listener,
@@ -87,20 +84,15 @@ impl Options {
         let mut out = io::stdout();
         writeln!(out, "\n{:<24} {:>10}  Result", "Unit", "Response")?;
         for (endpoint, response, verdict) in &rows {
-            let time = response.map_or("-".to_owned(), |response| {
-                format!("{} ms", response.time.as_millis())
-            });
+            let time = response
+                .map_or("-".to_owned(), |response| format!("{} ms", response.time.as_millis()));
             let verdict = verdict
                 .as_ref()
                 .map_or_else(|why| format!("FAILED: {why}"), |()| "passed".to_owned());
             writeln!(out, "{:<24} {time:>10}  {verdict}", endpoint.to_string())?;
         }
         let failed = rows.iter().filter(|(.., verdict)| verdict.is_err()).count();
-        ensure!(
-            failed == 0,
-            "{failed} of {} units failed the test",
-            rows.len()
-        );
+        ensure!(failed == 0, "{failed} of {} units failed the test", rows.len());
         Ok(())
     }
 

@@ -18,10 +18,7 @@ impl Printer<'_> {
         let mut out = io::stdout();
         let (station, cause) = (asdu.header.common_address, asdu.header.cause);
         if let Some((ioa, trigger)) = arming::decode(asdu, self.settings.reverse_elements) {
-            return writeln!(
-                out,
-                "station {station}: {ioa} disarmed itself for {trigger}"
-            );
+            return writeln!(out, "station {station}: {ioa} disarmed itself for {trigger}");
         }
         if !self.all && matches!(cause, Cot::CYCLIC | Cot::BACKGROUND | Cot::TERMINATION) {
             return Ok(());
@@ -29,8 +26,7 @@ impl Printer<'_> {
         if !asdu.type_id().is_known() {
             return writeln!(out, "{asdu}");
         }
-        asdu.objects()
-            .try_for_each(|object| writeln!(out, "station {station}: {object}, {cause}"))
+        asdu.objects().try_for_each(|object| writeln!(out, "station {station}: {object}, {cause}"))
     }
 
     pub async fn follow(&self, station: &mut Station) -> Result<Infallible> {

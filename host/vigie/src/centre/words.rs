@@ -29,21 +29,15 @@ impl FromStr for Endpoint {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (host, station) = text
-            .split_once('/')
-            .map_or((text, None), |(host, station)| (host, Some(station)));
+        let (host, station) =
+            text.split_once('/').map_or((text, None), |(host, station)| (host, Some(station)));
         let found = match host.contains(':') && host.parse::<IpAddr>().is_err() {
             true => host.to_socket_addrs(),
             false => (host, PORT).to_socket_addrs(),
         };
-        let address = found
-            .map_err(|error| error.to_string())?
-            .next()
-            .ok_or("it has no address")?;
-        Ok(Self {
-            address,
-            common_address: station.map(common_address).transpose()?,
-        })
+        let address =
+            found.map_err(|error| error.to_string())?.next().ok_or("it has no address")?;
+        Ok(Self { address, common_address: station.map(common_address).transpose()? })
     }
 }
 
@@ -73,9 +67,8 @@ pub fn ioa(text: &str) -> Result<Ioa, String> {
 }
 
 fn common_address(text: &str) -> Result<CommonAddress, String> {
-    let address = u16::try_from(number(text)?)
-        .ok()
-        .filter(|address| (1..u16::MAX).contains(address));
+    let address =
+        u16::try_from(number(text)?).ok().filter(|address| (1..u16::MAX).contains(address));
     address
         .map(CommonAddress)
         .ok_or_else(|| format!("a common address runs from 1 to 65534, not to {text}"))
@@ -94,9 +87,7 @@ pub fn trigger(text: &str) -> Result<Trigger, String> {
         return Err("give LISTENER_IP/COMMON_ADDRESS/IOA".to_owned());
     };
     Ok(Trigger {
-        listener: listener
-            .parse()
-            .map_err(|_| format!("`{listener}` is not an IPv4 address"))?,
+        listener: listener.parse().map_err(|_| format!("`{listener}` is not an IPv4 address"))?,
         common_address: common_address(station)?,
         ioa: ioa(signal)?,
     })

@@ -63,11 +63,7 @@ impl Driver {
         };
         let mut attachment = Attachment {
             continuity,
-            epoch: if continuity == Continuity::Resumed {
-                epoch
-            } else {
-                new_epoch()
-            },
+            epoch: if continuity == Continuity::Resumed { epoch } else { new_epoch() },
             clock_hz: fabric.identity().clock_hz,
             wiring: [None; Target::COUNT],
             armed: Vec::new(),
@@ -82,14 +78,7 @@ impl Driver {
             }
         }
         let simulator = connection.simulator;
-        let mut driver = Self {
-            fabric,
-            simulator,
-            site,
-            epoch,
-            next_record,
-            alive: Arc::new(()),
-        };
+        let mut driver = Self { fabric, simulator, site, epoch, next_record, alive: Arc::new(()) };
         let first = driver.observe()?;
         driver.watch(connection.interrupt, on_interrupt)?;
         Ok((driver, attachment, first))
@@ -111,10 +100,7 @@ impl Driver {
                 }
             }
         };
-        std::thread::Builder::new()
-            .name("interrupt".into())
-            .spawn(watch)
-            .map(drop)
+        std::thread::Builder::new().name("interrupt".into()).spawn(watch).map(drop)
     }
 
     /// Clears the interrupt, feeds the watchdog, and reads what is new.
@@ -144,17 +130,11 @@ impl Driver {
         let snapshot = fabric.ring().snapshot()?;
         let records = match self.next_record == snapshot.head {
             true => Vec::new(),
-            false => fabric
-                .ring()
-                .records(self.next_record, snapshot.head)?
-                .collect::<Result<_, _>>()?,
+            false => {
+                fabric.ring().records(self.next_record, snapshot.head)?.collect::<Result<_, _>>()?
+            }
         };
-        Ok(Observation {
-            clock,
-            ended,
-            snapshot,
-            records,
-        })
+        Ok(Observation { clock, ended, snapshot, records })
     }
 
     /// Feeds the watchdog, and reads the IRIG-B input and the counter.
@@ -162,31 +142,20 @@ impl Driver {
         let fabric = &self.fabric;
         fabric.watchdog().feed()?;
         let (frame, line) = (fabric.irig().latest()?, fabric.irig().line()?);
-        Ok(ClockReading {
-            ticks: fabric.now()?,
-            at: now(),
-            frame,
-            line,
-        })
+        Ok(ClockReading { ticks: fabric.now()?, at: now(), frame, line })
     }
 
     /// The transducers' currents in mA, by channel. There are none where nothing can read them.
     pub fn loop_currents(&self) -> Vec<f32> {
-        let currents = self
-            .simulator
-            .as_ref()
-            .and_then(|simulator| simulator.loop_currents().ok());
+        let currents = self.simulator.as_ref().and_then(|simulator| simulator.loop_currents().ok());
         currents.map(Vec::from).unwrap_or_default()
     }
 
     /// Returns false if a trip, a time-out or the watchdog came first, so that nothing was changed.
     pub fn perform(&mut self, operation: Operation) -> Result<bool, Fault> {
         let (cells, relays) = (self.fabric.cells(), self.fabric.relays());
-        let lifetime_ms = self
-            .site
-            .shedding
-            .as_ref()
-            .map_or(0, |shedding| shedding.arming_timeout_s * 1000);
+        let lifetime_ms =
+            self.site.shedding.as_ref().map_or(0, |shedding| shedding.arming_timeout_s * 1000);
         let changed = |change| change == Change::Done;
         let done = |()| true;
         let outcome = match operation {

@@ -12,33 +12,21 @@ use vigie_sdk::{Error, Fabric, Input, Relay, Target};
 use vigie_site::{Action, Contact, SafeState, Shedding, Site};
 
 pub fn configure<B: Bus>(fabric: &Fabric<B>, site: &Site) -> Result<(), Error<B::Error>> {
-    let contacts: Vec<Contact> = site
-        .points
-        .iter()
-        .flat_map(|point| point.source.contacts())
-        .collect();
+    let contacts: Vec<Contact> =
+        site.points.iter().flat_map(|point| point.source.contacts()).collect();
     for input in Input::all() {
-        let contact = contacts
-            .iter()
-            .find(|contact| usize::from(contact.pin) == input.index());
+        let contact = contacts.iter().find(|contact| usize::from(contact.pin) == input.index());
         fabric.inputs().configure(input, input_settings(contact))?;
     }
     for target in Target::all() {
-        let used = site
-            .targets()
-            .find(|used| usize::from(used.id.0) == target.index());
+        let used = site.targets().find(|used| usize::from(used.id.0) == target.index());
         let settings = used.and_then(|used| {
             let pulse_ms = used.pulse_ms.and_then(NonZeroU16::new);
-            Some(TargetSettings {
-                relay: Relay::new(used.relay.into())?,
-                pulse_ms,
-            })
+            Some(TargetSettings { relay: Relay::new(used.relay.into())?, pulse_ms })
         });
         fabric.matcher().set_target(target, settings)?;
     }
-    fabric
-        .matcher()
-        .configure(matcher_settings(site.shedding.as_ref()))?;
+    fabric.matcher().configure(matcher_settings(site.shedding.as_ref()))?;
     fabric.watchdog().feed()?;
     fabric.watchdog().configure(watchdog_settings(site))?;
     fabric.interrupts().enable(Causes::ALL)
@@ -47,19 +35,12 @@ pub fn configure<B: Bus>(fabric: &Fabric<B>, site: &Site) -> Result<(), Error<B:
 fn input_settings(contact: Option<&Contact>) -> InputSettings {
     // An input that nothing is wired to may pick up noise, which must not fill the ring.
     let Some(contact) = contact else {
-        return InputSettings {
-            debounce_ms: u16::MAX,
-            chatter: None,
-        };
+        return InputSettings { debounce_ms: u16::MAX, chatter: None };
     };
-    let chatter = contact.chatter.map(|chatter| Chatter {
-        limit: chatter.changes,
-        window_ms: chatter.window_ms,
-    });
-    InputSettings {
-        debounce_ms: contact.debounce_ms,
-        chatter,
-    }
+    let chatter = contact
+        .chatter
+        .map(|chatter| Chatter { limit: chatter.changes, window_ms: chatter.window_ms });
+    InputSettings { debounce_ms: contact.debounce_ms, chatter }
 }
 
 fn matcher_settings(shedding: Option<&Shedding>) -> MatcherSettings {
@@ -67,14 +48,9 @@ fn matcher_settings(shedding: Option<&Shedding>) -> MatcherSettings {
     let slow = shedding.is_some_and(|shedding| shedding.link_mbit == 10);
     MatcherSettings {
         enabled: shedding.is_some(),
-        group: shedding.map_or(nowhere, |shedding| {
-            SocketAddrV4::new(shedding.group, shedding.port)
-        }),
-        speed: if slow {
-            LinkSpeed::Mbit10
-        } else {
-            LinkSpeed::Mbit100
-        },
+        group: shedding
+            .map_or(nowhere, |shedding| SocketAddrV4::new(shedding.group, shedding.port)),
+        speed: if slow { LinkSpeed::Mbit10 } else { LinkSpeed::Mbit100 },
         accept_type_0: shedding.is_some_and(|shedding| shedding.accept_type_0),
         listener_silence_ms: shedding.and_then(|shedding| {
             NonZeroU32::new(shedding.listener_silence().as_millis().try_into().ok()?)
@@ -83,15 +59,12 @@ fn matcher_settings(shedding: Option<&Shedding>) -> MatcherSettings {
 }
 
 fn watchdog_settings(site: &Site) -> WatchdogSettings {
-    let opens = site
-        .commands
-        .iter()
-        .filter_map(|command| match command.action {
-            Action::Latch(latch) if latch.on_host_loss == SafeState::Open => {
-                Relay::new(latch.relay.into())
-            }
-            _ => None,
-        });
+    let opens = site.commands.iter().filter_map(|command| match command.action {
+        Action::Latch(latch) if latch.on_host_loss == SafeState::Open => {
+            Relay::new(latch.relay.into())
+        }
+        _ => None,
+    });
     WatchdogSettings {
         timeout_ms: NonZeroU32::new(site.fabric.watchdog_ms),
         opens: opens.collect(),

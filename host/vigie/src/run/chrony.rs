@@ -56,10 +56,7 @@ mod tests {
         Comparison {
             system: Timestamp::new(0x6955_B8F0, 258_000).unwrap(),
             irig: Timestamp::new(0x6955_B8F0, 500_258_000).unwrap(),
-            leap: Some(Leap {
-                midnight: Timestamp::new(0x6955_B900, 0).unwrap(),
-                deletes: false,
-            }),
+            leap: Some(Leap { midnight: Timestamp::new(0x6955_B900, 0).unwrap(), deletes: false }),
         }
     }
 
@@ -68,20 +65,14 @@ mod tests {
     #[test]
     fn a_sample_has_40_bytes_on_amd64() {
         let timeval = b"\xF0\xB8\x55\x69\0\0\0\0\x02\x01\0\0\0\0\0\0";
-        assert_eq!(
-            sample(comparison(), i64::to_le_bytes),
-            [timeval, AFTER_TIMEVAL].concat()
-        );
+        assert_eq!(sample(comparison(), i64::to_le_bytes), [timeval, AFTER_TIMEVAL].concat());
     }
 
     #[test]
     fn a_sample_has_32_bytes_on_32_bit_arm() {
         let timeval = b"\xF0\xB8\x55\x69\x02\x01\0\0";
         let long = |value| (value as i32).to_le_bytes();
-        assert_eq!(
-            sample(comparison(), long),
-            [timeval, AFTER_TIMEVAL].concat()
-        );
+        assert_eq!(sample(comparison(), long), [timeval, AFTER_TIMEVAL].concat());
     }
 
     #[test]

@@ -65,9 +65,7 @@ impl Clock {
     }
 
     fn feed_chrony(&mut self, time: &Timekeeper) {
-        let due = time
-            .comparison()
-            .filter(|_| Instant::now() >= self.next_sample);
+        let due = time.comparison().filter(|_| Instant::now() >= self.next_sample);
         let (Some(chrony), Some(comparison)) = (&self.chrony, due) else {
             return;
         };
@@ -83,8 +81,7 @@ impl Clock {
     }
 
     fn tell_fault(&mut self, irig: &IrigStatus) {
-        self.told_faults
-            .retain(|(_, at)| at.elapsed() < FAULT_LOG_PERIOD);
+        self.told_faults.retain(|(_, at)| at.elapsed() < FAULT_LOG_PERIOD);
         let is_news = |fault: &FrameFault| self.told_faults.iter().all(|(told, _)| told != fault);
         if let Some(fault) = irig.fault.filter(is_news) {
             warn!("an IRIG-B frame is refused: {fault}");
@@ -115,10 +112,7 @@ fn tell_irig(told: &IrigStatus, irig: &IrigStatus) {
         warn!("the IRIG-B source has failed: it gives no good frames");
     }
     if irig.steps != told.steps {
-        warn!(
-            "IRIG-B has stepped the time by {:+.6} s",
-            irig.last_step.as_secs_f64()
-        );
+        warn!("IRIG-B has stepped the time by {:+.6} s", irig.last_step.as_secs_f64());
     }
     if let Some(leap) = irig.leap.filter(|leap| told.leap != Some(*leap)) {
         let verb = if leap.deletes { "deleted" } else { "inserted" };

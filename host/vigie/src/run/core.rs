@@ -72,8 +72,7 @@ impl Core {
             recorder,
             mailbox,
         };
-        core.attach()
-            .with_context(|| format!("cannot use the fabric at {}", options.fabric))?;
+        core.attach().with_context(|| format!("cannot use the fabric at {}", options.fabric))?;
         core.read_transducers();
         core.flush()?;
         Ok(core)
@@ -85,10 +84,7 @@ impl Core {
 
     pub fn run(mut self, messages: &Receiver<Message>) -> Result<()> {
         loop {
-            let due = self
-                .engine
-                .deadline()
-                .map_or(self.next_poll, |due| due.min(self.next_poll));
+            let due = self.engine.deadline().map_or(self.next_poll, |due| due.min(self.next_poll));
             match messages.recv_timeout(due.saturating_duration_since(Instant::now())) {
                 Ok(Message::Interrupt(_cleared_when_dropped)) => self.observe()?,
                 Ok(Message::Call(call)) => self.take_call(call)?,
@@ -111,21 +107,13 @@ impl Core {
         }
         self.clock.poll(self.engine.timekeeper());
         self.read_transducers();
-        self.next_poll = Instant::now()
-            + if self.driver.is_some() {
-                POLL_PERIOD
-            } else {
-                RETRY_PERIOD
-            };
+        self.next_poll =
+            Instant::now() + if self.driver.is_some() { POLL_PERIOD } else { RETRY_PERIOD };
         Ok(())
     }
 
     fn read_transducers(&mut self) {
-        let currents = self
-            .driver
-            .as_ref()
-            .map(Driver::loop_currents)
-            .unwrap_or_default();
+        let currents = self.driver.as_ref().map(Driver::loop_currents).unwrap_or_default();
         self.engine.loop_currents(&currents, now());
     }
 
@@ -142,11 +130,7 @@ impl Core {
             self.engine.memory(),
             on_interrupt,
         )?;
-        info!(
-            "using the fabric at {}, with {} armed",
-            self.address,
-            attachment.armed.len()
-        );
+        info!("using the fabric at {}, with {} armed", self.address, attachment.armed.len());
         // A backlog is stamped once, so it is worth a second's wait. A listener's signal is not.
         if !first.records.is_empty() && self.site.listener.is_none() {
             clock::await_lock(&driver, attachment.clock_hz, self.engine.timekeeper())?;
@@ -157,11 +141,7 @@ impl Core {
     }
 
     fn reattach(&mut self) {
-        let absence = self
-            .attach()
-            .err()
-            .map(|fault| fault.to_string())
-            .unwrap_or_default();
+        let absence = self.attach().err().map(|fault| fault.to_string()).unwrap_or_default();
         if !absence.is_empty() && absence != self.absence {
             error!("the fabric is still lost: {absence}");
         }
@@ -192,33 +172,15 @@ impl Core {
         let now = now();
         let output = self.engine.output(now);
         if let Some(sender) = &mut self.multicast {
-            output
-                .multicast
-                .into_iter()
-                .for_each(|multicast| sender.send(multicast));
+            output.multicast.into_iter().for_each(|multicast| sender.send(multicast));
         }
-        output
-            .entries
-            .iter()
-            .for_each(|(_, entry)| narrate(&self.site, entry));
-        let memory = output
-            .memory
-            .as_ref()
-            .map(serde_json::to_string)
-            .transpose()?;
+        output.entries.iter().for_each(|(_, entry)| narrate(&self.site, entry));
+        let memory = output.memory.as_ref().map(serde_json::to_string).transpose()?;
+        self.recorder.set_clock(now.monotonic, self.engine.time(now));
         self.recorder
-            .set_clock(now.monotonic, self.engine.time(now));
-        self.recorder
-            .record(
-                output.entries,
-                &output.updates,
-                memory.map(|json| (MEMORY, json)).as_slice(),
-            )
+            .record(output.entries, &output.updates, memory.map(|json| (MEMORY, json)).as_slice())
             .context("cannot write the journal; what it lacks waits in the fabric's ring")?;
-        output
-            .operations
-            .into_iter()
-            .try_for_each(|operation| self.perform(operation).map(drop))
+        output.operations.into_iter().try_for_each(|operation| self.perform(operation).map(drop))
     }
 
     fn perform(&mut self, operation: Operation) -> Result<bool> {
@@ -233,16 +195,9 @@ impl Core {
 
     fn take_call(&mut self, call: Call) -> Result<()> {
         match call {
-            Call::Request {
-                origin,
-                request,
-                reply,
-            } => {
+            Call::Request { origin, request, reply } => {
                 let outcome = self.serve(&origin, request)?;
-                let _ = reply.send(Answer {
-                    outcome,
-                    after: self.recorder.head(),
-                });
+                let _ = reply.send(Answer { outcome, after: self.recorder.head() });
             }
             Call::HungUp(origin) => self.engine.hang_up(&origin),
             Call::Overflowed => self.engine.events_lost(now()),

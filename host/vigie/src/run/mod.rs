@@ -42,18 +42,13 @@ pub struct Options {
 
 /// The host's clocks.
 pub fn now() -> Now {
-    Now {
-        monotonic: Instant::now(),
-        system: Timestamp::now(),
-    }
+    Now { monotonic: Instant::now(), system: Timestamp::now() }
 }
 
 pub fn run(options: &Options) -> Result<()> {
     let site = Arc::new(check::load(&options.site)?);
     let log = Log::start(options.trace);
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     // Ports come first: a second appliance started by mistake must fail before it touches the fabric.
     let servers = runtime.block_on(Servers::bind(&site))?;
     let _membership = multicast::join(&site)?;
@@ -78,9 +73,7 @@ pub fn run(options: &Options) -> Result<()> {
     });
     drop(runtime);
     let _ = mailbox.send(Message::Stop);
-    engine
-        .join()
-        .map_err(|_| anyhow!("the engine has crashed"))??;
+    engine.join().map_err(|_| anyhow!("the engine has crashed"))??;
     served
 }
 

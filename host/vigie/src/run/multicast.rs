@@ -20,11 +20,9 @@ pub fn join(site: &Site) -> Result<Option<Socket>> {
     };
     let (group, interface) = (shedding.group, shedding.interface);
     let socket = Socket::new(Domain::IPV4, Type::DGRAM, None)?;
-    socket
-        .join_multicast_v4(&group, &interface)
-        .with_context(|| {
-            format!("cannot join {group} on {interface}; check `interface` in `[shedding]`")
-        })?;
+    socket.join_multicast_v4(&group, &interface).with_context(|| {
+        format!("cannot join {group} on {interface}; check `interface` in `[shedding]`")
+    })?;
     Ok(Some(socket))
 }
 
@@ -59,11 +57,7 @@ impl Sender {
         let mut signal = |cause, ioa| {
             let object = Object::new(ioa, Element::Single(true, Flags::empty()));
             let asdu = Asdu::single(Header::new(cause, self.common_address), object);
-            Apdu::I {
-                send: self.next.advance(),
-                receive: Seq::default(),
-                asdu,
-            }
+            Apdu::I { send: self.next.advance(), receive: Seq::default(), asdu }
         };
         let apdu = match multicast {
             Multicast::Signal(ioa) => signal(Cot::SPONTANEOUS, ioa),
@@ -73,9 +67,7 @@ impl Sender {
         match self.socket.send_to(&apdu.to_octets(), &self.group.into()) {
             Ok(_) => debug!(target: TRACE_TARGET, "{} <- {apdu}", self.group),
             Err(error) => {
-                return self
-                    .failures
-                    .warn(format_args!("cannot multicast {apdu}: {error}"));
+                return self.failures.warn(format_args!("cannot multicast {apdu}: {error}"));
             }
         }
         if let Multicast::Signal(ioa) = multicast {
@@ -87,11 +79,8 @@ impl Sender {
 fn sending_socket(interface: Ipv4Addr, ttl: u32) -> std::io::Result<Socket> {
     let socket = Socket::new(Domain::IPV4, Type::DGRAM, None)?;
     socket.bind(&SocketAddrV4::new(interface, 0).into())?;
-    let (through, ttl) = if interface.is_loopback() {
-        (Ipv4Addr::LOCALHOST, 0)
-    } else {
-        (interface, ttl)
-    };
+    let (through, ttl) =
+        if interface.is_loopback() { (Ipv4Addr::LOCALHOST, 0) } else { (interface, ttl) };
     socket.set_multicast_if_v4(&through)?;
     socket.set_multicast_ttl_v4(ttl)?;
     socket.set_nonblocking(true)?;

@@ -7,12 +7,7 @@ use vigie_site::{Site, Source};
 /// Changes in the plant are left to the journal, unless the log's level is `debug`.
 pub fn narrate(site: &Site, entry: &Entry) {
     match entry {
-        Entry::Change {
-            point,
-            value,
-            quality,
-            ..
-        } => {
+        Entry::Change { point, value, quality, .. } => {
             let point = &site.points[point.0];
             match point.source {
                 Source::Diagnostic(_) => info!("{} is {value}", point.name),
@@ -20,11 +15,7 @@ pub fn narrate(site: &Site, entry: &Entry) {
                 _ => debug!("{} is {value}, with {quality:?}", point.name),
             }
         }
-        Entry::Disarmed {
-            arm_ioa,
-            trigger,
-            reason,
-        } => {
+        Entry::Disarmed { arm_ioa, trigger, reason } => {
             let target = site.targets().find(|target| target.arm_ioa == *arm_ioa);
             let name = target.map_or_else(|| arm_ioa.to_string(), |target| target.name.to_owned());
             info!("{name} is disarmed for {trigger}: {reason}");
@@ -36,16 +27,8 @@ pub fn narrate(site: &Site, entry: &Entry) {
             info!("the unit is reset, with nothing armed")
         }
         Entry::Lost { records } => warn!("the fabric's ring overflowed and lost {records} records"),
-        Entry::Request {
-            origin,
-            request,
-            refusal: None,
-        } => info!("{origin}: {request}"),
-        Entry::Request {
-            origin,
-            request,
-            refusal: Some(refusal),
-        } => {
+        Entry::Request { origin, request, refusal: None } => info!("{origin}: {request}"),
+        Entry::Request { origin, request, refusal: Some(refusal) } => {
             warn!("{origin}: {request}: refused, because {refusal}");
         }
     }

@@ -28,9 +28,8 @@ impl Servers {
 
     pub fn describe(&self) -> io::Result<String> {
         let named = [("DNP3", &self.dnp3), ("IEC 104", &self.iec104)];
-        let bound = named
-            .into_iter()
-            .filter_map(|(name, listener)| Some((name, listener.as_ref()?)));
+        let bound =
+            named.into_iter().filter_map(|(name, listener)| Some((name, listener.as_ref()?)));
         bound
             .map(|(name, listener)| Ok(format!(", {name} on {}", listener.local_addr()?)))
             .collect()
@@ -55,10 +54,9 @@ async fn listen(table: &str, address: Option<SocketAddr>) -> Result<Option<TcpLi
     };
     TcpListener::bind(address).await.map(Some).map_err(|error| {
         let (cause, remedy) = match error.kind() {
-            io::ErrorKind::AddrInUse => (
-                "the port is already in use".into(),
-                "Stop the program that has it, or change",
-            ),
+            io::ErrorKind::AddrInUse => {
+                ("the port is already in use".into(), "Stop the program that has it, or change")
+            }
             io::ErrorKind::AddrNotAvailable => {
                 ("this machine has no such address".into(), "Correct")
             }

@@ -19,13 +19,7 @@ fn one_page() -> (UioBus, File) {
 fn interrupt() -> (UioInterrupt, UnixStream) {
     let (device, kernel) = UnixStream::pair().unwrap();
     let device = OwnedFd::from(device).into();
-    (
-        UioInterrupt {
-            path: "uio".into(),
-            device,
-        },
-        kernel,
-    )
+    (UioInterrupt { path: "uio".into(), device }, kernel)
 }
 
 #[test]
@@ -45,14 +39,8 @@ fn words_reach_the_device_at_their_byte_offsets() {
 fn a_misaligned_or_outside_access_is_refused() {
     let (bus, _file) = one_page();
     for offset in [2, 4093, 4096, u32::MAX - 3] {
-        assert_eq!(
-            bus.read(offset).unwrap_err().kind(),
-            ErrorKind::InvalidInput
-        );
-        assert_eq!(
-            bus.write(offset, 0).unwrap_err().kind(),
-            ErrorKind::InvalidInput
-        );
+        assert_eq!(bus.read(offset).unwrap_err().kind(), ErrorKind::InvalidInput);
+        assert_eq!(bus.write(offset, 0).unwrap_err().kind(), ErrorKind::InvalidInput);
     }
     assert!(bus.read_block(4092, &mut [0; 2]).is_err());
 }
@@ -70,10 +58,7 @@ fn the_size_comes_from_sysfs_and_a_wrong_path_is_explained() {
 
     assert_eq!(size.unwrap().get(), 65_536);
     assert!(plain.contains("not a UIO device"), "{plain}");
-    assert!(
-        missing.contains("uio9") && missing.contains("device tree"),
-        "{missing}"
-    );
+    assert!(missing.contains("uio9") && missing.contains("device tree"), "{missing}");
 }
 
 #[test]

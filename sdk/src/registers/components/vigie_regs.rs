@@ -57,10 +57,7 @@ impl VigieRegs<'static> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr(ptr: *mut ()) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io: &peakrdl_rust::io::PtrIO,
-        }
+        Self { ptr: ptr.cast::<u8>(), io: &peakrdl_rust::io::PtrIO }
     }
 }
 
@@ -75,10 +72,7 @@ impl<'io, IO> VigieRegs<'io, IO> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr_with(ptr: *mut (), io: &'io IO) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io,
-        }
+        Self { ptr: ptr.cast::<u8>(), io }
     }
 
     #[inline(always)]

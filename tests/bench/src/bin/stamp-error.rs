@@ -33,11 +33,7 @@ const END_S: f64 = 4.7;
 const EDGE_SPACING_S: f64 = 0.005_000_007_3;
 
 fn error_ns(stamp: Stamp, seconds: f64) -> u64 {
-    stamp
-        .utc
-        .duration_since(after(START, seconds))
-        .as_nanos()
-        .unsigned_abs() as u64
+    stamp.utc.duration_since(after(START, seconds)).as_nanos().unsigned_abs() as u64
 }
 
 /// The errors of the stamps that claim a lock, and of those that claim holdover.
@@ -49,8 +45,7 @@ fn simulate(ppm: f64) -> Result<[Vec<u64>; 2]> {
     rig.play_irig(&[Cell::Marker]);
     let origin = rig.irig().end().ceil() + PHASE;
     for second in [0.0, 1.0] {
-        rig.irig()
-            .play_from(origin, &frame_at(after(START, second)).cells());
+        rig.irig().play_from(origin, &frame_at(after(START, second)).cells());
     }
 
     let (mut locked, mut holdover) = (Vec::new(), Vec::new());
@@ -89,9 +84,7 @@ fn compute(holdover_s: u32, shift_ppm: f64) -> u64 {
         unit.wait(holdover_s.into());
         error_ns(unit.stamp(unit.seconds), unit.seconds)
     };
-    let cases = PPMS
-        .into_iter()
-        .flat_map(|ppm| (0..200).map(move |step| (ppm, step)));
+    let cases = PPMS.into_iter().flat_map(|ppm| (0..200).map(move |step| (ppm, step)));
     cases.map(error).max().unwrap_or_default()
 }
 
@@ -113,9 +106,7 @@ fn main() -> Result<()> {
     let outcomes = [
         simulate(fast)?,
         simulate(exact)?,
-        other_thread
-            .join()
-            .map_err(|_| anyhow!("a run has crashed"))??,
+        other_thread.join().map_err(|_| anyhow!("a run has crashed"))??,
     ];
 
     println!(" ppm  Locked edges  Worst ns  Holdover edges  Worst ns");
@@ -142,9 +133,6 @@ fn main() -> Result<()> {
     });
     fs::create_dir_all(FOLDER)?;
     fs::write(format!("{FOLDER}/time.json"), format!("{report:#}\n"))?;
-    ensure!(
-        overall <= LIMIT_NS,
-        "{overall} ns is over the limit of {LIMIT_NS}"
-    );
+    ensure!(overall <= LIMIT_NS, "{overall} ns is over the limit of {LIMIT_NS}");
     Ok(())
 }

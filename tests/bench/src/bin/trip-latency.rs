@@ -28,24 +28,12 @@ fn shapes(key: Key, wire: Wire) -> [(UdpFrame, Wire); 4] {
     values[MAX_SEQUENCE - 1] = ON;
     let first_ioa = ioa + 1 - MAX_SEQUENCE as u32;
 
-    let longest = UdpFrame {
-        vlan: Some(7),
-        ip_options: vec![1; 40],
-        ..frames::separate(key, &objects)
-    };
-    let tagged = UdpFrame {
-        vlan: Some(7),
-        ..frames::datagram(key)
-    };
+    let longest =
+        UdpFrame { vlan: Some(7), ip_options: vec![1; 40], ..frames::separate(key, &objects) };
+    let tagged = UdpFrame { vlan: Some(7), ..frames::datagram(key) };
     [
         (frames::datagram(key), wire),
-        (
-            tagged,
-            Wire {
-                toggling_nibbles: 6,
-                ..wire
-            },
-        ),
+        (tagged, Wire { toggling_nibbles: 6, ..wire }),
         (longest, wire),
         (frames::sequence(key, first_ioa, &values), wire),
     ]
@@ -61,14 +49,8 @@ fn trip(bench: &Bench, cell: Cell, frame: &UdpFrame, wire: Wire) -> Result<u64> 
     let ([played], [edge]) = (&played[..], &edges[..]) else {
         bail!("{cell} should have moved one relay, and made {edges:?}");
     };
-    ensure!(
-        edge.closed && edge.relay == cell.target().index(),
-        "{cell} made {edge:?}"
-    );
-    ensure!(
-        edge.cycle > played.last_dibit,
-        "{cell} tripped before the frame ended"
-    );
+    ensure!(edge.closed && edge.relay == cell.target().index(), "{cell} made {edge:?}");
+    ensure!(edge.cycle > played.last_dibit, "{cell} tripped before the frame ended");
     ensure!(bench.ended() == [cell], "{cell} did not end alone");
     bench.restore();
     Ok(edge.cycle - played.last_dibit)
@@ -117,9 +99,6 @@ fn main() -> Result<()> {
     let report = json!({ "trip_cycles_worst": overall, "limit": LIMIT_CYCLES, "runs": runs });
     fs::create_dir_all(FOLDER)?;
     fs::write(format!("{FOLDER}/trip.json"), format!("{report:#}\n"))?;
-    ensure!(
-        overall <= LIMIT_CYCLES,
-        "{overall} cycles is over the limit of {LIMIT_CYCLES}"
-    );
+    ensure!(overall <= LIMIT_CYCLES, "{overall} cycles is over the limit of {LIMIT_CYCLES}");
     Ok(())
 }

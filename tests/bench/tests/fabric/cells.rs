@@ -35,24 +35,15 @@ fn at_each_cycle_of_a_trip(mut race: impl FnMut(&Bench, Cell)) {
 fn a_full_matrix_reads_back_and_each_cell_trips_alone() {
     let bench = Bench::shedding(Clock::Board);
     for cell in Cell::all() {
-        assert_eq!(
-            bench.cells().occupancy().unwrap().first_free(cell.target()),
-            Some(cell)
-        );
+        assert_eq!(bench.cells().occupancy().unwrap().first_free(cell.target()), Some(cell));
         bench.arm(cell, own_key(cell));
     }
-    assert_eq!(
-        bench.cells().occupancy().unwrap().first_free(Target::TEST),
-        None
-    );
+    assert_eq!(bench.cells().occupancy().unwrap().first_free(Target::TEST), None);
 
     for cell in Cell::all() {
         assert!(matches!(bench.state(cell), CellState::Armed { key, .. } if key == own_key(cell)));
         assert_eq!(bench.send(&trip(own_key(cell))), Outcome::Tripped);
-        assert_eq!(
-            (bench.ended(), bench.rig().relays()),
-            (vec![cell], 1 << cell.target().index())
-        );
+        assert_eq!((bench.ended(), bench.rig().relays()), (vec![cell], 1 << cell.target().index()));
         bench.restore();
     }
     assert_eq!(bench.cells().occupancy(), Ok(Default::default()));
@@ -69,10 +60,7 @@ fn a_tripped_cell_keeps_its_key_and_stamp_and_ignores_repeats() {
     assert_eq!(bench.rig().relay_closings()[4], 1);
     assert_eq!(
         bench.state(cell),
-        CellState::Ended {
-            key: key(1),
-            reason: EndReason::Tripped { at }
-        }
+        CellState::Ended { key: key(1), reason: EndReason::Tripped { at } }
     );
 }
 
@@ -86,21 +74,14 @@ fn each_call_acts_only_on_its_own_state() {
 
     bench.arm(cell, key(1));
     for change in [cells.arm(cell, key(2), 0), cells.free(cell)] {
-        assert!(matches!(
-            change,
-            Ok(Change::Refused(CellState::Armed { .. }))
-        ));
+        assert!(matches!(change, Ok(Change::Refused(CellState::Armed { .. }))));
     }
     bench.wait_ms(10);
     assert_eq!(bench.send(&trip(key(2))), Outcome::NotArmed);
     assert_eq!(bench.send(&trip(key(1))), Outcome::Tripped);
 
     let ended = bench.state(cell);
-    for change in [
-        cells.arm(cell, key(2), 5),
-        cells.refresh(cell, 5),
-        cells.disarm(cell),
-    ] {
+    for change in [cells.arm(cell, key(2), 5), cells.refresh(cell, 5), cells.disarm(cell)] {
         assert_eq!(change, Ok(Change::Refused(ended)));
     }
     assert_eq!(cells.free(cell), Ok(Change::Done));
@@ -124,13 +105,9 @@ fn a_target_without_a_relay_is_neither_armed_nor_tripped() {
 #[test]
 fn a_partial_write_or_a_cell_that_does_not_exist_arms_nothing() {
     let bench = Bench::shedding(Clock::Live);
-    let mut staging = writes_of(bench.rig(), |host| {
-        host.cells().arm(cell(4, 0), key(1), HOUR_MS)
-    });
+    let mut staging = writes_of(bench.rig(), |host| host.cells().arm(cell(4, 0), key(1), HOUR_MS));
     let (offset, command) = staging.pop().unwrap();
-    staging
-        .iter()
-        .for_each(|&(at, value)| bench.rig().write(at, value).unwrap());
+    staging.iter().for_each(|&(at, value)| bench.rig().write(at, value).unwrap());
     bench.rig().write_strobed(offset, command, 0b0111).unwrap();
     for beyond in 1..4 {
         bench.rig().write(offset, command + (beyond << 8)).unwrap();
@@ -141,29 +118,14 @@ fn a_partial_write_or_a_cell_that_does_not_exist_arms_nothing() {
 #[test]
 fn a_cell_times_out_by_itself() {
     let (bench, brief, lasting) = (Bench::shedding(Clock::Live), cell(4, 63), cell(0, 0));
-    assert_eq!(
-        bench.cells().arm(lasting, key(2), u32::MAX),
-        Ok(Change::Done)
-    );
+    assert_eq!(bench.cells().arm(lasting, key(2), u32::MAX), Ok(Change::Done));
     assert_eq!(bench.cells().arm(brief, key(1), 100), Ok(Change::Done));
     bench.wait_ms(99);
-    assert!(matches!(
-        bench.state(brief),
-        CellState::Armed {
-            remaining_ms: 0..=1,
-            ..
-        }
-    ));
+    assert!(matches!(bench.state(brief), CellState::Armed { remaining_ms: 0..=1, .. }));
 
     bench.wait_ms(5);
     assert_eq!(bench.send(&trip(key(1))), Outcome::NotArmed);
-    assert_eq!(
-        bench.state(brief),
-        CellState::Ended {
-            key: key(1),
-            reason: EndReason::TimedOut
-        }
-    );
+    assert_eq!(bench.state(brief), CellState::Ended { key: key(1), reason: EndReason::TimedOut });
     assert!(
         matches!(bench.state(lasting), CellState::Armed { remaining_ms, .. } if u32::MAX - remaining_ms < 110)
     );
@@ -197,10 +159,7 @@ fn a_refresh_restarts_the_lifetime() {
 fn only_the_cells_of_a_silent_listener_end() {
     let bench = Bench::shedding(Clock::Live);
     bench.supervise(90);
-    let silent = Key {
-        listener: Ipv4Addr::new(10, 20, 30, 41),
-        ..key(1)
-    };
+    let silent = Key { listener: Ipv4Addr::new(10, 20, 30, 41), ..key(1) };
     let (quiet, chatty): (Vec<_>, Vec<_>) = Cell::all().partition(|cell| cell.index() == 40);
     chatty.iter().for_each(|&cell| bench.arm(cell, key(1)));
     let mut damaged = UdpFrame::new(silent.listener, TESTFR_ACT).to_bytes();
@@ -208,10 +167,7 @@ fn only_the_cells_of_a_silent_listener_end() {
     bench.send(&UdpFrame::new(LISTENER, TESTFR_ACT).to_bytes());
     quiet.iter().for_each(|&cell| bench.arm(cell, silent));
 
-    let lives = [
-        UdpFrame::new(LISTENER, TESTFR_ACT),
-        frames::datagram(key(99)),
-    ];
+    let lives = [UdpFrame::new(LISTENER, TESTFR_ACT), frames::datagram(key(99))];
     for life in lives.iter().cycle().take(4) {
         bench.wait_ms(70);
         bench.send(&life.to_bytes());
@@ -220,10 +176,7 @@ fn only_the_cells_of_a_silent_listener_end() {
     assert_eq!(bench.ended(), quiet);
     assert_eq!(
         bench.state(quiet[0]),
-        CellState::Ended {
-            key: silent,
-            reason: EndReason::ListenerSilent
-        }
+        CellState::Ended { key: silent, reason: EndReason::ListenerSilent }
     );
 
     bench.wait_ms(100);
@@ -258,10 +211,7 @@ fn a_disarm_either_prevents_the_trip_or_reports_it() {
     at_each_cycle_of_a_trip(|bench, cell| {
         let in_time = bench.cells().disarm(cell).unwrap() == Change::Done;
         bench.finish_frames();
-        assert_eq!(
-            (tripped(bench, cell), bench.rig().relay(1)),
-            (!in_time, !in_time)
-        );
+        assert_eq!((tripped(bench, cell), bench.rig().relay(1)), (!in_time, !in_time));
         prevented += u64::from(in_time);
     });
     assert!(0 < prevented && prevented < FRAME_CYCLES);
@@ -296,9 +246,6 @@ fn a_reset_leaves_nothing_armed_or_closed() {
     bench.arm(cell(1, 0), key(2));
     bench.send(&trip(key(1)));
     bench.rig().reset();
-    assert_eq!(
-        (bench.cells().occupancy(), bench.rig().relays()),
-        (Ok(Default::default()), 0)
-    );
+    assert_eq!((bench.cells().occupancy(), bench.rig().relays()), (Ok(Default::default()), 0));
     assert_eq!(bench.send(&trip(key(2))), Outcome::Disabled);
 }

@@ -12,11 +12,7 @@ impl Bus for Altered {
     type Error = BusError;
 
     fn read(&self, offset: u32) -> Result<u32, BusError> {
-        if offset == self.1 {
-            Ok(self.2)
-        } else {
-            self.0.read(offset)
-        }
+        if offset == self.1 { Ok(self.2) } else { self.0.read(offset) }
     }
 
     fn write(&self, _: u32, _: u32) -> Result<(), BusError> {
@@ -25,19 +21,14 @@ impl Bus for Altered {
 }
 
 fn refusal(offset: u32, value: u32) -> Error<BusError> {
-    Fabric::new(Altered(Rig::new(Clock::Live), offset, value))
-        .err()
-        .unwrap()
+    Fabric::new(Altered(Rig::new(Clock::Live), offset, value)).err().unwrap()
 }
 
 #[test]
 fn the_fabric_tells_its_clock_rate() {
     let bench = Bench::on(Rig::new(Clock::Board));
     assert_eq!(bench.identity().clock_hz, 50_000_000);
-    assert_eq!(
-        bench.between(Ticks(10), Ticks(75_000_011)),
-        Duration::new(1, 500_000_020)
-    );
+    assert_eq!(bench.between(Ticks(10), Ticks(75_000_011)), Duration::new(1, 500_000_020));
 }
 
 #[test]
@@ -68,10 +59,7 @@ fn the_epoch_lasts_until_the_fabric_is_reset() {
     let bench = Bench::slow();
     assert_eq!(bench.epoch(), Ok(0));
     bench.set_epoch(0x0123_4567_89AB_CDEF).unwrap();
-    assert_eq!(
-        Fabric::new(bench.rig()).unwrap().epoch(),
-        Ok(0x0123_4567_89AB_CDEF)
-    );
+    assert_eq!(Fabric::new(bench.rig()).unwrap().epoch(), Ok(0x0123_4567_89AB_CDEF));
     bench.rig().reset();
     assert_eq!(bench.epoch(), Ok(0));
 }
@@ -83,10 +71,7 @@ fn every_address_is_answered_and_stray_writes_move_no_relay() {
     for value in [0, u32::MAX] {
         for offset in (0..0x1_0000).step_by(4) {
             for answer in [rig.write(offset, value), rig.read(offset).map(drop)] {
-                assert!(
-                    matches!(answer, Ok(()) | Err(BusError::Refused { .. })),
-                    "{answer:?}"
-                );
+                assert!(matches!(answer, Ok(()) | Err(BusError::Refused { .. })), "{answer:?}");
             }
         }
     }
@@ -98,11 +83,7 @@ fn every_address_is_answered_and_stray_writes_move_no_relay() {
 fn a_slow_master_is_served_too() {
     for (address, data, response) in [(5, 0, 0), (0, 5, 0), (0, 0, 5), (2, 7, 3)] {
         let bench = Bench::shedding(Clock::Live);
-        bench.rig().set_axi_delays(AxiDelays {
-            address,
-            data,
-            response,
-        });
+        bench.rig().set_axi_delays(AxiDelays { address, data, response });
         bench.arm(cell(0, 0), key(1));
         bench.relays().close(relay(9)).unwrap();
         assert_eq!(bench.events().len(), 1);

@@ -6,23 +6,11 @@ use vigie_sdk::ring::Event;
 use vigie_sdk::{Input, InputSet};
 
 const PIN: usize = 7;
-const CHATTER: Option<Chatter> = Some(Chatter {
-    limit: 3,
-    window_ms: 100,
-});
+const CHATTER: Option<Chatter> = Some(Chatter { limit: 3, window_ms: 100 });
 
 fn filtered(debounce_ms: u16, chatter: Option<Chatter>) -> Bench {
     let bench = Bench::slow();
-    bench
-        .inputs()
-        .configure(
-            input(PIN),
-            InputSettings {
-                debounce_ms,
-                chatter,
-            },
-        )
-        .unwrap();
+    bench.inputs().configure(input(PIN), InputSettings { debounce_ms, chatter }).unwrap();
     bench
 }
 
@@ -34,10 +22,7 @@ fn toggle(bench: &Bench, times: usize, every_ms: u64) {
 }
 
 fn changed(high: bool) -> Event {
-    Event::InputChanged {
-        input: input(PIN),
-        high,
-    }
+    Event::InputChanged { input: input(PIN), high }
 }
 
 #[test]
@@ -58,9 +43,7 @@ fn all_inputs_changing_in_one_cycle_give_32_records_with_one_stamp() {
     assert!(records.iter().all(|record| record.stamp == edge));
     for input in Input::all() {
         assert!(
-            records
-                .iter()
-                .any(|record| record.event == Event::InputChanged { input, high: true })
+            records.iter().any(|record| record.event == Event::InputChanged { input, high: true })
         );
     }
 }
@@ -75,16 +58,9 @@ fn the_stamp_is_exact_wherever_the_round_stands() {
         bench.rig().step(66);
         let fall = bench.instant();
         bench.rig().set_input(PIN, false);
-        let seen: Vec<_> = bench
-            .drain()
-            .iter()
-            .map(|record| (record.stamp, record.event))
-            .collect();
-        assert_eq!(
-            seen,
-            [(rise, changed(true)), (fall, changed(false))],
-            "phase {phase}"
-        );
+        let seen: Vec<_> =
+            bench.drain().iter().map(|record| (record.stamp, record.event)).collect();
+        assert_eq!(seen, [(rise, changed(true)), (fall, changed(false))], "phase {phase}");
     }
 }
 
@@ -98,10 +74,7 @@ fn a_bouncing_contact_gives_one_record_with_its_first_edge() {
     bench.wait_ms(2);
     let records = bench.drain();
     assert_eq!(records.len(), 1);
-    assert_eq!(
-        (records[0].stamp, records[0].event),
-        (first_edge, changed(true))
-    );
+    assert_eq!((records[0].stamp, records[0].event), (first_edge, changed(true)));
 }
 
 #[test]
@@ -123,10 +96,8 @@ fn a_pulse_no_longer_than_the_debounce_leaves_no_trace() {
 fn each_input_has_its_own_debounce() {
     let bench = Bench::slow();
     for input in Input::all() {
-        let settings = InputSettings {
-            debounce_ms: 4 * (32 - input.index() as u16),
-            chatter: None,
-        };
+        let settings =
+            InputSettings { debounce_ms: 4 * (32 - input.index() as u16), chatter: None };
         bench.inputs().configure(input, settings).unwrap();
     }
     bench.rig().set_inputs(u32::MAX);
@@ -148,13 +119,7 @@ fn the_longest_debounce_ends() {
 fn settings_read_back_until_a_reset() {
     let bench = filtered(1234, CHATTER);
     let read = |index| bench.inputs().settings(input(index)).unwrap();
-    assert_eq!(
-        read(PIN),
-        InputSettings {
-            debounce_ms: 1234,
-            chatter: CHATTER
-        }
-    );
+    assert_eq!(read(PIN), InputSettings { debounce_ms: 1234, chatter: CHATTER });
     assert_eq!(read(PIN + 1), InputSettings::default());
     bench.rig().reset();
     assert_eq!(read(PIN), InputSettings::default());
@@ -169,25 +134,16 @@ fn chatter_is_suppressed_and_ends_with_the_right_level() {
         let input = input(PIN);
         toggle(&bench, toggles, 10);
         let started = Event::ChatterStarted { input, high: false };
-        assert_eq!(
-            bench.events(),
-            [changed(true), changed(false), changed(true), started]
-        );
+        assert_eq!(bench.events(), [changed(true), changed(false), changed(true), started]);
 
         bench.wait_ms(85);
         let during = bench.ring().snapshot().unwrap();
-        assert_eq!(
-            (during.chattering, during.levels),
-            (InputSet(1 << PIN), InputSet(0))
-        );
+        assert_eq!((during.chattering, during.levels), (InputSet(1 << PIN), InputSet(0)));
 
         bench.wait_ms(10);
         assert_eq!(bench.events(), [Event::ChatterEnded { input, high }]);
         let after = bench.ring().snapshot().unwrap();
-        assert_eq!(
-            (after.chattering, after.levels.contains(input)),
-            (InputSet(0), high)
-        );
+        assert_eq!((after.chattering, after.levels.contains(input)), (InputSet(0), high));
 
         toggle(&bench, 1, 5);
         assert_eq!(bench.events(), [changed(!high)]);
@@ -206,17 +162,8 @@ fn turning_suppression_off_ends_chatter() {
     let bench = filtered(0, CHATTER);
     toggle(&bench, 9, 2);
     bench.drain();
-    bench
-        .inputs()
-        .configure(input(PIN), InputSettings::default())
-        .unwrap();
-    assert_eq!(
-        bench.events(),
-        [Event::ChatterEnded {
-            input: input(PIN),
-            high: true
-        }]
-    );
+    bench.inputs().configure(input(PIN), InputSettings::default()).unwrap();
+    assert_eq!(bench.events(), [Event::ChatterEnded { input: input(PIN), high: true }]);
 }
 
 #[test]

@@ -30,56 +30,29 @@ fn assert_raises(cause: Causes, provoke: impl Fn(&Bench)) {
 
 #[test]
 fn a_record_interrupts() {
-    assert_raises(
-        Causes {
-            record: true,
-            ..Causes::NONE
-        },
-        |bench| bench.rig().set_input(0, true),
-    );
+    assert_raises(Causes { record: true, ..Causes::NONE }, |bench| bench.rig().set_input(0, true));
 }
 
 #[test]
 fn a_time_out_interrupts() {
-    assert_raises(
-        Causes {
-            cell_ended: true,
-            ..Causes::NONE
-        },
-        |bench| {
-            assert_eq!(bench.cells().arm(cell(0, 0), key(1), 1), Ok(Change::Done));
-        },
-    );
+    assert_raises(Causes { cell_ended: true, ..Causes::NONE }, |bench| {
+        assert_eq!(bench.cells().arm(cell(0, 0), key(1), 1), Ok(Change::Done));
+    });
 }
 
 #[test]
 fn a_trip_interrupts() {
-    assert_raises(
-        Causes {
-            record: true,
-            cell_ended: true,
-            ..Causes::NONE
-        },
-        |bench| {
-            bench.arm(cell(0, 0), key(1));
-            bench.send(&frames::trip(key(1)));
-        },
-    );
+    assert_raises(Causes { record: true, cell_ended: true, ..Causes::NONE }, |bench| {
+        bench.arm(cell(0, 0), key(1));
+        bench.send(&frames::trip(key(1)));
+    });
 }
 
 #[test]
 fn an_irig_frame_interrupts() {
-    assert_raises(
-        Causes {
-            irig_frame: true,
-            ..Causes::NONE
-        },
-        |bench| {
-            bench.rig().play_irig(&[Cell::Marker]);
-            bench
-                .rig()
-                .play_irig(&Frame::at(jiff::civil::date(2027, 1, 1).at(0, 0, 0, 0)).cells());
-            bench.rig().finish_irig();
-        },
-    );
+    assert_raises(Causes { irig_frame: true, ..Causes::NONE }, |bench| {
+        bench.rig().play_irig(&[Cell::Marker]);
+        bench.rig().play_irig(&Frame::at(jiff::civil::date(2027, 1, 1).at(0, 0, 0, 0)).cells());
+        bench.rig().finish_irig();
+    });
 }

@@ -25,9 +25,7 @@ fn play(bench: &Bench, cells: &[Cell], sequence: u32) -> Option<IrigFrame> {
     Some(IrigFrame {
         sequence,
         on_time: bench.ticks_at(on_time),
-        cells: cells
-            .iter()
-            .rfold(0, |bits, &cell| bits << 1 | u128::from(cell == Cell::One)),
+        cells: cells.iter().rfold(0, |bits, &cell| bits << 1 | u128::from(cell == Cell::One)),
     })
 }
 
@@ -58,14 +56,8 @@ fn each_frame_comes_with_its_cells_and_its_on_time_edge() {
         assert_eq!(latest(&bench), sent);
     }
     let line = bench.irig().line().unwrap();
-    assert_eq!(
-        [line.bad_widths, line.bad_periods, line.bad_markers],
-        [0; 3]
-    );
-    assert!(
-        line.rises == 100 && (266..500).contains(&line.high_ms),
-        "{line:?}"
-    );
+    assert_eq!([line.bad_widths, line.bad_periods, line.bad_markers], [0; 3]);
+    assert!(line.rises == 100 && (266..500).contains(&line.high_ms), "{line:?}");
     assert_eq!(bench.events(), []);
 }
 
@@ -75,19 +67,12 @@ fn a_frame_is_not_torn_by_the_next() {
     let first = play(&bench, &frame(7), 1);
     let mut inverse = frame(7);
     for cell in inverse.iter_mut().filter(|cell| **cell != Cell::Marker) {
-        *cell = if *cell == Cell::One {
-            Cell::Zero
-        } else {
-            Cell::One
-        };
+        *cell = if *cell == Cell::One { Cell::Zero } else { Cell::One };
     }
     bench.rig().play_irig(&inverse);
     bench.wait_ms(997);
     // Slow enough for the next frame to land inside the read.
-    let delays = vigie_rig::AxiDelays {
-        address: 100,
-        ..Default::default()
-    };
+    let delays = vigie_rig::AxiDelays { address: 100, ..Default::default() };
     bench.rig().set_axi_delays(delays);
     assert_eq!(latest(&bench), first);
     assert_eq!(latest(&bench).unwrap().sequence, 2);
@@ -114,38 +99,20 @@ fn a_bad_width_refuses_the_frame() {
 
 #[test]
 fn a_stray_or_missing_marker_refuses_the_frame() {
-    assert_eq!(
-        assert_refused_then_recovers(|cells| cells[44] = Cell::Marker),
-        [0, 0, 1]
-    );
-    assert_eq!(
-        assert_refused_then_recovers(|cells| cells[89] = Cell::Zero),
-        [0, 0, 1]
-    );
-    assert_eq!(
-        assert_refused_then_recovers(|cells| cells[50] = Cell::Marker),
-        [0, 0, 2]
-    );
+    assert_eq!(assert_refused_then_recovers(|cells| cells[44] = Cell::Marker), [0, 0, 1]);
+    assert_eq!(assert_refused_then_recovers(|cells| cells[89] = Cell::Zero), [0, 0, 1]);
+    assert_eq!(assert_refused_then_recovers(|cells| cells[50] = Cell::Marker), [0, 0, 2]);
 }
 
 #[test]
 fn a_slipped_cell_is_exposed_within_its_frame() {
-    assert_eq!(
-        assert_refused_then_recovers(|cells| _ = cells.remove(95)),
-        [0, 0, 1]
-    );
-    assert_eq!(
-        assert_refused_then_recovers(|cells| cells.insert(95, Cell::One)),
-        [0, 0, 1]
-    );
+    assert_eq!(assert_refused_then_recovers(|cells| _ = cells.remove(95)), [0, 0, 1]);
+    assert_eq!(assert_refused_then_recovers(|cells| cells.insert(95, Cell::One)), [0, 0, 1]);
 }
 
 #[test]
 fn a_pause_refuses_the_frame() {
-    assert_eq!(
-        assert_refused_then_recovers(|cells| cells[42] = pulse(2_000, 9_000)),
-        [0, 1, 0]
-    );
+    assert_eq!(assert_refused_then_recovers(|cells| cells[42] = pulse(2_000, 9_000)), [0, 1, 0]);
 }
 
 #[test]

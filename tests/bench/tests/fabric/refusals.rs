@@ -78,11 +78,7 @@ fn a_receive_error_anywhere_refuses_the_frame() {
     let bench = armed();
     for speed in [Speed::Mbit100, Speed::Mbit10] {
         for byte in 0..64 {
-            let wire = Wire {
-                error_at_byte: Some(byte),
-                toggling_nibbles: 4,
-                ..bench.link(speed)
-            };
+            let wire = Wire { error_at_byte: Some(byte), toggling_nibbles: 4, ..bench.link(speed) };
             assert_eq!(bench.send_on(&trip(key(1)), wire), Outcome::ReceiveError);
         }
     }
@@ -124,10 +120,7 @@ fn a_bad_ip_header_is_refused() {
     };
     assert_eq!(starting(0x45), trip(key(1)));
     let bad_sum = altered(|frame| frame.ip_checksum = Some(0x1234));
-    assert_refused(
-        Outcome::BadIpHeader,
-        [bad_sum, starting(0x65), starting(0x44), starting(0x40)],
-    );
+    assert_refused(Outcome::BadIpHeader, [bad_sum, starting(0x65), starting(0x44), starting(0x40)]);
 }
 
 #[test]
@@ -180,33 +173,20 @@ fn a_datagram_must_be_exactly_one_apdu() {
         information(0, &[1, 0, 3, 0, 2, 1]),
     ];
     let framed = payloads.map(|payload| UdpFrame::new(LISTENER, payload).to_bytes());
-    let edited = [
-        set(0, 0x69),
-        set(1, 13),
-        set(1, 15),
-        set(2, 0x43),
-        set(7, 2),
-        set(7, 0x82),
-        too_long,
-    ];
+    let edited =
+        [set(0, 0x69), set(1, 13), set(1, 15), set(2, 0x43), set(7, 2), set(7, 0x82), too_long];
     assert_refused(Outcome::BadApdu, framed.into_iter().chain(edited));
 }
 
 #[test]
 fn a_test_frame_moves_nothing() {
-    assert_refused(
-        Outcome::KeepAlive,
-        [UdpFrame::new(LISTENER, TESTFR_ACT).to_bytes()],
-    );
+    assert_refused(Outcome::KeepAlive, [UdpFrame::new(LISTENER, TESTFR_ACT).to_bytes()]);
 }
 
 #[test]
 fn only_type_1_trips() {
     let others = (0..=255).filter(|&type_id| type_id != 1);
-    assert_refused(
-        Outcome::OtherType,
-        others.map(|id| carrying(|signal| signal.type_id = id)),
-    );
+    assert_refused(Outcome::OtherType, others.map(|id| carrying(|signal| signal.type_id = id)));
 }
 
 #[test]
@@ -221,48 +201,28 @@ fn only_causes_2_and_3_trip_and_only_without_flags() {
 #[test]
 fn an_off_or_a_quality_flag_never_trips() {
     let values = [0x00, 0x02, 0x11, 0x21, 0x41, 0x81];
-    assert_refused(
-        Outcome::NotOn,
-        values.map(|siq| carrying(|signal| signal.siq = siq)),
-    );
+    assert_refused(Outcome::NotOn, values.map(|siq| carrying(|signal| signal.siq = siq)));
 }
 
 #[test]
 fn every_bit_of_the_key_must_match() {
     let key = key(1);
-    let listeners = (0..32).map(|bit| Key {
-        listener: Ipv4Addr::from_bits(LISTENER.to_bits() ^ 1 << bit),
-        ..key
-    });
-    let stations = (0..16).map(|bit| Key {
-        common_address: key.common_address ^ 1 << bit,
-        ..key
-    });
-    let objects = (0..24).map(|bit| Key {
-        ioa: Ioa::new(1 ^ 1 << bit).unwrap(),
-        ..key
-    });
-    assert_refused(
-        Outcome::NotArmed,
-        listeners.chain(stations).chain(objects).map(trip),
-    );
+    let listeners = (0..32)
+        .map(|bit| Key { listener: Ipv4Addr::from_bits(LISTENER.to_bits() ^ 1 << bit), ..key });
+    let stations = (0..16).map(|bit| Key { common_address: key.common_address ^ 1 << bit, ..key });
+    let objects = (0..24).map(|bit| Key { ioa: Ioa::new(1 ^ 1 << bit).unwrap(), ..key });
+    assert_refused(Outcome::NotArmed, listeners.chain(stations).chain(objects).map(trip));
 }
 
 #[test]
 fn a_sequence_does_not_wrap_past_the_last_address() {
-    assert_refused(
-        Outcome::NotArmed,
-        [frames::sequence(key(1), 0xFF_FFFF, &[ON; 4]).to_bytes()],
-    );
+    assert_refused(Outcome::NotArmed, [frames::sequence(key(1), 0xFF_FFFF, &[ON; 4]).to_bytes()]);
 }
 
 #[test]
 fn a_matcher_that_is_off_moves_nothing() {
     let bench = armed();
-    bench.listen(MatcherSettings {
-        enabled: false,
-        ..MATCHER
-    });
+    bench.listen(MatcherSettings { enabled: false, ..MATCHER });
     assert_eq!(bench.send(&trip(key(1))), Outcome::Disabled);
     assert_unmoved(&bench);
 }
@@ -270,10 +230,7 @@ fn a_matcher_that_is_off_moves_nothing() {
 #[test]
 fn a_frame_at_the_wrong_speed_moves_nothing() {
     let bench = armed();
-    for (setting, actual) in [
-        (Speed::Mbit100, Speed::Mbit10),
-        (Speed::Mbit10, Speed::Mbit100),
-    ] {
+    for (setting, actual) in [(Speed::Mbit100, Speed::Mbit10), (Speed::Mbit10, Speed::Mbit100)] {
         bench.link(setting);
         bench.send_on(&trip(key(1)), Wire::at(actual));
     }
@@ -282,12 +239,6 @@ fn a_frame_at_the_wrong_speed_moves_nothing() {
 
 #[test]
 fn a_unicast_group_is_refused() {
-    let settings = MatcherSettings {
-        group: "10.20.30.40:2405".parse().unwrap(),
-        ..MATCHER
-    };
-    assert_eq!(
-        armed().matcher().configure(settings),
-        Err(Error::NotMulticast(LISTENER))
-    );
+    let settings = MatcherSettings { group: "10.20.30.40:2405".parse().unwrap(), ..MATCHER };
+    assert_eq!(armed().matcher().configure(settings), Err(Error::NotMulticast(LISTENER)));
 }

@@ -11,25 +11,16 @@ use vigie_sdk::watchdog::WatchdogSettings;
 use vigie_sdk::{Error, Relay, RelaySet};
 
 fn moved(index: usize, closed: bool, cause: RelayCause) -> Event {
-    Event::RelayChanged {
-        relay: relay(index),
-        closed,
-        cause,
-    }
+    Event::RelayChanged { relay: relay(index), closed, cause }
 }
 
 fn pulse(bench: &Bench, index: usize, ms: u16) {
-    bench
-        .relays()
-        .pulse(relay(index), NonZeroU16::new(ms).unwrap())
-        .unwrap();
+    bench.relays().pulse(relay(index), NonZeroU16::new(ms).unwrap()).unwrap();
 }
 
 fn watch(bench: &Bench, timeout_ms: u32, opens: u16) {
-    let settings = WatchdogSettings {
-        timeout_ms: NonZeroU32::new(timeout_ms),
-        opens: RelaySet(opens),
-    };
+    let settings =
+        WatchdogSettings { timeout_ms: NonZeroU32::new(timeout_ms), opens: RelaySet(opens) };
     bench.watchdog().configure(settings).unwrap();
 }
 
@@ -39,9 +30,7 @@ fn trip(bench: &Bench, target: usize) {
 }
 
 fn assert_one_pulse_of(bench: &Bench, ms: u16) {
-    let [rise, fall] = bench.rig().take_relay_edges()[..] else {
-        panic!("not one pulse")
-    };
+    let [rise, fall] = bench.rig().take_relay_edges()[..] else { panic!("not one pulse") };
     let cycles_per_ms = u64::from(bench.rig().clk_hz() / 1000);
     let shortest = u64::from(ms) * cycles_per_ms;
     assert!((shortest..=shortest + cycles_per_ms).contains(&(fall.cycle - rise.cycle)));
@@ -76,10 +65,7 @@ fn a_pulse_lasts_its_time_and_at_most_a_millisecond_more() {
         assert_one_pulse_of(&bench, ms);
         assert_eq!(
             bench.events(),
-            [
-                moved(5, true, RelayCause::Host),
-                moved(5, false, RelayCause::PulseEnd)
-            ]
+            [moved(5, true, RelayCause::Host), moved(5, false, RelayCause::PulseEnd)]
         );
     }
 }
@@ -89,23 +75,15 @@ fn only_the_keyed_pair_of_whole_writes_moves_a_relay() {
     let bench = Bench::slow();
     let rig = bench.rig();
     let pair = writes_of(rig, |host| host.relays().close(relay(3)));
-    let [(select, word), (execute, complement)] = pair[..] else {
-        panic!("{pair:?}")
-    };
+    let [(select, word), (execute, complement)] = pair[..] else { panic!("{pair:?}") };
     let write = |writes: &[(u32, u32)]| {
-        writes
-            .iter()
-            .for_each(|&(at, value)| rig.write(at, value).unwrap())
+        writes.iter().for_each(|&(at, value)| rig.write(at, value).unwrap())
     };
 
     write(&[(execute, complement), (execute, complement)]);
     for flip in (0..32).map(|bit| 1 << bit) {
         // The mismatch also cancels the selection, so the right word comes too late.
-        write(&[
-            (select, word),
-            (execute, complement ^ flip),
-            (execute, complement),
-        ]);
+        write(&[(select, word), (execute, complement ^ flip), (execute, complement)]);
     }
     for flip in (24..32).map(|bit| 1 << bit) {
         write(&[(select, word ^ flip), (execute, complement ^ flip)]);
@@ -133,25 +111,13 @@ fn a_lapse_opens_only_the_relays_whose_safe_state_is_open() {
         bench.watchdog().feed().unwrap();
         bench.wait_ms(19);
     }
-    assert_eq!(
-        (bench.watchdog().lapsed(), bench.rig().relays()),
-        (Ok(false), 0b111)
-    );
+    assert_eq!((bench.watchdog().lapsed(), bench.rig().relays()), (Ok(false), 0b111));
 
     bench.wait_ms(4);
-    assert_eq!(
-        (bench.watchdog().lapsed(), bench.rig().relays()),
-        (Ok(true), 0b010)
-    );
-    assert_eq!(
-        bench.events(),
-        [0, 2].map(|index| moved(index, false, RelayCause::Watchdog))
-    );
+    assert_eq!((bench.watchdog().lapsed(), bench.rig().relays()), (Ok(true), 0b010));
+    assert_eq!(bench.events(), [0, 2].map(|index| moved(index, false, RelayCause::Watchdog)));
 
-    assert_eq!(
-        bench.relays().close(relay(0)),
-        Err(Error::WatchdogLapsed(relay(0)))
-    );
+    assert_eq!(bench.relays().close(relay(0)), Err(Error::WatchdogLapsed(relay(0))));
     bench.watchdog().feed().unwrap();
     assert_eq!(bench.events(), []);
     assert_eq!(bench.relays().close(relay(0)), Ok(()));
@@ -166,11 +132,7 @@ fn all_relays_opening_at_once_give_16_records_with_one_stamp() {
     bench.wait_ms(4);
     let records = bench.drain();
     assert_eq!(records.len(), 16);
-    assert!(
-        records
-            .iter()
-            .all(|record| record.stamp == records[0].stamp)
-    );
+    assert!(records.iter().all(|record| record.stamp == records[0].stamp));
 }
 
 #[test]
@@ -194,10 +156,7 @@ fn a_tripped_relay_opens_only_after_its_cells_are_freed() {
     bench.arm(cell(2, 63), key(1));
     trip(&bench, 2);
     for index in [0, 63] {
-        assert_eq!(
-            bench.relays().open(relay(2)),
-            Err(Error::HeldByTrip(relay(2)))
-        );
+        assert_eq!(bench.relays().open(relay(2)), Err(Error::HeldByTrip(relay(2))));
         assert_eq!(bench.cells().free(cell(2, index)), Ok(Change::Done));
     }
     assert_eq!(bench.events(), [moved(2, true, RelayCause::Trip)]);
@@ -223,10 +182,7 @@ fn the_test_relay_pulses_with_no_host() {
     assert_one_pulse_of(&bench, TEST_PULSE_MS);
     assert_eq!(
         bench.events(),
-        [
-            moved(4, true, RelayCause::Trip),
-            moved(4, false, RelayCause::PulseEnd)
-        ]
+        [moved(4, true, RelayCause::Trip), moved(4, false, RelayCause::PulseEnd)]
     );
 }
 
@@ -244,10 +200,7 @@ fn a_relay_is_an_embedded_hal_pin() {
     let bench = Bench::slow();
     let mut pin = bench.relays().pin(relay(15));
     pin.set_high().unwrap();
-    assert_eq!(
-        (pin.is_set_high(), bench.rig().relays()),
-        (Ok(true), 0x8000)
-    );
+    assert_eq!((pin.is_set_high(), bench.rig().relays()), (Ok(true), 0x8000));
     pin.toggle().unwrap();
     assert_eq!((pin.is_set_low(), bench.rig().relays()), (Ok(true), 0));
 }

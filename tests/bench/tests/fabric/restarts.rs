@@ -32,61 +32,26 @@ fn at_each_death<T>(
 }
 
 fn configure(host: &Fabric<Tap<'_>>) -> Result<(), Error<TapError>> {
-    let chatter = Some(Chatter {
-        limit: 2,
-        window_ms: 500,
-    });
-    host.inputs().configure(
-        input(0),
-        InputSettings {
-            debounce_ms: 20,
-            chatter,
-        },
-    )?;
-    host.inputs().configure(
-        input(1),
-        InputSettings {
-            debounce_ms: 0,
-            chatter,
-        },
-    )?;
-    let watchdog = WatchdogSettings {
-        timeout_ms: NonZeroU32::new(1000),
-        opens: RelaySet(u16::MAX),
-    };
+    let chatter = Some(Chatter { limit: 2, window_ms: 500 });
+    host.inputs().configure(input(0), InputSettings { debounce_ms: 20, chatter })?;
+    host.inputs().configure(input(1), InputSettings { debounce_ms: 0, chatter })?;
+    let watchdog =
+        WatchdogSettings { timeout_ms: NonZeroU32::new(1000), opens: RelaySet(u16::MAX) };
     host.watchdog().configure(watchdog)?;
     host.matcher().configure(MATCHER)?;
-    host.matcher().set_target(
-        Target::LOADS[0],
-        Some(TargetSettings {
-            relay: relay(0),
-            pulse_ms: None,
-        }),
-    )
+    host.matcher()
+        .set_target(Target::LOADS[0], Some(TargetSettings { relay: relay(0), pulse_ms: None }))
 }
 
 #[test]
 fn a_half_written_cell_never_matches() {
-    let other = Key {
-        listener: [10, 9, 9, 9].into(),
-        common_address: 9,
-        ..key(9)
-    };
+    let other = Key { listener: [10, 9, 9, 9].into(), common_address: 9, ..key(9) };
     at_each_death(
         |bench| bench.arm(cell(1, 0), key(1)),
         |host| host.cells().arm(cell(0, 0), other, HOUR_MS),
         |bench| {
-            let listener = Key {
-                listener: other.listener,
-                ..key(1)
-            };
-            for mixed in [
-                listener,
-                Key {
-                    common_address: 9,
-                    ..listener
-                },
-            ] {
+            let listener = Key { listener: other.listener, ..key(1) };
+            for mixed in [listener, Key { common_address: 9, ..listener }] {
                 assert_eq!(bench.send(&trip(mixed)), Outcome::NotArmed);
             }
             let armed = bench.state(cell(0, 0)) != CellState::Free;
@@ -150,18 +115,8 @@ fn rewriting_the_same_settings_disturbs_nothing() {
 
     let records = bench.drain();
     assert_eq!(records.len(), 2, "{records:?}");
-    let debounced = Event::InputChanged {
-        input: input(0),
-        high: true,
-    };
+    let debounced = Event::InputChanged { input: input(0), high: true };
     assert_eq!((records[1].stamp, records[1].event), (edge, debounced));
-    assert!(
-        bench
-            .ring()
-            .snapshot()
-            .unwrap()
-            .chattering
-            .contains(input(1))
-    );
+    assert!(bench.ring().snapshot().unwrap().chattering.contains(input(1)));
     assert_eq!(rig.relays(), 0x101);
 }

@@ -11,12 +11,7 @@ fn flip_all(bench: &Bench, times: usize) {
 }
 
 fn read(bench: &Bench, from: u32, to: u32) -> Vec<Record> {
-    bench
-        .ring()
-        .records(Sequence(from), Sequence(to))
-        .unwrap()
-        .map(Result::unwrap)
-        .collect()
+    bench.ring().records(Sequence(from), Sequence(to)).unwrap().map(Result::unwrap).collect()
 }
 
 #[test]
@@ -53,10 +48,7 @@ fn numbers_run_on_as_the_slots_are_reused() {
         let edge = bench.instant();
         bench.rig().set_inputs(bench.rig().inputs() ^ 0x07FF_FFFF);
         for record in bench.drain() {
-            assert_eq!(
-                (record.sequence, record.stamp, record.after_loss),
-                (next, edge, false)
-            );
+            assert_eq!((record.sequence, record.stamp, record.after_loss), (next, edge, false));
             next = next.plus(1);
         }
     }
@@ -74,18 +66,11 @@ fn an_overflow_is_counted_and_the_levels_end_right() {
 
     let snapshot = bench.ring().snapshot().unwrap();
     assert_eq!((snapshot.head, snapshot.lost), (Sequence(1024), 9));
-    assert_eq!(
-        (snapshot.levels, snapshot.relays),
-        (InputSet(0x0F0F), RelaySet(0b100))
-    );
+    assert_eq!((snapshot.levels, snapshot.relays), (InputSet(0x0F0F), RelaySet(0b100)));
     assert_eq!(bench.drain(), kept);
 
     bench.rig().set_inputs(0x0000_0F0C);
-    let marks: Vec<_> = bench
-        .drain()
-        .iter()
-        .map(|record| record.after_loss)
-        .collect();
+    let marks: Vec<_> = bench.drain().iter().map(|record| record.after_loss).collect();
     assert_eq!(marks, [true, false]);
 }
 
@@ -98,9 +83,7 @@ fn a_snapshot_agrees_with_its_head_while_records_pour_in() {
         bench.rig().step(round % 64);
         let snapshot = bench.ring().snapshot().unwrap();
         for record in read(&bench, next.0, snapshot.head.0) {
-            let Event::InputChanged { input, high } = record.event else {
-                panic!("{record:?}")
-            };
+            let Event::InputChanged { input, high } = record.event else { panic!("{record:?}") };
             assert_ne!(InputSet(levels).contains(input), high);
             levels ^= 1 << input.index();
         }

@@ -94,10 +94,7 @@ fn asdu(rng: &mut Rng, twists: &Twists, key: Key, armed: &[Key]) -> Vec<u8> {
     } else if twists.has(Twist::SeveralObjects) {
         separate(rng, key.ioa.get(), siq, armed)
     } else {
-        (
-            rng.choice([0x01, 0x81]).unwrap(),
-            object(key.ioa.get(), siq),
-        )
+        (rng.choice([0x01, 0x81]).unwrap(), object(key.ioa.get(), siq))
     };
     if twists.has(Twist::ObjectCount) {
         qualifier = wrong(rng, qualifier.into()) as u8;

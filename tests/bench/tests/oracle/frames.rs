@@ -41,11 +41,7 @@ impl Frame {
         draft.damage_sums(rng, &twists);
         let octets = draft.finish(rng, &twists);
         let wire = wire(rng, &twists, speed, octets.len());
-        Self {
-            twists,
-            octets,
-            wire,
-        }
+        Self { twists, octets, wire }
     }
 }
 
@@ -174,13 +170,8 @@ impl Draft {
             match twist {
                 Twist::ForeignDestination => {
                     // MAC address, EtherType, protocol, group and port.
-                    let fields = [
-                        0..6,
-                        ip - 2..ip,
-                        ip + 9..ip + 10,
-                        ip + 16..ip + 20,
-                        udp + 2..udp + 4,
-                    ];
+                    let fields =
+                        [0..6, ip - 2..ip, ip + 9..ip + 10, ip + 16..ip + 20, udp + 2..udp + 4];
                     let field = rng.choice(fields).unwrap();
                     self.flip(rng.usize(8 * field.start..8 * field.end));
                 }

@@ -40,8 +40,5 @@ fn a_listener_that_sends_only_nonsense_counts_as_silent() {
         assert_eq!(send(&bench, apdu), Outcome::BadApdu, "{apdu:02X?}");
         bench.wait_ms(2);
     }
-    assert_eq!(
-        bench.end_reason(cell(0, 0)),
-        Some(EndReason::ListenerSilent)
-    );
+    assert_eq!(bench.end_reason(cell(0, 0)), Some(EndReason::ListenerSilent));
 }

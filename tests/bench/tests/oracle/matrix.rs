@@ -164,24 +164,12 @@ impl Matrix {
     pub fn check(&self, after: &Frame) {
         let rig = self.bench.rig();
         assert_eq!(rig.relays(), self.closed, "the relays after {after}");
-        assert_eq!(
-            rig.relay_closings(),
-            self.closings,
-            "closings after {after}"
-        );
+        assert_eq!(rig.relay_closings(), self.closings, "closings after {after}");
         let found = self.bench.cells().occupancy().unwrap();
         let armed = self.armed.iter().map(|&(cell, _)| cell);
         let ended = self.ended.iter().copied();
-        assert_eq!(
-            sorted(found.ended.iter()),
-            sorted(ended),
-            "ended after {after}"
-        );
-        assert_eq!(
-            sorted(found.armed.iter()),
-            sorted(armed),
-            "armed after {after}"
-        );
+        assert_eq!(sorted(found.ended.iter()), sorted(ended), "ended after {after}");
+        assert_eq!(sorted(found.armed.iter()), sorted(armed), "armed after {after}");
     }
 
     pub fn check_counts(&self) {

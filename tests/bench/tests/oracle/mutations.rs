@@ -28,10 +28,7 @@ impl Reached {
             assert!(self.tripped_with.contains(twist), "no trip with {twist:?}");
         }
         for twist in Twist::HARMFUL {
-            assert!(
-                self.stopped_with.contains(twist),
-                "no refusal with {twist:?}"
-            );
+            assert!(self.stopped_with.contains(twist), "no refusal with {twist:?}");
         }
         assert!(self.most_cells_at_once > 2, "no frame tripped many cells");
     }

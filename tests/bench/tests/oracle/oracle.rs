@@ -59,11 +59,7 @@ fn accept(settings: &MatcherSettings, frame: &[u8], wire: &Wire) -> Result<Verdi
         Some(asdu) => events(settings, listener, asdu)?,
         None => (Outcome::KeepAlive, Vec::new()),
     };
-    Ok(Verdict {
-        outcome,
-        alive: Some(listener),
-        events,
-    })
+    Ok(Verdict { outcome, alive: Some(listener), events })
 }
 
 /// The packet, with whatever follows it, the FCS too.
@@ -156,11 +152,7 @@ fn events(
     // A sequence that runs past the last address names nothing from there on.
     let keys: Vec<_> = on
         .filter_map(|&(address, _)| Ioa::new(address))
-        .map(|ioa| Key {
-            listener,
-            common_address: u16::from_le_bytes([station, region]),
-            ioa,
-        })
+        .map(|ioa| Key { listener, common_address: u16::from_le_bytes([station, region]), ioa })
         .collect();
     match keys.len() {
         0 => Ok((Outcome::NotOn, keys)),

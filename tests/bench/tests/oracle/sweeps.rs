@@ -78,13 +78,9 @@ fn of_every_type_cause_qualifier_and_quality_only_the_documented_ones_trip() {
     for_each_seed(|rng| {
         let mut sweep = Sweep::new(rng);
         let apdu = sweep.apdu(&PLAIN);
-        sweep
-            .matrix
-            .configure(|settings| settings.accept_type_0 = true);
+        sweep.matrix.configure(|settings| settings.accept_type_0 = true);
         assert_eq!(sweep.values_giving(Outcome::Tripped, &apdu, TYPE), 2);
-        sweep
-            .matrix
-            .configure(|settings| settings.accept_type_0 = false);
+        sweep.matrix.configure(|settings| settings.accept_type_0 = false);
         for (at, tripping) in [(TYPE, 1), (QUALIFIER, 2), (CAUSE, 2), (FIRST_SIQ, 8)] {
             assert_eq!(sweep.values_giving(Outcome::Tripped, &apdu, at), tripping);
         }

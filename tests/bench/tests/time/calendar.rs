@@ -28,10 +28,7 @@ fn frame_in_rome(at: Timestamp, format: Format) -> Frame {
 }
 
 fn b007_in_rome() -> Computed {
-    Computed::new(&Time {
-        zone: Some(rome()),
-        ..settings(IrigFormat::B007)
-    })
+    Computed::new(&Time { zone: Some(rome()), ..settings(IrigFormat::B007) })
 }
 
 fn b002(system: Timestamp) -> Computed {
@@ -52,13 +49,7 @@ fn assert_follows(unit: &mut Computed, start: Timestamp, frame: impl Fn(Timestam
 
 #[test]
 fn day_366_and_the_new_year_are_followed_with_or_without_a_year() {
-    for start in [
-        "2028-12-30T23:59:55",
-        "2028-12-31T23:59:55",
-        "2027-12-31T23:59:55",
-    ]
-    .map(utc)
-    {
+    for start in ["2028-12-30T23:59:55", "2028-12-31T23:59:55", "2027-12-31T23:59:55"].map(utc) {
         assert_follows(&mut b004(), start, frame_at);
         assert_follows(&mut b002(start), start, frame_at);
     }
@@ -67,10 +58,7 @@ fn day_366_and_the_new_year_are_followed_with_or_without_a_year() {
 #[test]
 fn day_366_of_a_common_year_is_refused() {
     let mut unit = b004();
-    unit.send(Frame {
-        day: 366,
-        ..frame_at(NOON)
-    });
+    unit.send(Frame { day: 366, ..frame_at(NOON) });
     assert_eq!(unit.irig().fault, Some(FrameFault::Day366));
 }
 
@@ -83,11 +71,7 @@ fn the_year_is_right_when_the_other_clock_is_across_the_new_year() {
 
 #[test]
 fn without_a_year_there_is_no_lock_until_a_master_gives_one() {
-    for system in [
-        Timestamp::UNIX_EPOCH,
-        utc("1970-07-02T12:00:00"),
-        utc("2026-02-01T00:00:00"),
-    ] {
+    for system in [Timestamp::UNIX_EPOCH, utc("1970-07-02T12:00:00"), utc("2026-02-01T00:00:00")] {
         let mut unit = b002(system);
         unit.follow(NOON, 8);
         assert_time(&unit, system, Unsynchronised);

@@ -39,10 +39,8 @@ fn every_format_locks() {
 
 #[test]
 fn a_stray_bit_that_makes_a_field_impossible_is_refused_and_counted() {
-    let mut unit = Computed::new(&Time {
-        parity: IrigParity::Ignore,
-        ..settings(IrigFormat::B004)
-    });
+    let mut unit =
+        Computed::new(&Time { parity: IrigParity::Ignore, ..settings(IrigFormat::B004) });
     unit.follow(NOON, 5);
     let strays = [
         (4, FrameFault::Digit),
@@ -67,10 +65,7 @@ fn no_single_flipped_cell_moves_the_time_in_any_format() {
             let mut unit = Computed::new(&settings(setting));
             unit.system = NOON;
             send_two(&mut unit, |frame| frame.format = format);
-            let frame = Frame {
-                format,
-                ..frame_at(after(NOON, 2.0))
-            };
+            let frame = Frame { format, ..frame_at(after(NOON, 2.0)) };
             unit.send_bits(bits(frame) ^ 1 << cell);
             assert_time(&unit, NOON, Irig);
         }
@@ -87,15 +82,9 @@ fn parity_is_even_odd_or_ignored() {
         (IrigParity::Ignore, Parity::Even, None),
         (IrigParity::Ignore, Parity::Odd, None),
     ] {
-        let mut unit = Computed::new(&Time {
-            parity,
-            ..settings(IrigFormat::B004)
-        });
+        let mut unit = Computed::new(&Time { parity, ..settings(IrigFormat::B004) });
         send_two(&mut unit, |frame| frame.parity = sent);
-        assert_eq!(
-            (unit.irig().fault, unit.time().source == Irig),
-            (fault, fault.is_none())
-        );
+        assert_eq!((unit.irig().fault, unit.time().source == Irig), (fault, fault.is_none()));
     }
 }
 
@@ -122,10 +111,7 @@ fn the_two_conventions_take_the_offset_with_opposite_signs() {
         (OffsetConvention::C37118, 11, "2027-07-02T06:30:00"),
         (OffsetConvention::C37118, -4, "2027-07-02T14:00:00"),
     ] {
-        let mut unit = Computed::new(&Time {
-            offset_convention,
-            ..settings(IrigFormat::B004)
-        });
+        let mut unit = Computed::new(&Time { offset_convention, ..settings(IrigFormat::B004) });
         send_two(&mut unit, |frame| frame.offset_half_hours = half_hours);
         assert_time(&unit, utc(expected), Irig);
     }
@@ -141,40 +127,28 @@ fn a_clock_that_sends_no_year_is_not_taken_for_the_year_2000() {
 #[test]
 fn second_60_is_refused_except_at_the_end_of_a_month() {
     let mut unit = locked();
-    unit.send(Frame {
-        second: 60,
-        ..frame_at(NOON)
-    });
+    unit.send(Frame { second: 60, ..frame_at(NOON) });
     assert_eq!(unit.irig().fault, Some(FrameFault::FalseLeapSecond));
 }
 
 /// Random cells seldom pass the first check, so half the frames are well formed.
 fn any_cells() -> impl Strategy<Value = u128> {
-    let fields = (
-        0..100_u8,
-        0..400_u16,
-        0..25_u8,
-        58..61_u8,
-        58..62_u8,
-        -31..32_i8,
-        any::<[bool; 2]>(),
-    );
-    let formed = fields.prop_map(
-        |(year, day, hour, minute, second, offset_half_hours, leap)| {
-            let [leap_pending, leap_deletes] = leap;
-            bits(Frame {
-                year,
-                day,
-                hour,
-                minute,
-                second,
-                offset_half_hours,
-                leap_pending,
-                leap_deletes,
-                ..frame_at(NOON)
-            })
-        },
-    );
+    let fields =
+        (0..100_u8, 0..400_u16, 0..25_u8, 58..61_u8, 58..62_u8, -31..32_i8, any::<[bool; 2]>());
+    let formed = fields.prop_map(|(year, day, hour, minute, second, offset_half_hours, leap)| {
+        let [leap_pending, leap_deletes] = leap;
+        bits(Frame {
+            year,
+            day,
+            hour,
+            minute,
+            second,
+            offset_half_hours,
+            leap_pending,
+            leap_deletes,
+            ..frame_at(NOON)
+        })
+    });
     prop_oneof![any::<u128>(), formed]
 }
 

@@ -12,11 +12,7 @@ fn start() -> Timestamp {
 }
 
 fn warning(frame: Frame, leap_deletes: bool) -> Frame {
-    Frame {
-        leap_pending: true,
-        leap_deletes,
-        ..frame
-    }
+    Frame { leap_pending: true, leap_deletes, ..frame }
 }
 
 fn send_warnings(unit: &mut Computed, start: Timestamp, frames: usize, deletes: bool) {
@@ -26,10 +22,7 @@ fn send_warnings(unit: &mut Computed, start: Timestamp, frames: usize, deletes: 
 }
 
 fn second_60() -> Frame {
-    Frame {
-        second: 60,
-        ..frame_at(start())
-    }
+    Frame { second: 60, ..frame_at(start()) }
 }
 
 /// Sends frames for long enough that the leap second is forgotten.

@@ -23,11 +23,7 @@ impl Station {
         let host = Host::on(Bench::slow());
         host.bench.rig().play_irig(&[Cell::Marker]);
         let origin = host.bench.rig().irig().end().ceil() as u64;
-        let mut station = Self {
-            host,
-            origin,
-            second: 0,
-        };
+        let mut station = Self { host, origin, second: 0 };
         (0..2).for_each(|_| station.send(|_| {}));
         station.assert_time(Irig);
         station
@@ -70,10 +66,7 @@ fn assert_reported(state: LineState, inverted: bool, damage: impl Fn(&mut Vec<Ce
     station.host.bench.rig().irig().set_inverted(false);
     (0..5).for_each(|_| station.send(|_| {}));
     let irig = station.host.irig();
-    assert_eq!(
-        (irig.line, irig.failed, irig.steps),
-        (LineState::Sound, false, 0)
-    );
+    assert_eq!((irig.line, irig.failed, irig.steps), (LineState::Sound, false, 0));
     station.assert_time(Irig);
 }
 
@@ -112,14 +105,9 @@ fn an_inverted_line_is_reported_and_does_not_move_the_time() {
 fn noise_in_place_of_the_signal_is_reported_and_does_not_move_the_time() {
     let pulse = |n: u32| {
         let high_us = 40 + n * 617 % 3_900;
-        Cell::Pulse {
-            high_us,
-            low_us: 4_000 - high_us,
-        }
+        Cell::Pulse { high_us, low_us: 4_000 - high_us }
     };
-    assert_reported(LineState::Noisy, false, |cells| {
-        *cells = (0..250).map(pulse).collect()
-    });
+    assert_reported(LineState::Noisy, false, |cells| *cells = (0..250).map(pulse).collect());
 }
 
 #[test]

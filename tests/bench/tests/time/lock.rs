@@ -14,10 +14,7 @@ fn has_failed(unit: &Computed) -> bool {
 
 #[test]
 fn one_well_formed_frame_with_a_wrong_day_never_steps_the_time() {
-    let wrong = |seconds| Frame {
-        day: 100,
-        ..frame_at(after(NOON, seconds))
-    };
+    let wrong = |seconds| Frame { day: 100, ..frame_at(after(NOON, seconds)) };
     let mut unit = b004();
     unit.send(wrong(0.0));
     unit.follow(NOON, 1);
@@ -38,10 +35,7 @@ fn three_frames_in_a_row_step_a_live_lock() {
     assert_time(&unit, NOON, Irig);
     unit.follow(earlier, 1);
     assert_time(&unit, earlier, Irig);
-    assert_eq!(
-        (unit.irig().steps, unit.irig().last_step.as_millis()),
-        (1, -1000)
-    );
+    assert_eq!((unit.irig().steps, unit.irig().last_step.as_millis()), (1, -1000));
 }
 
 #[test]
@@ -71,10 +65,7 @@ fn stamps_stay_within_100_ns_while_the_oscillator_drifts() {
 
 #[test]
 fn the_cable_delay_is_added() {
-    let mut unit = Computed::new(&Time {
-        cable_delay_ns: 1_500,
-        ..settings(IrigFormat::B004)
-    });
+    let mut unit = Computed::new(&Time { cable_delay_ns: 1_500, ..settings(IrigFormat::B004) });
     unit.follow(NOON, 2);
     assert_time(&unit, after(NOON, 1.5e-6), Irig);
 }
@@ -85,10 +76,7 @@ fn a_lost_signal_holds_over_then_runs_free_and_locks_again() {
     unit.set_ppm(100.0);
     unit.follow(NOON, 5);
     unit.wait(3.0);
-    assert_eq!(
-        (unit.stamp(unit.seconds).source, has_failed(&unit)),
-        (Holdover, false)
-    );
+    assert_eq!((unit.stamp(unit.seconds).source, has_failed(&unit)), (Holdover, false));
     unit.wait(597.0);
     assert_time(&unit, NOON, Holdover);
     assert!(has_failed(&unit) && unit.keeper.is_synchronised(unit.now()));
@@ -129,11 +117,7 @@ fn a_restarted_host_locks_on_the_next_frame_and_stamps_its_backlog() {
     unit.follow(NOON, 1);
     assert!(unit.keeper.is_about_to_lock());
     unit.follow(NOON, 1);
-    assert_stamp(
-        unit.stamp(start - 300.0),
-        after(NOON, start - 300.0),
-        Holdover,
-    );
+    assert_stamp(unit.stamp(start - 300.0), after(NOON, start - 300.0), Holdover);
     assert_stamp(unit.stamp(1.0), after(NOON, 1.0), Unsynchronised);
 }
 

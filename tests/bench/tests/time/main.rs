@@ -32,10 +32,7 @@ fn locked() -> Computed {
 #[track_caller]
 fn assert_stamp(stamp: Stamp, expected: Timestamp, source: TimeSource) {
     let error = stamp.utc.duration_since(expected).as_nanos().abs();
-    assert!(
-        error <= 100 && stamp.source == source,
-        "{stamp:?} is not {expected} by {source:?}"
-    );
+    assert!(error <= 100 && stamp.source == source, "{stamp:?} is not {expected} by {source:?}");
 }
 
 /// Checks the unit's time against a clock that read `start` at time 0.

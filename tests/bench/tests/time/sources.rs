@@ -23,10 +23,7 @@ fn irig_outranks_ntp_which_outranks_a_master() {
     assert!(!unit.keeper.is_synchronised(unit.now()));
 
     unit.keeper.set_under_ntp(true);
-    assert_eq!(
-        set_by_master(&mut unit, master),
-        Err(Refusal::BetterTimeSource)
-    );
+    assert_eq!(set_by_master(&mut unit, master), Err(Refusal::BetterTimeSource));
     assert_time(&unit, system, Ntp);
     unit.follow(NOON, 2);
     assert_time(&unit, NOON, Irig);
@@ -39,14 +36,8 @@ fn irig_outranks_ntp_which_outranks_a_master() {
 
 #[test]
 fn ntp_does_not_count_when_switched_off_or_fed_by_this_unit() {
-    let off = Time {
-        ntp: Some(false),
-        ..Time::default()
-    };
-    let fed = Time {
-        chrony_socket: Some("/run/irig.sock".into()),
-        ..settings(IrigFormat::B004)
-    };
+    let off = Time { ntp: Some(false), ..Time::default() };
+    let fed = Time { chrony_socket: Some("/run/irig.sock".into()), ..settings(IrigFormat::B004) };
     for settings in [off, fed] {
         let mut unit = Computed::new(&settings);
         unit.keeper.set_under_ntp(true);
@@ -85,11 +76,7 @@ fn a_step_of_the_system_clock_is_followed() {
     for system in [NOON, after(NOON, -60.0)] {
         unit.system = system;
         unit.wait(0.1);
-        assert_stamp(
-            unit.stamp(unit.seconds),
-            after(system, unit.seconds),
-            Unsynchronised,
-        );
+        assert_stamp(unit.stamp(unit.seconds), after(system, unit.seconds), Unsynchronised);
     }
 }
 

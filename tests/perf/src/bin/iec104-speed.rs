@@ -32,12 +32,9 @@ async fn compare(step: u32) -> Result<Value> {
     let ports = [free_port()?, free_port()?];
     let _ours = Appliance::start(&site(ports[0], step)?)?;
     let _theirs = Server::start(
-        std::process::Command::new(".venv/bin/python")
-            .arg("tests/perf/lib60870_server.py")
-            .args(
-                [ports[1].into(), POINTS, step, COMMAND.into()]
-                    .map(|number: u32| number.to_string()),
-            ),
+        std::process::Command::new(".venv/bin/python").arg("tests/perf/lib60870_server.py").args(
+            [ports[1].into(), POINTS, step, COMMAND.into()].map(|number: u32| number.to_string()),
+        ),
     )?;
     let mut report = json!({});
     let mut medians = Vec::new();
@@ -53,11 +50,7 @@ async fn compare(step: u32) -> Result<Value> {
         .await?;
         let command = time(COMMANDS, async |turn| {
             Ok(station
-                .command(Command {
-                    on: turn % 2 == 0,
-                    direct: true,
-                    ..Command::on(COMMAND)
-                })
+                .command(Command { on: turn % 2 == 0, direct: true, ..Command::on(COMMAND) })
                 .await?)
         })
         .await?;

@@ -50,9 +50,7 @@ fn measure(busy_threads: usize) -> Result<Spread> {
     sender.set_multicast_if_v4(&Ipv4Addr::LOCALHOST)?;
     sender.set_multicast_ttl_v4(0)?;
     let signals = (1..=ARMED).filter_map(|address| Ioa::try_from(address).ok());
-    let matrix: Matrix = signals
-        .map(|ioa| (Ipv4Addr::LOCALHOST.into(), LISTENER, ioa))
-        .collect();
+    let matrix: Matrix = signals.map(|ioa| (Ipv4Addr::LOCALHOST.into(), LISTENER, ioa)).collect();
 
     let over = AtomicBool::new(false);
     let (decided, decisions) = mpsc::channel();
@@ -80,10 +78,7 @@ fn measure(busy_threads: usize) -> Result<Spread> {
             let datagram = Signal::new(LISTENER.0, 1 + turn as u32 % ARMED).to_bytes();
             let sent = Instant::now();
             sender.send_to(&datagram, &group.into())?;
-            Ok(decisions
-                .recv_timeout(PATIENCE)
-                .context("a trip was missed")?
-                - sent)
+            Ok(decisions.recv_timeout(PATIENCE).context("a trip was missed")? - sent)
         };
         let times: Result<_> = (0..TRIPS).map(trip).collect();
         over.store(true, Ordering::Relaxed);

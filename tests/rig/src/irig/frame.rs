@@ -109,17 +109,9 @@ impl Frame {
         cells.0[62] = self.summer_time_pending.into();
         cells.0[63] = self.summer_time.into();
         cells.0[64] = (self.offset_half_hours < 0).into();
-        cells.binary(
-            [70, 65, 66, 67, 68],
-            self.offset_half_hours.unsigned_abs().into(),
-        );
+        cells.binary([70, 65, 66, 67, 68], self.offset_half_hours.unsigned_abs().into());
         cells.binary(71..=74, self.quality.into());
-        let odd = cells.0[1..=74]
-            .iter()
-            .filter(|&&cell| cell == Cell::One)
-            .count()
-            % 2
-            == 1;
+        let odd = cells.0[1..=74].iter().filter(|&&cell| cell == Cell::One).count() % 2 == 1;
         cells.0[75] = (odd == (self.parity == Parity::Even)).into();
     }
 }

@@ -21,13 +21,7 @@ pub struct IrigPlayer {
 impl IrigPlayer {
     /// A silent line, sampled at nominally `clk_hz`.
     pub fn new(clk_hz: u32) -> Self {
-        Self {
-            clk_hz: clk_hz.into(),
-            ppm: 0.0,
-            inverted: false,
-            pulses: VecDeque::new(),
-            end: 0.0,
-        }
+        Self { clk_hz: clk_hz.into(), ppm: 0.0, inverted: false, pulses: VecDeque::new(), end: 0.0 }
     }
 
     /// Sets how fast the fabric's oscillator runs, for cells queued from now on. At +100, a true
@@ -51,8 +45,7 @@ impl IrigPlayer {
         for cell in cells {
             let (high, low) = cell.shape();
             let fall = micros + u64::from(high);
-            self.pulses
-                .push_back(after(micros).ceil() as u64..after(fall).ceil() as u64);
+            self.pulses.push_back(after(micros).ceil() as u64..after(fall).ceil() as u64);
             micros = fall + u64::from(low);
         }
         self.end = after(micros);
@@ -75,9 +68,6 @@ impl IrigPlayer {
         while self.pulses.front().is_some_and(|pulse| pulse.end <= cycle) {
             self.pulses.pop_front();
         }
-        self.pulses
-            .front()
-            .is_some_and(|pulse| pulse.start <= cycle)
-            != self.inverted
+        self.pulses.front().is_some_and(|pulse| pulse.start <= cycle) != self.inverted
     }
 }

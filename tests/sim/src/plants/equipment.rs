@@ -60,10 +60,7 @@ pub struct Feedback {
 impl Feedback {
     pub fn update(&mut self, now: Duration, order: bool) {
         if order == self.closed || now >= *self.moving_since.get_or_insert(now) + FEEDBACK_DELAY {
-            *self = Self {
-                moving_since: None,
-                closed: order,
-            };
+            *self = Self { moving_since: None, closed: order };
         }
     }
 

@@ -71,9 +71,7 @@ mod tests {
         let mut changes = Vec::new();
         for now in 0..3000 {
             let before = plant.contacts();
-            let closed = orders
-                .iter()
-                .any(|&(start, end)| Range { start, end }.contains(&now));
+            let closed = orders.iter().any(|&(start, end)| Range { start, end }.contains(&now));
             plant.update(Duration::from_millis(now), u16::from(closed) << relay);
             let moved = (0..32).filter(|input| (before ^ plant.contacts()) >> input & 1 == 1);
             changes.extend(moved.map(|input| (now, input, plant.contacts() >> input & 1)));
@@ -84,39 +82,25 @@ mod tests {
     #[test]
     fn each_breaker_opens_after_60_ms_and_recloses_500_ms_after_its_relay() {
         for (relay, closed, open) in [(0, 0, 1), (1, 2, 3), (2, 4, 5), (3, 6, 7)] {
-            let expected = [
-                (150, closed, 0),
-                (160, open, 1),
-                (1490, open, 0),
-                (1500, closed, 1),
-            ];
+            let expected = [(150, closed, 0), (160, open, 1), (1490, open, 0), (1500, closed, 1)];
             assert_eq!(changes(relay, &[(100, 1000)]), expected);
         }
     }
 
     #[test]
     fn a_short_pulse_still_opens_the_breaker() {
-        assert_eq!(
-            changes(0, &[(0, 5)]),
-            [(50, 0, 0), (60, 1, 1), (495, 1, 0), (505, 0, 1)]
-        );
+        assert_eq!(changes(0, &[(0, 5)]), [(50, 0, 0), (60, 1, 1), (495, 1, 0), (505, 0, 1)]);
     }
 
     #[test]
     fn a_new_trip_cancels_the_reclosing() {
-        assert_eq!(
-            changes(0, &[(0, 100), (400, 3000)]),
-            [(50, 0, 0), (60, 1, 1)]
-        );
+        assert_eq!(changes(0, &[(0, 100), (400, 3000)]), [(50, 0, 0), (60, 1, 1)]);
     }
 
     #[test]
     fn relays_4_to_6_are_fed_back_after_8_ms_and_the_others_move_nothing() {
         for (relay, input) in [(4, 8), (5, 10), (6, 11)] {
-            assert_eq!(
-                changes(relay, &[(100, 200)]),
-                [(108, input, 1), (208, input, 0)]
-            );
+            assert_eq!(changes(relay, &[(100, 200)]), [(108, input, 1), (208, input, 0)]);
         }
         for relay in 7..16 {
             assert_eq!(changes(relay, &[(100, 200)]), []);

@@ -21,17 +21,13 @@ pub trait Plant: Send {
 
 type Build = fn() -> Box<dyn Plant>;
 
-const PLANTS: &[(&str, Build)] = &[("industrial-plant", || {
-    Box::new(industrial::IndustrialPlant::default())
-})];
+const PLANTS: &[(&str, Build)] =
+    &[("industrial-plant", || Box::new(industrial::IndustrialPlant::default()))];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     PLANTS.iter().map(|(name, _)| *name)
 }
 
 pub fn build(name: &str) -> Option<Box<dyn Plant>> {
-    PLANTS
-        .iter()
-        .find(|(known, _)| *known == name)
-        .map(|(_, build)| build())
+    PLANTS.iter().find(|(known, _)| *known == name).map(|(_, build)| build())
 }

@@ -30,10 +30,7 @@ pub struct Stage {
 impl Stage {
     /// Waits for the appliance to start.
     pub async fn enter(socket: &Path, appliance: SocketAddr) -> Result<Self> {
-        let settings = Settings {
-            from: Some(COMMISSIONING.into()),
-            ..Settings::default()
-        };
+        let settings = Settings { from: Some(COMMISSIONING.into()), ..Settings::default() };
         let began = Instant::now();
         let mut centre = loop {
             sleep(BEAT).await;
@@ -45,10 +42,7 @@ impl Stage {
             }
         };
         centre.take_reports();
-        Ok(Self {
-            plant: Remote::connect(socket)?,
-            centre,
-        })
+        Ok(Self { plant: Remote::connect(socket)?, centre })
     }
 
     pub async fn say(&self, who: &str, what: impl Display) {
@@ -78,19 +72,14 @@ impl Stage {
                 }
             }
         };
-        timeout(PATIENCE, search)
-            .await
-            .context("the appliance did not report it")?
+        timeout(PATIENCE, search).await.context("the appliance did not report it")?
     }
 
     pub async fn await_change(&mut self, ioa: Ioa, element: Element) -> Result<Object> {
         let pick = |asdu: &Asdu| {
             let unasked = matches!(asdu.header.cause, Cot::SPONTANEOUS | Cot::REMOTE_COMMAND);
-            asdu.objects()
-                .find(|object| unasked && object.ioa == ioa && object.element == element)
+            asdu.objects().find(|object| unasked && object.ioa == ioa && object.element == element)
         };
-        self.await_report(pick)
-            .await
-            .with_context(|| format!("waiting for {ioa} to be {element}"))
+        self.await_report(pick).await.with_context(|| format!("waiting for {ioa} to be {element}"))
     }
 }

@@ -69,10 +69,9 @@ fn answer(request: Request, paced: &Paced) -> Result<Vec<u8>> {
             let timeout = Duration::from_micros(micros.min(LONGEST_WAIT_MICROS).into());
             vec![paced.wait_for_interrupt(timeout).into()]
         }
-        Request::LoopCurrents => paced
-            .with(|simulation| simulation.loop_currents())
-            .map(f32::to_bits)
-            .to_vec(),
+        Request::LoopCurrents => {
+            paced.with(|simulation| simulation.loop_currents()).map(f32::to_bits).to_vec()
+        }
         Request::Control(command) => {
             let command = serde_json::from_slice(&command).context("unknown command")?;
             return Ok(obey(command, paced)?.to_string().into_bytes());
@@ -84,14 +83,10 @@ fn answer(request: Request, paced: &Paced) -> Result<Vec<u8>> {
 fn obey(command: Command, paced: &Paced) -> Result<Value> {
     match command {
         Command::Status => {
-            return Ok(json!(
-                paced.with(|simulation| simulation.status(paced.wall_time()))
-            ));
+            return Ok(json!(paced.with(|simulation| simulation.status(paced.wall_time()))));
         }
         Command::Frame(frame) => {
-            return Ok(json!(
-                paced.with(|simulation| simulation.play_frame(&frame))?
-            ));
+            return Ok(json!(paced.with(|simulation| simulation.play_frame(&frame))?));
         }
         Command::Input { input, high } => {
             while !paced.with(|simulation| simulation.try_set_input(input, high))? {
@@ -99,10 +94,9 @@ fn obey(command: Command, paced: &Paced) -> Result<Value> {
             }
         }
         Command::Reset => paced.with(Simulation::cut_power),
-        Command::Current {
-            channel,
-            milliamperes,
-        } => paced.with(|simulation| simulation.force_current(channel, milliamperes))?,
+        Command::Current { channel, milliamperes } => {
+            paced.with(|simulation| simulation.force_current(channel, milliamperes))?
+        }
         Command::Irig { connected } => paced.with(|simulation| simulation.connect_irig(connected)),
     }
     Ok(Value::Null)

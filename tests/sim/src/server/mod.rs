@@ -33,21 +33,14 @@ pub fn serve(
     // Threads inherit the mask, so it comes before any of them.
     let stop_signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM]);
     stop_signals.thread_block()?;
-    let stop = SignalFd::with_flags(
-        &stop_signals,
-        SfdFlags::SFD_NONBLOCK | SfdFlags::SFD_CLOEXEC,
-    )?;
+    let stop = SignalFd::with_flags(&stop_signals, SfdFlags::SFD_NONBLOCK | SfdFlags::SFD_CLOEXEC)?;
 
     let (datagrams, group) = multicast::join(group)?;
     let (listener, _socket_file) = SocketFile::bind(socket)?;
     let paced = Arc::new(Paced::new(plant, group));
     spawn(&paced, move |paced| multicast::forward(&datagrams, paced))?;
     spawn(&paced, move |paced| clients::accept(&listener, paced))?;
-    writeln!(
-        io::stdout(),
-        "vigie-sim ready: {name} on {}, multicast {group}",
-        socket.display()
-    )?;
+    writeln!(io::stdout(), "vigie-sim ready: {name} on {}, multicast {group}", socket.display())?;
 
     if let Some(appliance) = appliance {
         let socket = socket.to_owned();

@@ -24,13 +24,7 @@ impl SocketFile {
                 _ => error.into(),
             })?;
             let inode = fs::symlink_metadata(path)?.ino();
-            Ok((
-                listener,
-                Self {
-                    path: path.to_owned(),
-                    inode,
-                },
-            ))
+            Ok((listener, Self { path: path.to_owned(), inode }))
         };
         bind().with_context(|| format!("cannot listen on {}", path.display()))
     }
@@ -48,10 +42,7 @@ fn remove_if_stale(path: &Path) -> Result<()> {
     let Ok(file) = fs::symlink_metadata(path) else {
         return Ok(());
     };
-    ensure!(
-        file.file_type().is_socket(),
-        "it exists and is not a socket. Choose another --socket"
-    );
+    ensure!(file.file_type().is_socket(), "it exists and is not a socket. Choose another --socket");
     match UnixStream::connect(path) {
         Ok(_) => bail!("a process is already listening there. Stop it, or choose another --socket"),
         Err(error) if error.kind() == ErrorKind::ConnectionRefused => Ok(fs::remove_file(path)?),

@@ -25,9 +25,7 @@ fn raw_client(sim: &Sim, parts: &[&[u8]]) -> UnixStream {
 fn a_read_in_literal_bytes_gets_the_magic_number() {
     let sim = Sim::start();
     let mut answer = [0; 18];
-    raw_client(&sim, &[GREETING, READ_MAGIC])
-        .read_exact(&mut answer)
-        .unwrap();
+    raw_client(&sim, &[GREETING, READ_MAGIC]).read_exact(&mut answer).unwrap();
     assert_eq!(&answer, b"VIGIESIM\x01\x80\x04\0\0\0IGIV");
 }
 
@@ -49,15 +47,8 @@ fn clients_at_the_same_time_each_get_their_own_answers() {
 fn a_refused_access_leaves_the_bus_usable() {
     let sim = Sim::start();
     let bus = sim.bus();
-    for (offset, reason) in [
-        (0xFFFC, "refused"),
-        (0x1_0000, "do not fit"),
-        (2, "multiple of 4"),
-    ] {
-        for error in [
-            bus.read(offset).unwrap_err(),
-            bus.write(offset, 0).unwrap_err(),
-        ] {
+    for (offset, reason) in [(0xFFFC, "refused"), (0x1_0000, "do not fit"), (2, "multiple of 4")] {
+        for error in [bus.read(offset).unwrap_err(), bus.write(offset, 0).unwrap_err()] {
             assert_eq!(error.kind(), ErrorKind::InvalidInput);
             assert!(error.to_string().contains(reason), "{error}");
         }
@@ -82,9 +73,7 @@ fn rubbish_ends_only_the_connection_that_sent_it() {
         assert_eq!(heard, GREETING);
     }
     assert_eq!(bystander.read(0).unwrap(), MAGIC);
-    eventually("each is logged", || {
-        sim.log().matches("dropped a client").count() == 4
-    });
+    eventually("each is logged", || sim.log().matches("dropped a client").count() == 4);
 }
 
 #[test]
@@ -95,9 +84,7 @@ fn clients_that_stall_or_vanish_hold_up_nobody() {
     let wait_for_ever = [3, 4, 0, 0, 0, 0xFF, 0xFF, 0xFF, 0xFF];
     let read_everything = [1, 8, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF, 0xFF, 0xFF];
     for request in [READ_MAGIC, &wait_for_ever, &read_everything] {
-        raw_client(&sim, &[GREETING, request])
-            .read_exact(&mut [0; 9])
-            .unwrap();
+        raw_client(&sim, &[GREETING, request]).read_exact(&mut [0; 9]).unwrap();
     }
     assert_eq!(sim.bus().read(0).unwrap(), MAGIC);
 }

@@ -18,10 +18,7 @@ fn the_plant_starts_with_its_breakers_closed_and_stays_still() {
     assert_eq!(status["inputs"], json!(inputs));
     assert_eq!(status["relays"], json!(vec![0; 16]));
     assert_eq!(status["relay_operations"], json!(vec![0; 16]));
-    assert_eq!(
-        status["loop_currents_ma"],
-        json!([14.0, 10.4, 9.0, 7.2, 12.0, 0.0, 0.0, 0.0])
-    );
+    assert_eq!(status["loop_currents_ma"], json!([14.0, 10.4, 9.0, 7.2, 12.0, 0.0, 0.0, 0.0]));
 }
 
 #[test]
@@ -71,10 +68,7 @@ fn a_bad_argument_is_explained_and_changes_nothing() {
 fn two_simulators_share_a_group() {
     let first = Sim::start();
     let second = Sim::start_with(None, first.group().port());
-    first
-        .listener(Ipv4Addr::LOCALHOST)
-        .send(&TESTFR_ACT)
-        .unwrap();
+    first.listener(Ipv4Addr::LOCALHOST).send(&TESTFR_ACT).unwrap();
     for sim in [first, second] {
         eventually("it is played", || sim.count("datagrams_played") == 1);
     }

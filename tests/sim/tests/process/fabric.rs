@@ -36,13 +36,7 @@ fn arm_load_2(sim: &Sim, fabric: &Fabric<SimBus>) {
         accept_type_0: false,
         listener_silence_ms: None,
     };
-    let (load, wiring) = (
-        Target::LOADS[1],
-        TargetSettings {
-            relay: RELAY_1,
-            pulse_ms: None,
-        },
-    );
+    let (load, wiring) = (Target::LOADS[1], TargetSettings { relay: RELAY_1, pulse_ms: None });
     let key = Key {
         listener: LISTENER,
         common_address: SIGNAL.common_address,
@@ -50,9 +44,7 @@ fn arm_load_2(sim: &Sim, fabric: &Fabric<SimBus>) {
     };
     fabric.matcher().configure(settings).unwrap();
     fabric.matcher().set_target(load, Some(wiring)).unwrap();
-    let change = fabric
-        .cells()
-        .arm(Cell::new(load, 0).unwrap(), key, 1_200_000);
+    let change = fabric.cells().arm(Cell::new(load, 0).unwrap(), key, 1_200_000);
     assert_eq!(change.unwrap(), Change::Done);
 }
 
@@ -60,64 +52,43 @@ fn arm_load_2(sim: &Sim, fabric: &Fabric<SimBus>) {
 fn times_of(fabric: &Fabric<SimBus>, pin: &str, level: bool) -> Vec<Duration> {
     let snapshot = fabric.ring().snapshot().unwrap();
     let records = fabric.ring().records(snapshot.tail, snapshot.head).unwrap();
-    let matching = records
-        .map(Result::unwrap)
-        .filter(|record| match record.event {
-            Event::InputChanged { input, high } => input.to_string() == pin && high == level,
-            Event::RelayChanged { relay, closed, .. } => {
-                relay.to_string() == pin && closed == level
-            }
-            _ => false,
-        });
-    matching
-        .map(|record| fabric.between(Ticks(0), record.stamp))
-        .collect()
+    let matching = records.map(Result::unwrap).filter(|record| match record.event {
+        Event::InputChanged { input, high } => input.to_string() == pin && high == level,
+        Event::RelayChanged { relay, closed, .. } => relay.to_string() == pin && closed == level,
+        _ => false,
+    });
+    matching.map(|record| fabric.between(Ticks(0), record.stamp)).collect()
 }
 
 #[test]
 fn a_datagram_from_the_armed_listener_opens_the_breaker_and_one_from_another_does_not() {
     let (sim, fabric) = start();
     arm_load_2(&sim, &fabric);
-    sim.listener(Ipv4Addr::new(127, 0, 0, 8))
-        .send(&SIGNAL.to_bytes())
-        .unwrap();
+    sim.listener(Ipv4Addr::new(127, 0, 0, 8)).send(&SIGNAL.to_bytes()).unwrap();
     eventually("the stranger is heard", || {
         fabric.matcher().counts().unwrap()[Outcome::NotArmed] == 1
     });
     assert_eq!(sim.status()["relay_operations"], json!(vec![0; 16]));
 
     sim.listener(LISTENER).send(&SIGNAL.to_bytes()).unwrap();
-    eventually("the breaker opens", || {
-        !times_of(&fabric, "input 3", true).is_empty()
-    });
+    eventually("the breaker opens", || !times_of(&fabric, "input 3", true).is_empty());
     let opening = times_of(&fabric, "input 3", true)[0] - times_of(&fabric, "relay 1", true)[0];
-    assert!(
-        (59_900..60_500).contains(&opening.as_micros()),
-        "{opening:?}"
-    );
+    assert!((59_900..60_500).contains(&opening.as_micros()), "{opening:?}");
 
-    let (status, only_relay_1) = (
-        sim.status(),
-        json!([0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]),
-    );
+    let (status, only_relay_1) =
+        (sim.status(), json!([0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]));
     assert_eq!(status["relays"], only_relay_1);
     assert_eq!(status["relay_operations"], only_relay_1);
     assert_eq!(status["datagrams_played"], 2);
-    assert_eq!(
-        fabric.bus().loop_currents().unwrap()[..5],
-        [14.0, 4.0, 9.0, 7.2, 10.4]
-    );
+    assert_eq!(fabric.bus().loop_currents().unwrap()[..5], [14.0, 4.0, 9.0, 7.2, 10.4]);
 }
 
 #[test]
 fn a_raw_frame_keeps_the_fcs_that_it_was_given() {
     let (sim, fabric) = start();
     arm_load_2(&sim, &fabric);
-    let sound = UdpFrame {
-        destination: sim.group(),
-        ..UdpFrame::new(LISTENER, SIGNAL.to_bytes())
-    }
-    .to_bytes();
+    let sound = UdpFrame { destination: sim.group(), ..UdpFrame::new(LISTENER, SIGNAL.to_bytes()) }
+        .to_bytes();
     let mut damaged = sound.clone();
     *damaged.last_mut().unwrap() ^= 1;
 
@@ -125,9 +96,7 @@ fn a_raw_frame_keeps_the_fcs_that_it_was_given() {
     {
         sim.run(&format!("frame {}", hex::encode(frame)));
         assert_eq!(sim.count("frames_queued"), 0);
-        eventually("it is judged", || {
-            fabric.matcher().counts().unwrap()[outcome] == 1
-        });
+        eventually("it is judged", || fabric.matcher().counts().unwrap()[outcome] == 1);
         assert_eq!(sim.status()["relay_operations"][1], closings);
     }
 }
@@ -139,35 +108,20 @@ fn inputs_in_quick_succession_stay_10_ms_apart() {
         sim.run("input 31 1");
         sim.run("input 31 0");
     }
-    eventually("all are recorded", || {
-        times_of(&fabric, "input 31", false).len() == 10
-    });
-    let (rises, falls) = (
-        times_of(&fabric, "input 31", true),
-        times_of(&fabric, "input 31", false),
-    );
+    eventually("all are recorded", || times_of(&fabric, "input 31", false).len() == 10);
+    let (rises, falls) =
+        (times_of(&fabric, "input 31", true), times_of(&fabric, "input 31", false));
     for (rise, fall) in rises.into_iter().zip(falls) {
-        assert!(
-            fall >= rise + Duration::from_millis(10),
-            "{rise:?} to {fall:?}"
-        );
+        assert!(fall >= rise + Duration::from_millis(10), "{rise:?} to {fall:?}");
     }
 }
 
 #[test]
 fn the_interrupt_wakes_another_thread_and_stays_high_until_it_is_served() {
     let (sim, fabric) = start();
-    eventually("the first levels are in", || {
-        fabric.inputs().levels().unwrap().0 == 0x55
-    });
+    eventually("the first levels are in", || fabric.inputs().levels().unwrap().0 == 0x55);
     fabric.interrupts().take().unwrap();
-    fabric
-        .interrupts()
-        .enable(Causes {
-            record: true,
-            ..Causes::NONE
-        })
-        .unwrap();
+    fabric.interrupts().enable(Causes { record: true, ..Causes::NONE }).unwrap();
     let mut interrupt = fabric.bus().interrupt().unwrap();
     assert!(!interrupt.wait(Duration::from_millis(20)).unwrap());
 
@@ -196,22 +150,13 @@ fn a_power_cut_clears_the_fabric_while_the_plant_carries_on() {
 
     let status = sim.status();
     assert!(sim.time() >= before + 0.5);
-    assert_eq!(
-        [
-            &status["inputs"][9],
-            &status["relay_operations"][1],
-            &status["resets"]
-        ],
-        [1; 3]
-    );
+    assert_eq!([&status["inputs"][9], &status["relay_operations"][1], &status["resets"]], [1; 3]);
 }
 
 #[test]
 fn irig_names_the_true_second_at_its_on_time_edge() {
     let (_sim, fabric) = start();
-    eventually("a frame is decoded", || {
-        fabric.irig().latest().unwrap().is_some()
-    });
+    eventually("a frame is decoded", || fabric.irig().latest().unwrap().is_some());
     let frame = fabric.irig().latest().unwrap().unwrap();
     let seconds_of_day = (frame.cells >> 80 & 0x1FF | (frame.cells >> 90 & 0xFF) << 9) as i64;
 
@@ -237,7 +182,5 @@ fn the_irig_clock_can_be_unplugged_and_plugged_in_again() {
 
     let last = fabric.irig().latest().unwrap();
     sim.run("irig on");
-    eventually("a new frame is decoded", || {
-        fabric.irig().latest().unwrap() != last
-    });
+    eventually("a new frame is decoded", || fabric.irig().latest().unwrap() != last);
 }

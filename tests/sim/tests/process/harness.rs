@@ -40,15 +40,9 @@ impl Sim {
             .stderr(File::create(folder.path().join("log")).unwrap())
             .spawn()
             .unwrap();
-        let mut sim = Self {
-            socket,
-            child,
-            folder,
-        };
+        let mut sim = Self { socket, child, folder };
         let mut line = String::new();
-        BufReader::new(sim.child.stdout.take().unwrap())
-            .read_line(&mut line)
-            .unwrap();
+        BufReader::new(sim.child.stdout.take().unwrap()).read_line(&mut line).unwrap();
         assert!(line.starts_with("vigie-sim ready"), "{line}{}", sim.log());
         sim
     }
@@ -60,11 +54,7 @@ impl Sim {
     /// Runs a command that must succeed, and returns what it printed.
     pub fn run(&self, words: &str) -> String {
         let output = command(words, &self.socket).output().unwrap();
-        assert!(
-            output.status.success(),
-            "{words}: {}",
-            String::from_utf8_lossy(&output.stderr)
-        );
+        assert!(output.status.success(), "{words}: {}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     }
 
@@ -88,9 +78,7 @@ impl Sim {
     /// A socket at the loopback address `source`, whose datagrams go to this simulator's group.
     pub fn listener(&self, source: Ipv4Addr) -> UdpSocket {
         let socket = UdpSocket::bind((source, 0)).unwrap();
-        SockRef::from(&socket)
-            .set_multicast_if_v4(&Ipv4Addr::LOCALHOST)
-            .unwrap();
+        SockRef::from(&socket).set_multicast_if_v4(&Ipv4Addr::LOCALHOST).unwrap();
         socket.set_multicast_ttl_v4(0).unwrap();
         socket.connect(self.group()).unwrap();
         socket
@@ -111,9 +99,7 @@ impl Sim {
 
     pub fn stop(&mut self, signal: Signal) -> ExitStatus {
         kill(self.pid(), signal).unwrap();
-        eventually("the simulator exits", || {
-            self.child.try_wait().unwrap().is_some()
-        });
+        eventually("the simulator exits", || self.child.try_wait().unwrap().is_some());
         self.child.wait().unwrap()
     }
 
@@ -138,20 +124,13 @@ fn command(words: &str, socket: &Path) -> Command {
 /// Runs a command that must fail, and checks that it says `reason`.
 #[track_caller]
 pub fn assert_refused(words: &str, socket: &Path, reason: &str) {
-    let mut child = command(words, socket)
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = command(words, socket).stderr(Stdio::piped()).spawn().unwrap();
     // A `serve` that is wrongly accepted would never end.
     holds_in_time(|| child.try_wait().unwrap().is_some());
     let _ = child.kill();
     let output = child.wait_with_output().unwrap();
     let complaint = String::from_utf8_lossy(&output.stderr);
-    assert!(
-        matches!(output.status.code(), Some(1 | 2)),
-        "{words}: {}",
-        output.status
-    );
+    assert!(matches!(output.status.code(), Some(1 | 2)), "{words}: {}", output.status);
     assert!(complaint.contains(reason), "{words}: {complaint}");
 }
 

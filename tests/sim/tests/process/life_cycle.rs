@@ -46,16 +46,8 @@ fn a_path_that_cannot_be_a_socket_is_refused_and_kept() {
     fs::write(&notes, "keep me").unwrap();
     assert_refused(SERVE, &notes, "not a socket");
     assert_eq!(fs::read_to_string(notes).unwrap(), "keep me");
-    assert_refused(
-        SERVE,
-        &folder.path().join("no/fabric"),
-        "folder does not exist",
-    );
-    assert_refused(
-        SERVE,
-        &folder.path().join("x".repeat(120)),
-        "at most 107 bytes",
-    );
+    assert_refused(SERVE, &folder.path().join("no/fabric"), "folder does not exist");
+    assert_refused(SERVE, &folder.path().join("x".repeat(120)), "at most 107 bytes");
 }
 
 #[test]
@@ -66,16 +58,8 @@ fn a_wrong_name_group_or_port_is_explained_and_leaves_no_socket() {
     let port = taken.local_addr().unwrap().port();
 
     assert_refused("serve bakery --port 0", &socket, "industrial-plant");
-    assert_refused(
-        &format!("{SERVE} --group 127.0.0.1"),
-        &socket,
-        "not a multicast address",
-    );
-    assert_refused(
-        &format!("serve industrial-plant --port {port}"),
-        &socket,
-        "--port",
-    );
+    assert_refused(&format!("{SERVE} --group 127.0.0.1"), &socket, "not a multicast address");
+    assert_refused(&format!("serve industrial-plant --port {port}"), &socket, "--port");
     assert!(!socket.exists());
 }
 
@@ -89,9 +73,7 @@ fn after_a_stall_it_warns_and_makes_up_the_time() {
 
     eventually("it warns", || sim.log().contains("behind the wall clock"));
     eventually("it recovers", || sim.log().contains("caught up"));
-    eventually("no time is missing", || {
-        ready.elapsed().as_secs_f64() < sim.time()
-    });
+    eventually("no time is missing", || ready.elapsed().as_secs_f64() < sim.time());
 }
 
 #[test]
@@ -104,8 +86,5 @@ fn a_busy_bus_does_not_carry_simulated_time_ahead() {
         bus.read_block(0x400, &mut [0; 64]).unwrap();
     }
     let (simulated, wall) = (sim.time(), launched.elapsed().as_secs_f64());
-    assert!(
-        simulated < wall + 0.002,
-        "{simulated} s simulated in {wall} s"
-    );
+    assert!(simulated < wall + 0.002, "{simulated} s simulated in {wall} s");
 }

@@ -17,10 +17,7 @@ pub struct Clock {
 
 impl Clock {
     pub fn new() -> Self {
-        Self {
-            start: Instant::now(),
-            elapsed_ms: 0,
-        }
+        Self { start: Instant::now(), elapsed_ms: 0 }
     }
 
     pub fn now(&self) -> Now {
@@ -40,11 +37,6 @@ impl Clock {
             bad_periods: 0,
             bad_markers: 0,
         };
-        ClockReading {
-            at: self.now(),
-            ticks,
-            frame: None,
-            line,
-        }
+        ClockReading { at: self.now(), ticks, frame: None, line }
     }
 }

@@ -30,10 +30,7 @@ pub struct Fabric {
 
 impl Fabric {
     pub fn powered_up(levels: u32) -> Self {
-        Self {
-            levels,
-            ..Self::default()
-        }
+        Self { levels, ..Self::default() }
     }
 
     pub fn is_closed(&self, relay: u8) -> bool {
@@ -45,24 +42,15 @@ impl Fabric {
     }
 
     pub fn input(&mut self, pin: u8, high: bool) {
-        self.input_record(pin, high, false, |input| Event::InputChanged {
-            input,
-            high,
-        });
+        self.input_record(pin, high, false, |input| Event::InputChanged { input, high });
     }
 
     pub fn start_chatter(&mut self, pin: u8, high: bool) {
-        self.input_record(pin, high, true, |input| Event::ChatterStarted {
-            input,
-            high,
-        });
+        self.input_record(pin, high, true, |input| Event::ChatterStarted { input, high });
     }
 
     pub fn end_chatter(&mut self, pin: u8, high: bool) {
-        self.input_record(pin, high, false, |input| Event::ChatterEnded {
-            input,
-            high,
-        });
+        self.input_record(pin, high, false, |input| Event::ChatterEnded { input, high });
     }
 
     fn input_record(
@@ -87,11 +75,7 @@ impl Fabric {
     pub fn move_relay(&mut self, relay: Relay, closed: bool, cause: RelayCause) {
         if RelaySet(self.relays).contains(relay) != closed {
             self.relays ^= 1 << relay.index();
-            self.record(Event::RelayChanged {
-                relay,
-                closed,
-                cause,
-            });
+            self.record(Event::RelayChanged { relay, closed, cause });
         }
     }
 
@@ -110,14 +94,8 @@ impl Fabric {
 
     /// Trips the first armed cell.
     pub fn trip(&mut self) {
-        let cell = self.end(EndReason::Tripped {
-            at: Ticks(self.ticks),
-        });
-        self.move_relay(
-            self.wiring[cell.target().index()].unwrap(),
-            true,
-            RelayCause::Trip,
-        );
+        let cell = self.end(EndReason::Tripped { at: Ticks(self.ticks) });
+        self.move_relay(self.wiring[cell.target().index()].unwrap(), true, RelayCause::Trip);
     }
 
     /// Ends the first armed cell.
@@ -134,31 +112,15 @@ impl Fabric {
             None if self.epoch == 0 => (Continuity::Reset, new_epoch, self.tail),
             None => (Continuity::Foreign, new_epoch, self.tail),
         };
-        assert!(
-            next >= self.tail,
-            "records were released before they were journaled"
-        );
+        assert!(next >= self.tail, "records were released before they were journaled");
         let armed = self.armed.clone().into_iter().collect();
-        (
-            Attachment {
-                continuity,
-                epoch,
-                clock_hz: CLOCK_HZ,
-                wiring: self.wiring,
-                armed,
-            },
-            next,
-        )
+        (Attachment { continuity, epoch, clock_hz: CLOCK_HZ, wiring: self.wiring, armed }, next)
     }
 
     pub fn observe(&self, next: &mut usize, clock: &Clock) -> Observation {
         Observation {
             clock: clock.reading(Ticks(self.ticks)),
-            ended: self
-                .ended
-                .iter()
-                .map(|(&cell, &(key, reason))| (cell, key, reason))
-                .collect(),
+            ended: self.ended.iter().map(|(&cell, &(key, reason))| (cell, key, reason)).collect(),
             snapshot: Snapshot {
                 head: Sequence(self.records.len() as u32),
                 tail: Sequence(self.tail as u32),

@@ -51,10 +51,7 @@ pub fn trigger(address: u32) -> Trigger {
 }
 
 pub fn origin(master: &str) -> Origin {
-    Origin {
-        master: master.into(),
-        peer: "127.0.0.1:50000".into(),
-    }
+    Origin { master: master.into(), peer: "127.0.0.1:50000".into() }
 }
 
 /// What outlasts the host.
@@ -166,18 +163,10 @@ impl Unit {
 
     /// A new host process, which has yet to reach the fabric.
     pub fn boot(&mut self) {
-        let memory = self
-            .disk
-            .memory
-            .as_deref()
-            .map(|json| serde_json::from_str(json).unwrap());
+        let memory = self.disk.memory.as_deref().map(|json| serde_json::from_str(json).unwrap());
         let latest = Vec::from_iter(self.disk.latest.clone());
-        self.engine = Engine::new(
-            Arc::clone(&self.site),
-            memory.unwrap_or_default(),
-            &latest,
-            self.now(),
-        );
+        self.engine =
+            Engine::new(Arc::clone(&self.site), memory.unwrap_or_default(), &latest, self.now());
         self.next_record = None;
     }
 
@@ -205,8 +194,7 @@ impl Unit {
     pub fn attach(&mut self) {
         self.epochs += 1;
         let (attachment, mut next) = self.fabric.attachment(self.engine.memory(), self.epochs);
-        self.engine
-            .attach(&attachment, &self.fabric.observe(&mut next, &self.clock));
+        self.engine.attach(&attachment, &self.fabric.observe(&mut next, &self.clock));
         self.next_record = Some(next);
         self.flush();
     }
@@ -282,11 +270,7 @@ impl Unit {
     }
 
     pub fn command(&self, name: &str) -> CommandId {
-        self.site
-            .commands()
-            .find(|(_, command)| command.name == name)
-            .unwrap()
-            .0
+        self.site.commands().find(|(_, command)| command.name == name).unwrap().0
     }
 
     pub fn select(&mut self, name: &str, on: bool) -> Result<(), Refusal> {

@@ -9,11 +9,7 @@ impl Unit {
     /// A point's updates, oldest first.
     pub fn updates_of(&self, name: &str) -> Vec<Update> {
         let id = self.site.point_id(name).unwrap();
-        self.updates
-            .iter()
-            .filter(|update| update.point == id)
-            .copied()
-            .collect()
+        self.updates.iter().filter(|update| update.point == id).copied().collect()
     }
 
     /// What an interrogation would give.
@@ -28,29 +24,16 @@ impl Unit {
     pub fn events(&self, name: &str) -> Vec<(Sample, Cause)> {
         let id = self.site.point_id(name).unwrap();
         let change = |&(stamp, ref entry): &(Stamp, Entry)| match *entry {
-            Entry::Change {
-                point,
-                value,
-                quality,
-                cause,
-            } if point == id => Some((
-                Sample {
-                    value,
-                    quality,
-                    stamp,
-                },
-                cause,
-            )),
+            Entry::Change { point, value, quality, cause } if point == id => {
+                Some((Sample { value, quality, stamp }, cause))
+            }
             _ => None,
         };
         self.disk.entries.iter().filter_map(change).collect()
     }
 
     pub fn changes(&self, name: &str) -> Vec<(Value, Quality)> {
-        self.events(name)
-            .iter()
-            .map(|(sample, _)| (sample.value, sample.quality))
-            .collect()
+        self.events(name).iter().map(|(sample, _)| (sample.value, sample.quality)).collect()
     }
 
     pub fn causes(&self, name: &str) -> Vec<Cause> {
@@ -58,20 +41,15 @@ impl Unit {
     }
 
     pub fn times(&self, name: &str) -> Vec<Timestamp> {
-        self.events(name)
-            .iter()
-            .map(|(sample, _)| sample.stamp.utc)
-            .collect()
+        self.events(name).iter().map(|(sample, _)| sample.stamp.utc).collect()
     }
 
     /// The journaled disarmings: the arming's address, the signal's, and the reason.
     pub fn disarmed(&self) -> Vec<(u32, u32, DisarmReason)> {
         let disarmed = |(_, entry): &(Stamp, Entry)| match *entry {
-            Entry::Disarmed {
-                arm_ioa,
-                trigger,
-                reason,
-            } => Some((arm_ioa.into(), trigger.ioa.into(), reason)),
+            Entry::Disarmed { arm_ioa, trigger, reason } => {
+                Some((arm_ioa.into(), trigger.ioa.into(), reason))
+            }
             _ => None,
         };
         self.disk.entries.iter().filter_map(disarmed).collect()
@@ -79,10 +57,6 @@ impl Unit {
 
     /// How many times this entry is in the journal.
     pub fn count(&self, wanted: &Entry) -> usize {
-        self.disk
-            .entries
-            .iter()
-            .filter(|(_, entry)| entry == wanted)
-            .count()
+        self.disk.entries.iter().filter(|(_, entry)| entry == wanted).count()
     }
 }

@@ -17,8 +17,7 @@ struct Writer(watch::Sender<String>);
 
 impl io::Write for Writer {
     fn write(&mut self, octets: &[u8]) -> io::Result<usize> {
-        self.0
-            .send_modify(|text| text.push_str(&String::from_utf8_lossy(octets)));
+        self.0.send_modify(|text| text.push_str(&String::from_utf8_lossy(octets)));
         Ok(octets.len())
     }
 
@@ -35,19 +34,12 @@ impl Log {
             .with_max_level(Level::DEBUG)
             .with_ansi(false)
             .with_writer(move || Writer(sender.clone()));
-        Self {
-            text,
-            _installed: set_default(subscriber.finish()),
-        }
+        Self { text, _installed: set_default(subscriber.finish()) }
     }
 
     pub async fn expect(&self, words: &str) {
         let mut text = self.text.clone();
         let found = tokio::time::timeout(PATIENCE, text.wait_for(|text| text.contains(words)));
-        assert!(
-            found.await.is_ok(),
-            "no {words:?} in:\n{}",
-            *self.text.borrow()
-        );
+        assert!(found.await.is_ok(), "no {words:?} in:\n{}", *self.text.borrow());
     }
 }

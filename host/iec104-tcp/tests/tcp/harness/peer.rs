@@ -20,18 +20,14 @@ impl Peer {
     }
 
     pub async fn send(&mut self, text: &str) {
-        soon(self.0.write_all(&octets(text)))
-            .await
-            .expect("an open connection");
+        soon(self.0.write_all(&octets(text))).await.expect("an open connection");
     }
 
     pub async fn frame(&mut self) -> Vec<u8> {
         let mut frame = vec![0; 2];
         soon(self.0.read_exact(&mut frame)).await.expect("a frame");
         frame.resize(2 + usize::from(frame[1]), 0);
-        soon(self.0.read_exact(&mut frame[2..]))
-            .await
-            .expect("a whole frame");
+        soon(self.0.read_exact(&mut frame[2..])).await.expect("a whole frame");
         frame
     }
 
@@ -64,12 +60,7 @@ impl Peer {
     }
 
     pub async fn expect_closed(&mut self) {
-        let read = soon(self.0.read(&mut [0]))
-            .await
-            .map_err(|error| error.kind());
-        assert!(
-            matches!(read, Ok(0) | Err(ErrorKind::ConnectionReset)),
-            "{read:?}"
-        );
+        let read = soon(self.0.read(&mut [0])).await.map_err(|error| error.kind());
+        assert!(matches!(read, Ok(0) | Err(ErrorKind::ConnectionReset)), "{read:?}");
     }
 }

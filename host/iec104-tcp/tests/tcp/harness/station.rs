@@ -74,9 +74,7 @@ impl Station {
     }
 
     pub async fn connect(&self, from: IpAddr) -> Peer {
-        let stream = soon(socket(from).connect(self.address))
-            .await
-            .expect("a connection");
+        let stream = soon(socket(from).connect(self.address)).await.expect("a connection");
         stream.set_nodelay(true).expect("an open socket");
         Peer(stream)
     }
@@ -109,11 +107,7 @@ impl Station {
 
     pub async fn next_request(&mut self) -> (Origin, Request, oneshot::Sender<Answer>) {
         match soon(self.calls.recv()).await {
-            Some(Call::Request {
-                origin,
-                request,
-                reply,
-            }) => (origin, request, reply),
+            Some(Call::Request { origin, request, reply }) => (origin, request, reply),
             other => panic!("{other:?} is no request"),
         }
     }
@@ -129,14 +123,8 @@ impl Station {
 
 fn socket(address: IpAddr) -> TcpSocket {
     let socket = TcpSocket::new_v4().expect("a socket");
-    socket
-        .set_send_buffer_size(SOCKET_BUFFER_OCTETS)
-        .expect("a send buffer");
-    socket
-        .set_recv_buffer_size(SOCKET_BUFFER_OCTETS)
-        .expect("a receive buffer");
-    socket
-        .bind(SocketAddr::new(address, 0))
-        .expect("a loopback address");
+    socket.set_send_buffer_size(SOCKET_BUFFER_OCTETS).expect("a send buffer");
+    socket.set_recv_buffer_size(SOCKET_BUFFER_OCTETS).expect("a receive buffer");
+    socket.bind(SocketAddr::new(address, 0)).expect("a loopback address");
     socket
 }

@@ -23,10 +23,7 @@ pub struct End {
 impl End {
     pub fn new(role: Role) -> Self {
         let now = Instant::now();
-        Self {
-            link: Link::new(role, Parameters::default(), now),
-            now,
-        }
+        Self { link: Link::new(role, Parameters::default(), now), now }
     }
 
     /// A station whose transfer is started.
@@ -42,19 +39,13 @@ impl End {
     }
 
     pub fn hear_data(&mut self, send: u16, receive: u16) -> Result<Received, LinkError> {
-        let apdu = Apdu::I {
-            send: Seq::new(send),
-            receive: Seq::new(receive),
-            asdu: asdu(DATA),
-        };
+        let apdu = Apdu::I { send: Seq::new(send), receive: Seq::new(receive), asdu: asdu(DATA) };
         self.link.handle_frame(apdu, self.now)
     }
 
     /// Offers `count` ASDUs, and says how many were taken.
     pub fn send(&mut self, count: usize) -> usize {
-        (0..count)
-            .filter(|_| self.link.send(asdu(DATA), self.now).is_ok())
-            .count()
+        (0..count).filter(|_| self.link.send(asdu(DATA), self.now).is_ok()).count()
     }
 
     pub fn wait(&mut self, time: Duration) -> Result<(), LinkError> {

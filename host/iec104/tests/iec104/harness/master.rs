@@ -34,11 +34,7 @@ pub struct Master {
 
 impl Setup<'_> {
     pub fn start(self) -> Master {
-        let Self {
-            iec104,
-            shedding,
-            points,
-        } = self;
+        let Self { iec104, shedding, points } = self;
         let base = include_str!("site.toml");
         let text = format!(
             "{base}{points}\n\
@@ -70,19 +66,11 @@ impl Master {
     }
 
     pub fn with_settings(iec104: &str) -> Self {
-        Setup {
-            iec104,
-            ..Setup::default()
-        }
-        .start()
+        Setup { iec104, ..Setup::default() }.start()
     }
 
     pub fn with_points(points: &str) -> Self {
-        Setup {
-            points,
-            ..Setup::default()
-        }
-        .start()
+        Setup { points, ..Setup::default() }.start()
     }
 
     /// Moves both the monotonic clock and the unit's.
@@ -95,8 +83,7 @@ impl Master {
         match self.session.handle_frame(apdu, &mut self.plant, self.now)? {
             Some(Outcome::Ask(pending)) => {
                 self.requests.push(pending.request);
-                self.session
-                    .answer(pending, self.gate_accepts, self.plant.head());
+                self.session.answer(pending, self.gate_accepts, self.plant.head());
             }
             Some(Outcome::Rejected(reason)) => self.rejections.push(reason),
             Some(Outcome::Started | Outcome::Stopped) | None => {}
@@ -111,11 +98,7 @@ impl Master {
     /// Sends an ASDU, and acknowledges nothing new with it.
     pub fn try_send(&mut self, text: &str) -> Result<(), SessionError> {
         let send = self.sent.advance();
-        self.deliver(Apdu::I {
-            send,
-            receive: self.acknowledged,
-            asdu: asdu(text),
-        })
+        self.deliver(Apdu::I { send, receive: self.acknowledged, asdu: asdu(text) })
     }
 
     pub fn send(&mut self, text: &str) {
@@ -124,8 +107,7 @@ impl Master {
 
     pub fn acknowledge(&mut self) {
         self.acknowledged = self.received;
-        self.deliver(Apdu::S(self.received))
-            .expect("an open session");
+        self.deliver(Apdu::S(self.received)).expect("an open session");
     }
 
     pub fn poll(&mut self) -> Result<Vec<Apdu>, SessionError> {

@@ -53,10 +53,7 @@ pub fn instant(text: &str) -> Timestamp {
 }
 
 pub fn stamp(text: &str, source: TimeSource) -> Stamp {
-    Stamp {
-        utc: instant(text),
-        source,
-    }
+    Stamp { utc: instant(text), source }
 }
 
 /// On the wire it is `C0000207 02010000 05040300`.
@@ -81,9 +78,5 @@ pub fn points(count: u32, source: &str, iec104: &str) -> String {
 
 /// Measurements whose full scale is 100.
 pub fn measurements(count: u32, iec104: &str) -> String {
-    points(
-        count,
-        "transducer = { channel = 1, at_4ma = 0, at_20ma = 100 }",
-        iec104,
-    )
+    points(count, "transducer = { channel = 1, at_4ma = 0, at_20ma = 100 }", iec104)
 }

@@ -43,11 +43,7 @@ impl Plant {
     }
 
     pub fn record(&mut self, entry: Entry) {
-        self.journal.push(Event {
-            seq: self.head().next(),
-            stamp: self.clock,
-            entry,
-        });
+        self.journal.push(Event { seq: self.head().next(), stamp: self.clock, entry });
     }
 
     pub fn set(&mut self, name: &str, value: Value) {
@@ -56,18 +52,9 @@ impl Plant {
 
     pub fn change(&mut self, name: &str, value: Value, quality: Quality, cause: Cause) {
         let point = self.site.point_id(name).expect("a point of the site");
-        self.samples[point.0] = Sample {
-            value,
-            quality,
-            stamp: self.clock,
-        };
+        self.samples[point.0] = Sample { value, quality, stamp: self.clock };
         if value.kind().is_status() {
-            self.record(Entry::Change {
-                point,
-                value,
-                quality,
-                cause,
-            });
+            self.record(Entry::Change { point, value, quality, cause });
         } else if !self.moved.contains(&point) {
             self.moved.push_back(point);
         }
@@ -97,10 +84,6 @@ impl Process for Plant {
 
     fn next_update(&mut self) -> Option<Update> {
         let point = self.moved.pop_front()?;
-        Some(Update {
-            point,
-            sample: self.sample(point),
-            report: true,
-        })
+        Some(Update { point, sample: self.sample(point), report: true })
     }
 }

@@ -38,10 +38,7 @@ impl Frames<'static> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr(ptr: *mut ()) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io: &peakrdl_rust::io::PtrIO,
-        }
+        Self { ptr: ptr.cast::<u8>(), io: &peakrdl_rust::io::PtrIO }
     }
 }
 
@@ -56,10 +53,7 @@ impl<'io, IO> Frames<'io, IO> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr_with(ptr: *mut (), io: &'io IO) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io,
-        }
+        Self { ptr: ptr.cast::<u8>(), io }
     }
 
     #[inline(always)]

@@ -39,10 +39,7 @@ impl Irq<'static> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr(ptr: *mut ()) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io: &peakrdl_rust::io::PtrIO,
-        }
+        Self { ptr: ptr.cast::<u8>(), io: &peakrdl_rust::io::PtrIO }
     }
 }
 
@@ -57,10 +54,7 @@ impl<'io, IO> Irq<'io, IO> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr_with(ptr: *mut (), io: &'io IO) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io,
-        }
+        Self { ptr: ptr.cast::<u8>(), io }
     }
 
     #[inline(always)]

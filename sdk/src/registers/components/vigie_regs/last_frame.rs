@@ -55,9 +55,7 @@ impl LastFrame {
 
 impl core::fmt::Debug for LastFrame {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("LastFrame")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("LastFrame").field("value", &self.value()).finish()
     }
 }
 

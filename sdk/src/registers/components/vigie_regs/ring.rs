@@ -44,10 +44,7 @@ impl Ring<'static> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr(ptr: *mut ()) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io: &peakrdl_rust::io::PtrIO,
-        }
+        Self { ptr: ptr.cast::<u8>(), io: &peakrdl_rust::io::PtrIO }
     }
 }
 
@@ -62,10 +59,7 @@ impl<'io, IO> Ring<'io, IO> {
     #[inline(always)]
     #[must_use]
     pub const unsafe fn from_ptr_with(ptr: *mut (), io: &'io IO) -> Self {
-        Self {
-            ptr: ptr.cast::<u8>(),
-            io,
-        }
+        Self { ptr: ptr.cast::<u8>(), io }
     }
 
     #[inline(always)]

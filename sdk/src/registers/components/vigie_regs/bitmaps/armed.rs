@@ -50,9 +50,7 @@ impl Armed {
 
 impl core::fmt::Debug for Armed {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Armed")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Armed").field("value", &self.value()).finish()
     }
 }
 

@@ -50,9 +50,7 @@ impl Ended {
 
 impl core::fmt::Debug for Ended {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Ended")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Ended").field("value", &self.value()).finish()
     }
 }
 

@@ -58,9 +58,7 @@ impl High {
 
 impl core::fmt::Debug for High {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("High")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("High").field("value", &self.value()).finish()
     }
 }
 

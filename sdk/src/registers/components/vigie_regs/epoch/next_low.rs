@@ -58,9 +58,7 @@ impl NextLow {
 
 impl core::fmt::Debug for NextLow {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("NextLow")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("NextLow").field("value", &self.value()).finish()
     }
 }
 

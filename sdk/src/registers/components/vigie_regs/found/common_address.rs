@@ -50,9 +50,7 @@ impl CommonAddress {
 
 impl core::fmt::Debug for CommonAddress {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("CommonAddress")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("CommonAddress").field("value", &self.value()).finish()
     }
 }
 

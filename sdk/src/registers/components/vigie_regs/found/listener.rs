@@ -50,9 +50,7 @@ impl Listener {
 
 impl core::fmt::Debug for Listener {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Listener")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Listener").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl RemainingMs {
 
 impl core::fmt::Debug for RemainingMs {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("RemainingMs")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("RemainingMs").field("value", &self.value()).finish()
     }
 }
 

@@ -50,9 +50,7 @@ impl TripHigh {
 
 impl core::fmt::Debug for TripHigh {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("TripHigh")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("TripHigh").field("value", &self.value()).finish()
     }
 }
 

@@ -53,9 +53,7 @@ impl TripLow {
 
 impl core::fmt::Debug for TripLow {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("TripLow")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("TripLow").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl ClockHz {
 
 impl core::fmt::Debug for ClockHz {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("ClockHz")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("ClockHz").field("value", &self.value()).finish()
     }
 }
 

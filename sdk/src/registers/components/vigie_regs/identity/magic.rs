@@ -52,9 +52,7 @@ impl Magic {
 
 impl core::fmt::Debug for Magic {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Magic")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Magic").field("value", &self.value()).finish()
     }
 }
 

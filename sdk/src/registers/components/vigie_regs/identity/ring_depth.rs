@@ -52,9 +52,7 @@ impl RingDepth {
 
 impl core::fmt::Debug for RingDepth {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("RingDepth")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("RingDepth").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl Version {
 
 impl core::fmt::Debug for Version {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Version")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Version").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl Cells0 {
 
 impl core::fmt::Debug for Cells0 {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Cells0")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Cells0").field("value", &self.value()).finish()
     }
 }
 

@@ -50,9 +50,7 @@ impl Cells1 {
 
 impl core::fmt::Debug for Cells1 {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Cells1")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Cells1").field("value", &self.value()).finish()
     }
 }
 

@@ -50,9 +50,7 @@ impl Cells2 {
 
 impl core::fmt::Debug for Cells2 {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Cells2")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Cells2").field("value", &self.value()).finish()
     }
 }
 

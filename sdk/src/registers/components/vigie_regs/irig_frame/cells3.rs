@@ -50,9 +50,7 @@ impl Cells3 {
 
 impl core::fmt::Debug for Cells3 {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Cells3")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Cells3").field("value", &self.value()).finish()
     }
 }
 

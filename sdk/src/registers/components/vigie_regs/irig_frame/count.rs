@@ -52,9 +52,7 @@ impl Count {
 
 impl core::fmt::Debug for Count {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Count")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Count").field("value", &self.value()).finish()
     }
 }
 

@@ -50,9 +50,7 @@ impl StampHigh {
 
 impl core::fmt::Debug for StampHigh {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("StampHigh")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("StampHigh").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl BadMarkers {
 
 impl core::fmt::Debug for BadMarkers {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("BadMarkers")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("BadMarkers").field("value", &self.value()).finish()
     }
 }
 

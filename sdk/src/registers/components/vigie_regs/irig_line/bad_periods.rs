@@ -52,9 +52,7 @@ impl BadPeriods {
 
 impl core::fmt::Debug for BadPeriods {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("BadPeriods")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("BadPeriods").field("value", &self.value()).finish()
     }
 }
 

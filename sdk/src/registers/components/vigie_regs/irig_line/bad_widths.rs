@@ -52,9 +52,7 @@ impl BadWidths {
 
 impl core::fmt::Debug for BadWidths {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("BadWidths")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("BadWidths").field("value", &self.value()).finish()
     }
 }
 

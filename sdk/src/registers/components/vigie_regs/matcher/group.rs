@@ -60,9 +60,7 @@ impl Group {
 
 impl core::fmt::Debug for Group {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Group")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Group").field("value", &self.value()).finish()
     }
 }
 

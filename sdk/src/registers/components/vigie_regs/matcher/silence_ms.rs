@@ -60,9 +60,7 @@ impl SilenceMs {
 
 impl core::fmt::Debug for SilenceMs {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("SilenceMs")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("SilenceMs").field("value", &self.value()).finish()
     }
 }
 

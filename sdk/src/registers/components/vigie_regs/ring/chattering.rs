@@ -52,9 +52,7 @@ impl Chattering {
 
 impl core::fmt::Debug for Chattering {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Chattering")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Chattering").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl Head {
 
 impl core::fmt::Debug for Head {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Head")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Head").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl Levels {
 
 impl core::fmt::Debug for Levels {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Levels")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Levels").field("value", &self.value()).finish()
     }
 }
 

@@ -52,9 +52,7 @@ impl Lost {
 
 impl core::fmt::Debug for Lost {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Lost")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Lost").field("value", &self.value()).finish()
     }
 }
 

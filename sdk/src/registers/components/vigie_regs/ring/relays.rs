@@ -52,9 +52,7 @@ impl Relays {
 
 impl core::fmt::Debug for Relays {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Relays")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Relays").field("value", &self.value()).finish()
     }
 }
 

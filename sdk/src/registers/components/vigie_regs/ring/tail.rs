@@ -52,9 +52,7 @@ impl Tail {
 
 impl core::fmt::Debug for Tail {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Tail")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("Tail").field("value", &self.value()).finish()
     }
 }
 

@@ -58,9 +58,7 @@ impl LifetimeMs {
 
 impl core::fmt::Debug for LifetimeMs {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("LifetimeMs")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("LifetimeMs").field("value", &self.value()).finish()
     }
 }
 

@@ -60,9 +60,7 @@ impl Opens {
 
 impl core::fmt::Debug for Opens {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("Opens")
-            .field("relays", &self.relays())
-            .finish()
+        f.debug_struct("Opens").field("relays", &self.relays()).finish()
     }
 }
 

@@ -60,9 +60,7 @@ impl TimeoutMs {
 
 impl core::fmt::Debug for TimeoutMs {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("TimeoutMs")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("TimeoutMs").field("value", &self.value()).finish()
     }
 }
 

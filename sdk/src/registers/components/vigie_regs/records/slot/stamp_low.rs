@@ -50,9 +50,7 @@ impl StampLow {
 
 impl core::fmt::Debug for StampLow {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("StampLow")
-            .field("value", &self.value())
-            .finish()
+        f.debug_struct("StampLow").field("value", &self.value()).finish()
     }
 }
 
