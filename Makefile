@@ -57,3 +57,6 @@ $(TOOLS): tools/requirements.txt tools/constraints.txt
 	touch $@
 
 include gateware/gateware.mk
+include gateware/synthesis/synthesis.mk
+include tests/bench/bench.mk
+include gateware/formal/formal.mk
