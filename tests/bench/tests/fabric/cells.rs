@@ -13,21 +13,24 @@ use vigie_sdk::{Cell, Error, Target};
 
 /// Longer than the shortest frame and its verdict.
 const FRAME_CYCLES: u64 = 320;
+const VISIT_CYCLES: u64 = 3;
 
 fn tripped(bench: &Bench, cell: Cell) -> bool {
     matches!(bench.end_reason(cell), Some(EndReason::Tripped { .. }))
 }
 
-/// Runs `race` once for each cycle of a frame that trips `key(1)`, with the cell armed for it.
+/// Runs `race` in each cycle of a frame that trips `key(1)`, with the cell armed for it, and for
+/// each step that the fabric's visitor can be at when the frame starts.
 fn at_each_cycle_of_a_trip(mut race: impl FnMut(&Bench, Cell)) {
-    let (bench, cell) = (Bench::shedding(Clock::Live), cell(1, 17));
-    for delay in 0..FRAME_CYCLES {
-        bench.arm(cell, key(1));
-        bench.rig().play_frame(&trip(key(1)));
-        bench.rig().step(delay);
-        race(&bench, cell);
-        let _ = bench.cells().disarm(cell).unwrap();
-        bench.restore();
+    for step in 0..VISIT_CYCLES {
+        for delay in 0..FRAME_CYCLES {
+            let (bench, cell) = (Bench::shedding(Clock::Live), cell(1, 17));
+            bench.arm(cell, key(1));
+            bench.rig().step(step);
+            bench.rig().play_frame(&trip(key(1)));
+            bench.rig().step(delay);
+            race(&bench, cell);
+        }
     }
 }
 
@@ -214,7 +217,7 @@ fn a_disarm_either_prevents_the_trip_or_reports_it() {
         assert_eq!((tripped(bench, cell), bench.rig().relay(1)), (!in_time, !in_time));
         prevented += u64::from(in_time);
     });
-    assert!(0 < prevented && prevented < FRAME_CYCLES);
+    assert!(0 < prevented && prevented < VISIT_CYCLES * FRAME_CYCLES);
 }
 
 #[test]
@@ -225,7 +228,6 @@ fn a_cell_reused_in_mid_frame_does_not_inherit_the_match() {
             bench.finish_frames();
             assert!(!tripped(bench, cell) && !bench.rig().relay(1));
         }
-        bench.finish_frames();
     });
 }
 
