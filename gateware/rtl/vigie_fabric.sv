@@ -139,10 +139,10 @@ module vigie_fabric
   // Inputs and the ring. Inputs never wait; relay records take the cycles between theirs.
 
   logic [4:0] visited;
-  logic [15:0] debounce_ms, recorded_relays;
+  logic [15:0] stored_debounce_ms, debounce_ms, recorded_relays;
   logic [24:0] input_setting;
-  logic [31:0] levels;
-  chatter_t chatter;
+  logic [31:0] reset_levels;
+  chatter_t stored_chatter, chatter;
   logic input_valid, relay_valid;
   record_t input_record, relay_record;
 
@@ -155,9 +155,12 @@ module vigie_fabric
       .data_i(host.inputs.wr_data[24:0]),
       .data_o(input_setting),
       .input_i(visited),
-      .debounce_ms_o(debounce_ms),
-      .chatter_o(chatter)
+      .debounce_ms_o(stored_debounce_ms),
+      .chatter_o(stored_chatter)
   );
+
+  // A visit acts in its second cycle. Fetching in the first keeps the RAM off its critical path.
+  always_ff @(posedge clk_i) {debounce_ms, chatter} <= {stored_debounce_ms, stored_chatter};
 
   vigie_inputs inputs (
       .clk_i,
@@ -168,7 +171,7 @@ module vigie_fabric
       .input_o(visited),
       .debounce_ms_i(debounce_ms),
       .chatter_i(chatter),
-      .levels_o(levels),
+      .reset_levels_o(reset_levels),
       .record_valid_o(input_valid),
       .record_o(input_record)
   );
@@ -180,7 +183,7 @@ module vigie_fabric
       .rst_ni,
       .valid_i(input_valid || relay_valid),
       .record_i(input_valid ? input_record : relay_record),
-      .reset_levels_i(levels),
+      .reset_levels_i(reset_levels),
       .release_i(host.ring_release.req && &host.ring_release.wr_biten),
       .release_to_i(host.ring_release.wr_data),
       .read_i(host.records.req),

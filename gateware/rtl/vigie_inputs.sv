@@ -21,8 +21,8 @@ module vigie_inputs
     input wire [15:0] debounce_ms_i,
     input wire chatter_t chatter_i,
 
-    // During reset these follow the pins, so the levels found at start make no record.
-    output logic [31:0] levels_o,
+    // The levels that a reset in this cycle starts from. They make no record.
+    output logic [31:0] reset_levels_o,
     output logic record_valid_o,
     output record_t record_o
 );
@@ -33,7 +33,7 @@ module vigie_inputs
   } timers_t;
 
   (* async_reg = "true" *) logic [31:0] meta_q, synced_q;
-  logic [31:0] sampled_q, edges;
+  logic [31:0] sampled_q, edges, levels_q;
   logic [31:0] moved_q;  // Had an edge since its last visit.
   logic [31:0] unsettled_q;  // Holds a stamp in first_edge_q.
   logic [31:0] window_open_q, chattering_q;
@@ -43,8 +43,9 @@ module vigie_inputs
   logic [5:0] round_q;
   logic ms_due_q, ms_round_q;
 
-  assign edges   = synced_q ^ sampled_q;
+  assign edges = synced_q ^ sampled_q;
   assign input_o = round_q[5:1];
+  assign reset_levels_o = synced_q;
 
   always_ff @(posedge clk_i) begin : synchronise
     meta_q <= pins_i;
@@ -76,7 +77,7 @@ module vigie_inputs
 
     if (round_q[0] && (unsettled_q[input_o] || window_open_q[input_o])) begin
       automatic timers_t timers = timers_mem[input_o];
-      automatic logic level = levels_o[input_o];
+      automatic logic level = levels_q[input_o];
       automatic logic moved = moved_q[input_o];
       automatic logic chattering = chattering_q[input_o];
       automatic logic steady = !moved && timers.steady_ms > 17'(debounce_ms_i);
@@ -110,7 +111,7 @@ module vigie_inputs
       end else if (settles) begin
         unsettled_q[input_o] <= 1'b0;
         if (changes) begin
-          levels_o[input_o] <= !level;
+          levels_q[input_o] <= !level;
           window_open_q[input_o] <= chatter_i.enabled;
           record_valid_o <= !chattering;
           if (!in_window) {timers.window_ms, timers.changes} = '0;
@@ -127,7 +128,7 @@ module vigie_inputs
 
     if (!rst_ni) begin
       {moved_q, unsettled_q, window_open_q, chattering_q} <= '0;
-      levels_o <= synced_q;
+      levels_q <= synced_q;
       record_valid_o <= 1'b0;
     end
   end

@@ -41,6 +41,11 @@ impl Rig {
         self.board.borrow_mut().reset();
     }
 
+    /// Holds `rst_ni` low, or lets it go, without running the clock.
+    pub fn hold_reset(&self, held: bool) {
+        self.board.borrow_mut().pins.rst_n = !held;
+    }
+
     /// Cuts the fabric's power and restores it. The pins, generators and counts carry on.
     pub fn power_cycle(&self) {
         self.board.borrow_mut().model = Model::new(self.clock);

@@ -34,6 +34,21 @@ fn levels_present_at_reset_make_no_record() {
 }
 
 #[test]
+fn a_pin_that_changes_as_reset_ends_has_the_right_level() {
+    for cycles_left in 0..6 {
+        let bench = Bench::slow();
+        bench.rig().hold_reset(true);
+        bench.rig().step(4);
+        bench.rig().set_input(PIN, true);
+        bench.rig().step(cycles_left);
+        bench.rig().hold_reset(false);
+        bench.wait_ms(5);
+        let levels = bench.inputs().levels();
+        assert_eq!(levels, Ok(InputSet(1 << PIN)), "{cycles_left} cycles before the end");
+    }
+}
+
+#[test]
 fn all_inputs_changing_in_one_cycle_give_32_records_with_one_stamp() {
     let bench = Bench::on(Rig::new(Clock::Board));
     let edge = bench.instant();
