@@ -11,6 +11,33 @@ use anyhow::{Context, Result, ensure};
 const MODELS: [(&str, u32); 2] = [("board", 50_000_000), ("live", 250_000)];
 const SHIM: &str = "src/shim.cpp";
 
+/// What a feature adds to the models.
+struct Instrument {
+    wanted: bool,
+    verilator_flag: &'static str,
+    shim_macro: &'static str,
+    runtime: &'static str,
+}
+
+const INSTRUMENTS: [Instrument; 2] = [
+    Instrument {
+        wanted: cfg!(feature = "coverage"),
+        verilator_flag: "--coverage-line",
+        shim_macro: "WITH_COVERAGE",
+        runtime: "verilated_cov.cpp",
+    },
+    Instrument {
+        wanted: cfg!(feature = "waveform"),
+        verilator_flag: "--trace-vcd",
+        shim_macro: "WITH_WAVEFORM",
+        runtime: "verilated_vcd_c.cpp",
+    },
+];
+
+fn instruments() -> impl Iterator<Item = Instrument> {
+    INSTRUMENTS.into_iter().filter(|instrument| instrument.wanted)
+}
+
 fn main() -> ExitCode {
     match build() {
         Ok(()) => ExitCode::SUCCESS,
@@ -32,11 +59,21 @@ fn build() -> Result<()> {
     let include = verilator.join("include");
     let runtime = ["verilated.cpp", "verilated_threads.cpp"].map(|name| include.join(name));
     let mut units = vec![Unit::new("runtime", 2, &runtime, &[], &include)?];
+    for Instrument { runtime, shim_macro, .. } in instruments() {
+        units.push(Unit::new(shim_macro, 1, &[include.join(runtime)], &[], &include)?);
+    }
+
+    let only = only_model()?;
+    let opt_level = if only.is_some() { 0 } else { 2 };
     for (name, clk_hz) in MODELS {
         println!("cargo::rustc-env=VIGIE_{}_HZ={clk_hz}", name.to_uppercase());
+        if only.is_some_and(|only| only != name) {
+            continue;
+        }
         let folder = out.join(name);
         verilate(&verilator, &rtl, &sources, name, clk_hz, &folder)?;
-        units.extend(model_units(name, &folder, &include)?);
+        write_shim(name, clk_hz, &folder)?;
+        units.extend(model_units(name, opt_level, &folder, &include)?);
     }
 
     let cache = cache_folder(&out)?;
@@ -49,6 +86,16 @@ fn build() -> Result<()> {
     })?;
     cc::Build::new().cpp(true).objects(objects).try_compile("vigie_models")?;
     Ok(())
+}
+
+/// The one model of a quick build, if this is one.
+fn only_model() -> Result<Option<&'static str>> {
+    println!(r#"cargo::rustc-check-cfg=cfg(only_model, values("board", "live"))"#);
+    let Some(wanted) = path_from_env("VIGIE_ONLY_MODEL") else { return Ok(None) };
+    let (name, _) = (MODELS.into_iter().find(|(name, _)| wanted == Path::new(name)))
+        .context("VIGIE_ONLY_MODEL must be `board` or `live`")?;
+    println!(r#"cargo::rustc-cfg=only_model="{name}""#);
+    Ok(Some(name))
 }
 
 fn find_verilator(checkout: &Path) -> Result<PathBuf> {
@@ -104,6 +151,7 @@ fn verilate(
         .env("VERILATOR_ROOT", verilator)
         .args(["--cc", "-O3", "--no-timing", "-Wno-fatal", "--quiet"])
         .args(["--x-assign", "0", "--x-initial", "0"])
+        .args(instruments().map(|instrument| instrument.verilator_flag))
         .args(["--top-module", "vigie_fabric", "--prefix", &format!("V{name}")])
         .arg(format!("-GCLK_HZ={clk_hz}"))
         .arg(format!("-I{}", rtl.display()))
@@ -112,13 +160,15 @@ fn verilate(
         .args(sources))
 }
 
-/// Splits a model into the code that runs on every cycle and the code that runs once.
-fn model_units(name: &str, folder: &Path, include: &Path) -> Result<[Unit; 2]> {
-    let shim = folder.join("shim.cpp");
-    let names =
-        format!("#include \"V{name}.h\"\n#define MODEL V{name}\n#define API vigie_{name}\n");
-    fs::write(&shim, names + &fs::read_to_string(SHIM)?)?;
+fn write_shim(name: &str, clk_hz: u32, folder: &Path) -> Result<()> {
+    let mut text = format!("#include \"V{name}.h\"\n#define MODEL V{name}\n");
+    text += &format!("#define MODEL_HZ {clk_hz}\n#define API vigie_{name}\n");
+    text.extend(instruments().map(|instrument| format!("#define {}\n", instrument.shim_macro)));
+    Ok(fs::write(folder.join("shim.cpp"), text + &fs::read_to_string(SHIM)?)?)
+}
 
+/// Splits a model into the code that runs on every cycle and the code that runs once.
+fn model_units(name: &str, opt_level: u32, folder: &Path, include: &Path) -> Result<[Unit; 2]> {
     let mut files =
         fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
     files.sort();
@@ -130,7 +180,7 @@ fn model_units(name: &str, folder: &Path, include: &Path) -> Result<[Unit; 2]> {
     let mut fast = ending(".cpp");
     fast.retain(|file| !slow.contains(file));
     Ok([
-        Unit::new(&format!("{name}-fast"), 2, &fast, &headers, include)?,
+        Unit::new(&format!("{name}-fast"), opt_level, &fast, &headers, include)?,
         Unit::new(&format!("{name}-slow"), 0, &slow, &headers, include)?,
     ])
 }

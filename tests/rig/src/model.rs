@@ -97,7 +97,9 @@ struct Api {
 
 // SAFETY: shim.cpp defines both as constants with the layout of `Api`.
 unsafe extern "C" {
+    #[cfg(not(only_model = "live"))]
     safe static vigie_board: Api;
+    #[cfg(not(only_model = "board"))]
     safe static vigie_live: Api;
 }
 
@@ -116,8 +118,12 @@ unsafe impl Send for Model {}
 impl Model {
     pub fn new(clock: Clock) -> Self {
         let api = match clock {
+            #[cfg(not(only_model = "live"))]
             Clock::Board => &vigie_board,
+            #[cfg(not(only_model = "board"))]
             Clock::Live => &vigie_live,
+            #[cfg(any(only_model = "board", only_model = "live"))]
+            _ => panic!("VIGIE_ONLY_MODEL left the {clock:?} model out of this build"),
         };
         let _guard = LIFE_CYCLE.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: the lock is held. The shim aborts rather than return null or unwind.

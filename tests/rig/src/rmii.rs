@@ -25,8 +25,10 @@ pub struct Wire {
     pub speed: Speed,
     /// Dibits of `00` between the rise of CRS_DV and the preamble, while the PHY locks.
     pub lead_in_dibits: usize,
-    /// Bytes of 0x55 before the start-of-frame delimiter; normally 7.
+    /// Bytes before the start-of-frame delimiter; normally 7.
     pub preamble_bytes: usize,
+    /// What each of those holds; normally 0x55.
+    pub preamble_value: u8,
     /// Idle byte times after the frame; normally 12.
     pub gap_bytes: usize,
     /// Final nibbles that the PHY delivers after the carrier has gone. CRS_DV is low on the first
@@ -51,6 +53,7 @@ impl Wire {
             speed,
             lead_in_dibits: 0,
             preamble_bytes: 7,
+            preamble_value: PREAMBLE,
             gap_bytes: 12,
             toggling_nibbles: 0,
             error_at_byte: None,
@@ -62,7 +65,7 @@ impl Wire {
     ///
     /// Panics if `error_at_byte` is outside the frame, as the test would then show nothing.
     pub fn dibits(&self, frame: &[u8]) -> Vec<RmiiPins> {
-        let bytes = repeat_n(PREAMBLE, self.preamble_bytes)
+        let bytes = repeat_n(self.preamble_value, self.preamble_bytes)
             .chain([START_OF_FRAME])
             .chain(frame.iter().copied());
         let mut dibits: Vec<_> = repeat_n(0b00, self.lead_in_dibits)

@@ -1,7 +1,15 @@
-// The C face of one Verilated model. build.rs defines MODEL (its class) and API (the symbol to
-// export). The structures mirror those in model.rs.
+// The C face of one Verilated model. build.rs defines MODEL (its class), MODEL_HZ, API (the symbol
+// to export) and a macro for each instrument. The structures mirror those in model.rs.
+
+#include <unistd.h>
 
 #include <cstdint>
+#include <cstdlib>
+#include <string>
+
+#ifdef WITH_WAVEFORM
+#include "verilated_vcd_c.h"
+#endif
 
 namespace {
 
@@ -44,26 +52,61 @@ struct SingleThreadContext : VerilatedContext {
 struct Instance {
   SingleThreadContext context;
   MODEL top{&context};
+
+#ifdef WITH_WAVEFORM
+  VerilatedVcdC vcd;
+  uint64_t time_ps = 0;
+
+  Instance() {
+    if (const char* path = std::getenv("VIGIE_VCD")) {
+      context.traceEverOn(true);
+      top.trace(&vcd, 0);
+      vcd.open(path);
+    }
+  }
+#endif
+
+  // Lets half a cycle pass.
+  void settle() {
+    top.eval();
+#ifdef WITH_WAVEFORM
+    if (vcd.isOpen()) vcd.dump(time_ps);
+    time_ps += 500'000'000'000 / MODEL_HZ;
+#endif
+  }
+
+  void finish() {
+    top.final();
+#ifdef WITH_COVERAGE
+    static unsigned written = 0;  // model.rs destroys one instance at a time.
+    if (const char* folder = std::getenv("VIGIE_COVERAGE_DIR")) {
+      context.coveragep()->write(std::string{folder} + "/" + top.modelName() + "-" +
+                                 std::to_string(getpid()) + "-" + std::to_string(written++) +
+                                 ".dat");
+    }
+#endif
+  }
 };
 
 // Verilator finds its context through a thread-local, and an instance may change threads.
-MODEL& enter(void* handle) {
+Instance& enter(void* handle) {
   auto* instance = static_cast<Instance*>(handle);
   if (Verilated::threadContextp() != &instance->context) {
     Verilated::threadContextp(&instance->context);
   }
-  return instance->top;
+  return *instance;
 }
 
 void* create() noexcept { return new Instance; }
 
 void destroy(void* handle) noexcept {
-  enter(handle).final();
+  enter(handle).finish();
   delete static_cast<Instance*>(handle);
 }
 
 void tick(void* handle, const PinsIn* in, PinsOut* out) noexcept {
-  MODEL& top = enter(handle);
+  Instance& instance = enter(handle);
+  MODEL& top = instance.top;
   top.clk_i = 0;
   top.rst_ni = in->rst_n;
   top.inputs_i = in->inputs;
@@ -80,7 +123,7 @@ void tick(void* handle, const PinsIn* in, PinsOut* out) noexcept {
   top.s_axi_araddr_i = in->axi.araddr;
   top.s_axi_arvalid_i = in->axi.arvalid;
   top.s_axi_rready_i = in->axi.rready;
-  top.eval();
+  instance.settle();
 
   // A master sees these as they stand just before the edge.
   out->axi.awready = top.s_axi_awready_o;
@@ -93,7 +136,7 @@ void tick(void* handle, const PinsIn* in, PinsOut* out) noexcept {
   out->axi.rvalid = top.s_axi_rvalid_o;
 
   top.clk_i = 1;
-  top.eval();
+  instance.settle();
   out->relays = top.relays_o;
   out->irq = top.irq_o;
 }
