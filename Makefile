@@ -58,5 +58,6 @@ $(TOOLS): tools/requirements.txt tools/constraints.txt
 
 include gateware/gateware.mk
 include gateware/synthesis/synthesis.mk
+include gateware/faults/faults.mk
 include tests/bench/bench.mk
 include gateware/formal/formal.mk
