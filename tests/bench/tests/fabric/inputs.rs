@@ -80,6 +80,35 @@ fn the_stamp_is_exact_wherever_the_round_stands() {
 }
 
 #[test]
+fn a_pulse_shorter_than_a_round_is_recorded_whole_or_not_at_all() {
+    let mut recorded = 0;
+    for width in 1..=64 {
+        let bench = Bench::slow();
+        bench.rig().set_input(PIN, true);
+        bench.rig().step(width);
+        bench.rig().set_input(PIN, false);
+        let events = bench.events();
+        if !events.is_empty() {
+            assert_eq!(events, [changed(true), changed(false)], "{width} cycles");
+            recorded += 1;
+        }
+    }
+    assert!(0 < recorded && recorded < 64, "no pulse ended as its input was visited");
+}
+
+#[test]
+fn a_neighbours_edge_during_a_bounce_moves_neither_stamp() {
+    let bench = filtered(10, None);
+    let first_edge = bench.instant();
+    toggle(&bench, 2, 1);
+    let neighbours_edge = bench.instant();
+    bench.rig().set_inputs(0b11 << PIN);
+    bench.wait_ms(12);
+    let stamps: Vec<_> = bench.drain().iter().map(|record| record.stamp).collect();
+    assert_eq!(stamps, [neighbours_edge, first_edge]);
+}
+
+#[test]
 fn a_bouncing_contact_gives_one_record_with_its_first_edge() {
     let bench = filtered(10, None);
     let first_edge = bench.instant();

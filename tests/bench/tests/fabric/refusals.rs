@@ -86,6 +86,18 @@ fn a_receive_error_anywhere_refuses_the_frame() {
 }
 
 #[test]
+fn a_damaged_preamble_refuses_the_frame() {
+    let bench = armed();
+    for speed in [Speed::Mbit100, Speed::Mbit10] {
+        for preamble_value in [0x45, 0x56, 0x57, 0x65] {
+            let wire = Wire { preamble_value, ..bench.link(speed) };
+            assert_eq!(bench.send_on(&trip(key(1)), wire), Outcome::ReceiveError, "{wire:?}");
+        }
+    }
+    assert_unmoved(&bench);
+}
+
+#[test]
 fn other_traffic_is_ignored() {
     let macs = (0..6).map(|octet| {
         let mut mac = [0x01, 0x00, 0x5E, 0x00, 0xE0, 0x01];
@@ -176,6 +188,25 @@ fn a_datagram_must_be_exactly_one_apdu() {
     let edited =
         [set(0, 0x69), set(1, 13), set(1, 15), set(2, 0x43), set(7, 2), set(7, 0x82), too_long];
     assert_refused(Outcome::BadApdu, framed.into_iter().chain(edited));
+}
+
+#[test]
+fn an_apdu_deep_inside_a_long_datagram_is_refused() {
+    let buried = [256, 512, 1024].map(|depth| {
+        let payload = [vec![0; depth], signal(key(1)).to_bytes()].concat();
+        UdpFrame::new(LISTENER, payload).to_bytes()
+    });
+    assert_refused(Outcome::BadApdu, buried);
+}
+
+#[test]
+fn a_test_frame_with_a_stray_bit_is_no_sign_of_life() {
+    let strays = (2 * 8..6 * 8).map(|bit| {
+        let mut apdu = TESTFR_ACT;
+        apdu[bit / 8] ^= 1 << (bit % 8);
+        UdpFrame::new(LISTENER, apdu).to_bytes()
+    });
+    assert_refused(Outcome::BadApdu, strays);
 }
 
 #[test]

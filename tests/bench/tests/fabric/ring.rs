@@ -101,6 +101,8 @@ fn no_relay_record_is_lost_in_a_storm_of_inputs() {
         if step % 8 == 0 {
             bench.rig().set_inputs(!bench.rig().inputs());
         }
+        // Inputs take every other cycle of the ring, so a steady host might never meet them.
+        bench.rig().step(step as u64 % 3);
         match step / 16 % 2 {
             0 => bench.relays().close(relay(step % 16)).unwrap(),
             _ => bench.relays().open(relay(step % 16)).unwrap(),
