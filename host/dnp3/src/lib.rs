@@ -9,6 +9,7 @@ mod coalesce;
 mod error;
 mod ledger;
 mod loopback;
+pub mod master;
 mod objects;
 mod outstation;
 mod relay;

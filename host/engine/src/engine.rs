@@ -3,11 +3,13 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use vigie_model::{Entry, PointId, Sample, Stamp, Update};
-use vigie_site::Site;
+use vigie_model::{DeviceId, Entry, PointId, Report, Sample, Stamp, Update};
+use vigie_site::{Dependencies, Site};
 use vigie_time::Timekeeper;
 
+use crate::computed::{Formulas, Groups};
 use crate::contacts::{Contacts, Levels};
+use crate::devices::Devices;
 use crate::health::{Diagnostics, Health};
 use crate::listener::Listener;
 use crate::matrix::Matrix;
@@ -15,6 +17,7 @@ use crate::points::Points;
 use crate::relays::Relays;
 use crate::selections::Selections;
 use crate::transducers::Transducers;
+use crate::wind::Wind;
 use crate::{Memory, Multicast, Now, Operation};
 
 /// How long "events lost" stays raised.
@@ -47,6 +50,10 @@ pub struct Engine {
     pub(crate) points: Points,
     pub(crate) contacts: Contacts,
     transducers: Transducers,
+    devices: Devices,
+    formulas: Formulas,
+    groups: Groups,
+    wind: Wind,
     pub(crate) relays: Relays,
     pub(crate) matrix: Matrix,
     pub(crate) selections: Selections,
@@ -62,7 +69,12 @@ impl Engine {
         let time = Timekeeper::new(&site.time);
         let mut points = Points::new(&site, latest);
         points.freeze(memory.acquisition_stopped, time.now(now));
+        let dependencies = Dependencies::of(&site);
         Self {
+            formulas: Formulas::new(&site, &dependencies, &points),
+            groups: Groups::new(&site, &dependencies, &memory.groups, now.monotonic, &points),
+            wind: Wind::new(&site, &points),
+            devices: Devices::new(&site, time.now(now), now.monotonic, &mut points),
             stored: memory.clone(),
             memory,
             attached: false,
@@ -102,6 +114,26 @@ impl Engine {
         self.transducers.read(milliamps, self.time.now(now), &mut self.points);
     }
 
+    /// Takes what a device has said.
+    pub fn acquired(&mut self, device: DeviceId, report: &Report, now: Now) {
+        self.devices.report(device, report, self.time.now(now), now.monotonic, &mut self.points);
+    }
+
+    /// Brings the computed points up to date. It ends, because the site has no cycle.
+    pub(crate) fn compute(&mut self, now: Now) {
+        let stamp = self.time.now(now);
+        let mut updates = self.points.follow();
+        loop {
+            self.formulas.follow(&updates, stamp, &mut self.points);
+            self.groups.follow(&updates, stamp, now.monotonic, &mut self.points);
+            self.wind.run(stamp, &mut self.points);
+            updates = self.points.follow();
+            if updates.is_empty() {
+                return;
+            }
+        }
+    }
+
     /// Some buffer has overflowed.
     pub fn events_lost(&mut self, now: Now) {
         self.loss_notice_until = Some(now.monotonic + LOSS_NOTICE);
@@ -124,7 +156,8 @@ impl Engine {
     /// When [`Engine::output`] must next be called to the millisecond. Its other timers are served
     /// by calling it a few times a second.
     pub fn deadline(&self) -> Option<Instant> {
-        self.listener.as_ref()?.deadline()
+        let listener = self.listener.as_ref().and_then(Listener::deadline);
+        listener.into_iter().chain(self.groups.deadline()).min()
     }
 
     /// Runs the timers, and takes what is to be done.
@@ -135,8 +168,11 @@ impl Engine {
             self.contacts.fail(self.time.now(now), &mut self.points);
             self.relays.fail(self.time.now(now), &mut self.points);
         }
+        self.devices.tick(self.time.now(now), now.monotonic, &mut self.points);
         let health = self.health(now);
         self.diagnostics.show(&health, self.time.now(now), &mut self.points);
+        self.compute(now);
+        self.memory.groups = self.groups.queues();
         self.points.finish_start();
         self.update_memory();
         let multicast = self.listener.as_mut().map(|listener| {
@@ -146,7 +182,7 @@ impl Engine {
         Output {
             multicast: multicast.unwrap_or_default(),
             entries: std::mem::take(&mut self.points.entries),
-            updates: std::mem::take(&mut self.points.updates),
+            updates: self.points.take_updates(),
             memory: (self.memory != self.stored).then(|| {
                 self.stored = self.memory.clone();
                 self.memory.clone()
@@ -179,6 +215,7 @@ impl Engine {
         Health {
             signal_failure: !self.attached || self.contacts.any_faulty(&self.points),
             measurement_failure: self.transducers.any_failed(&self.points),
+            device_failure: self.devices.any_failed(&self.points),
             command_failure: !self.attached || self.points.check_overdue(now.monotonic),
             synchronised: self.time.is_synchronised(now),
             time_source_failure: self.time.source_has_failed(now),

@@ -23,6 +23,7 @@ impl Engine {
         request: Request,
         now: Now,
     ) -> Result<Option<Operation>, Refusal> {
+        self.compute(now);
         let (place, stamp) = (self.points.entries.len(), self.time.now(now));
         let verdict = self.judge(origin, request, now);
         let entry = self.entry(origin, request, verdict.err());

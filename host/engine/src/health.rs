@@ -9,6 +9,7 @@ use crate::points::Points;
 pub(crate) struct Health {
     pub signal_failure: bool,
     pub measurement_failure: bool,
+    pub device_failure: bool,
     pub command_failure: bool,
     pub synchronised: bool,
     pub time_source_failure: bool,
@@ -21,14 +22,16 @@ impl Health {
         match diagnostic {
             Diagnostic::SignalFailure => self.signal_failure,
             Diagnostic::MeasurementFailure => self.measurement_failure,
+            Diagnostic::AcquisitionFailure => {
+                self.signal_failure || self.measurement_failure || self.device_failure
+            }
             Diagnostic::CommandFailure => self.command_failure,
             Diagnostic::Synchronised => self.synchronised,
             Diagnostic::TimeSourceFailure => self.time_source_failure,
             Diagnostic::EventsLost => self.events_lost,
             Diagnostic::OutOfService => self.out_of_service,
             Diagnostic::Anomaly => {
-                self.signal_failure
-                    || self.measurement_failure
+                self.holds(Diagnostic::AcquisitionFailure)
                     || self.command_failure
                     || self.time_source_failure
                     || self.events_lost

@@ -5,7 +5,9 @@
 //! is safely stored.
 
 mod attaching;
+mod computed;
 mod contacts;
+mod devices;
 mod disarming;
 mod engine;
 mod fabric;
@@ -19,6 +21,7 @@ mod points;
 mod relays;
 mod selections;
 mod transducers;
+mod wind;
 
 pub use engine::{Engine, Output};
 pub use fabric::{Attachment, Continuity, Observation, Operation};

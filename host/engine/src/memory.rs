@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 use vigie_model::Ioa;
 use vigie_sdk::Sequence;
 
+use crate::computed::Queues;
+
 /// The engine's lasting state. It is stored in the same commit as the events that go with it, and
 /// is part of the journal's format.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
@@ -30,6 +32,8 @@ pub struct Memory {
     pub(crate) arm_addresses: BTreeMap<u8, Ioa>,
     /// Rows whose disarming is journaled, and may not have reached the fabric.
     pub(crate) clearing: BTreeSet<u8>,
+    /// Members' events that are journaled, and have yet to reach their delayed groups.
+    pub(crate) groups: Queues,
 }
 
 impl Memory {

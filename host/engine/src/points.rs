@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use vigie_model::{Cause, Entry, PointId, Quality, Sample, Stamp, Update, Value};
-use vigie_site::{Site, Source};
+use vigie_site::Site;
 
 struct Point {
     /// What the source says.
@@ -13,9 +13,19 @@ struct Point {
     shown: Sample,
     /// Whether the source is in the plant.
     acquired: bool,
+    from_device: bool,
+    statistic: bool,
+    /// Whether masters may have seen it before this start.
+    stored: bool,
     deadband: f64,
     /// The measurement that masters were last told of.
     reported: f64,
+}
+
+impl Point {
+    fn fails_in_device(&self) -> bool {
+        self.from_device && self.actual.quality.contains(Quality::SOURCE_FAILED)
+    }
 }
 
 /// A position that a point should reach, because a relay has moved.
@@ -30,11 +40,15 @@ pub(crate) struct Points {
     names: HashMap<String, PointId>,
     expected: HashMap<PointId, Expectation>,
     feedback_timeout: Duration,
+    /// How many points their devices cannot give.
+    failed_in_devices: usize,
     frozen: bool,
     /// No master has been served yet, so a point's first value is no news.
     starting: bool,
     pub entries: Vec<(Stamp, Entry)>,
-    pub updates: Vec<Update>,
+    updates: Vec<Update>,
+    /// How many of `updates` the computed points have followed.
+    followed: usize,
 }
 
 impl Points {
@@ -43,23 +57,26 @@ impl Points {
         let point = |point: &vigie_site::Point| Point {
             actual: Sample::unknown(point.kind()),
             shown: Sample::unknown(point.kind()),
-            acquired: !matches!(
-                point.source,
-                Source::Relay(_) | Source::Blocked(_) | Source::Diagnostic(_)
-            ),
+            acquired: point.source.is_acquired(),
+            from_device: point.source.device().is_some(),
+            statistic: point.is_statistic(),
+            stored: false,
             deadband: point.full_scale() * point.deadband_percent / 100.0,
             reported: 0.0,
         };
         let mut points: Vec<Point> = site.points.iter().map(point).collect();
         for &(id, sample) in latest {
             (points[id.0].actual, points[id.0].shown) = (sample, sample);
+            points[id.0].stored = true;
         }
         Self {
-            points,
             names: site.points().map(|(id, point)| (point.name.clone(), id)).collect(),
             expected: HashMap::new(),
             feedback_timeout: Duration::from_millis(site.gate.feedback_timeout_ms.into()),
+            failed_in_devices: points.iter().filter(|point| point.fails_in_device()).count(),
+            followed: latest.len(),
             frozen: false,
+            points,
             starting: true,
             entries: Vec::new(),
             updates: latest
@@ -77,6 +94,25 @@ impl Points {
         self.points[point.0].actual
     }
 
+    pub fn shown(&self, point: PointId) -> Sample {
+        self.points[point.0].shown
+    }
+
+    pub fn any_device_point_failed(&self) -> bool {
+        self.failed_in_devices > 0
+    }
+
+    /// The updates that have been made since this was last asked.
+    pub fn follow(&mut self) -> Vec<Update> {
+        let from = std::mem::replace(&mut self.followed, self.updates.len());
+        self.updates[from..].to_vec()
+    }
+
+    pub fn take_updates(&mut self) -> Vec<Update> {
+        self.followed = 0;
+        std::mem::take(&mut self.updates)
+    }
+
     /// Whether a status point is known to be in this position.
     pub fn is_surely(&self, point: PointId, position: bool) -> bool {
         let sample = self.actual(point);
@@ -88,7 +124,10 @@ impl Points {
     }
 
     pub fn set(&mut self, point: PointId, sample: Sample, cause: Cause) {
-        self.points[point.0].actual = sample;
+        let state = &mut self.points[point.0];
+        self.failed_in_devices -= usize::from(state.fails_in_device());
+        state.actual = finite(sample, state.actual);
+        self.failed_in_devices += usize::from(state.fails_in_device());
         let cause = self.expected.get(&point).map_or(cause, |expected| expected.cause);
         if self
             .expected
@@ -106,6 +145,12 @@ impl Points {
         let quality =
             quality & (Quality::NOT_INITIALISED | Quality::DISCONTINUITY) | Quality::SOURCE_FAILED;
         self.set(point, Sample { value, quality, stamp }, Cause::Spontaneous);
+    }
+
+    /// Keeps a point's value, and adds to what is wrong with it.
+    pub fn degrade(&mut self, point: PointId, doubt: Quality, stamp: Stamp) {
+        let Sample { value, quality, .. } = self.actual(point);
+        self.set(point, Sample { value, quality: quality | doubt, stamp }, Cause::Spontaneous);
     }
 
     /// Stops or resumes showing what the plant does.
@@ -132,12 +177,15 @@ impl Points {
             }
             sample.quality |= Quality::STALE;
         }
-        if (sample.value, sample.quality) == (before.value, before.quality) {
+        let new_interval =
+            point.statistic && sample.stamp != before.stamp && stamp == point.actual.stamp;
+        if (sample.value, sample.quality) == (before.value, before.quality) && !new_interval {
             return;
         }
         point.shown = sample;
         let Sample { value, quality, .. } = sample;
         let report = match value {
+            Value::Analog(_) if point.statistic => true,
             Value::Analog(now) => {
                 let report =
                     quality != before.quality || (now - point.reported).abs() > point.deadband;
@@ -148,7 +196,8 @@ impl Points {
             }
             Value::Counter(_) => true,
             Value::Single(_) | Value::Double(_) => {
-                if !(self.starting && before.quality.contains(Quality::NOT_INITIALISED)) {
+                let first = !point.stored && before.quality.contains(Quality::NOT_INITIALISED);
+                if !(self.starting && first) {
                     self.entries.push((stamp, Entry::Change { point: id, value, quality, cause }));
                 }
                 false
@@ -179,4 +228,16 @@ impl Points {
         let overdue = self.expected.values_mut().filter(|expected| now >= expected.deadline);
         overdue.map(|expected| expected.cause = Cause::Spontaneous).count() > 0
     }
+}
+
+/// A measurement that is no number keeps its last value, and an infinite one is over its range.
+fn finite(sample: Sample, before: Sample) -> Sample {
+    let (value, doubt) = match sample.value {
+        Value::Analog(value) if value.is_nan() => (before.value, Quality::DOUBTFUL),
+        Value::Analog(value) if value.is_infinite() => {
+            (Value::Analog(f64::MAX.copysign(value)), Quality::OVER_RANGE)
+        }
+        _ => return sample,
+    };
+    Sample { value, quality: sample.quality | doubt, ..sample }
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::{oneshot, watch};
 use vigie_journal::Reader;
-use vigie_model::{EventSeq, Origin, PointId, Refusal, Request, Sample, Stamp};
+use vigie_model::{DeviceId, EventSeq, Origin, PointId, Refusal, Report, Request, Sample, Stamp};
 use vigie_site::Site;
 
 use crate::Feed;
@@ -21,6 +21,15 @@ pub enum Call {
         request: Request,
         /// Where the answer goes.
         reply: oneshot::Sender<Answer>,
+    },
+    /// What a device of the plant has said.
+    Acquired {
+        /// Which device.
+        device: DeviceId,
+        /// What it said.
+        report: Report,
+        /// To be told once that is in the journal.
+        stored: oneshot::Sender<()>,
     },
     /// A connection has ended, and its selections with it.
     HungUp(Origin),
@@ -89,6 +98,14 @@ impl Hub {
         (self.0.call)(Call::Request { origin, request, reply });
         let stopping = Answer { outcome: Err(Refusal::Stopping), after: EventSeq::default() };
         answer.await.unwrap_or(stopping)
+    }
+
+    /// Hands the engine what a device has said, and waits until it is in the journal. Only then may
+    /// the device be told that its events have arrived. It fails if the appliance is stopping.
+    pub async fn acquired(&self, device: DeviceId, report: Report) -> Result<(), Refusal> {
+        let (stored, told) = oneshot::channel();
+        (self.0.call)(Call::Acquired { device, report, stored });
+        told.await.map_err(|_| Refusal::Stopping)
     }
 
     /// Tells the gate that a connection has ended.

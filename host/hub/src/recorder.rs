@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use tokio::sync::watch;
 use tracing::warn;
 use vigie_journal::{Batch, Catalogue, Cursor, Journal};
-use vigie_model::{Entry, Event, EventSeq, PointKind, Sample, Stamp, Update};
+use vigie_model::{Entry, Event, EventSeq, Sample, Stamp, Update};
 use vigie_site::Site;
 
 use crate::board::{Board, concerns};
@@ -98,7 +98,7 @@ impl Recorder {
         self.shared.board().clock = (at, stamp);
     }
 
-    /// Commits entries, state, and the updates of status points and counters; then publishes.
+    /// Commits entries, state, and the updates of the points that are stored; then publishes.
     /// Measurements alone cause no write. After an error nothing has been published.
     pub fn record(
         &mut self,
@@ -110,7 +110,7 @@ impl Recorder {
         let events: Vec<Event> =
             places.zip(entries).map(|(seq, (stamp, entry))| Event { seq, stamp, entry }).collect();
         let durable =
-            updates.iter().filter(|update| update.sample.value.kind() != PointKind::Analog);
+            updates.iter().filter(|update| self.shared.site.points[update.point.0].is_stored());
         let latest: BTreeMap<_, _> = durable.map(|update| (update.point, update.sample)).collect();
         let latest = Vec::from_iter(latest);
         let must_commit = !(events.is_empty() && latest.is_empty() && state.is_empty());

@@ -1,11 +1,13 @@
 //! Points, events and commands, as every host crate sees them.
 
+mod acquired;
 mod address;
 mod event;
 mod point;
 mod request;
 mod time;
 
+pub use acquired::{DeviceId, Reading, Report};
 pub use address::{CommonAddress, Ioa, Trigger};
 pub use event::{Cause, DisarmReason, Entry, Event, EventSeq, InitCause};
 pub use point::{Double, PointId, PointKind, Quality, Sample, Update, Value};

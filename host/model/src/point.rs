@@ -12,7 +12,8 @@ use crate::Stamp;
 pub struct PointId(pub usize);
 
 /// What sort of value a point has.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, PartialEq)]
+#[serde(rename_all = "snake_case")]
 pub enum PointKind {
     /// On or off.
     Single,
@@ -108,6 +109,15 @@ impl Value {
         }
     }
 
+    /// The value of a measurement or a counter.
+    pub fn number(self) -> Option<f64> {
+        match self {
+            Self::Analog(value) => Some(value),
+            Self::Counter(count) => Some(count.into()),
+            Self::Single(_) | Self::Double(_) => None,
+        }
+    }
+
     /// On or off, for a status point that is in one of those states.
     pub fn position(self) -> Option<bool> {
         match self {
@@ -137,7 +147,7 @@ bitflags::bitflags! {
         const NOT_INITIALISED = 1 << 0;
         /// The source has failed or cannot be reached. The value is the last one known.
         const SOURCE_FAILED = 1 << 1;
-        /// Acquisition is stopped. The value is the last one known.
+        /// The source has not been read lately, or acquisition is stopped. The value is the last one known.
         const STALE = 1 << 2;
         /// The measurement is beyond its range.
         const OVER_RANGE = 1 << 3;
@@ -145,6 +155,10 @@ bitflags::bitflags! {
         const CHATTER = 1 << 4;
         /// The counter may have missed pulses.
         const DISCONTINUITY = 1 << 5;
+        /// The source itself calls the value invalid, or it is computed from one that is not good.
+        const DOUBTFUL = 1 << 6;
+        /// Someone has put the value in by hand at its source.
+        const SUBSTITUTED = 1 << 7;
     }
 }
 
@@ -155,6 +169,20 @@ impl Quality {
     /// Whether nothing is wrong.
     pub fn is_good(self) -> bool {
         self.is_empty()
+    }
+
+    /// The quality of a value that is computed from these. It is doubtful if any of them is not
+    /// good, or is a double point that is in neither position.
+    pub fn derived_from(inputs: impl IntoIterator<Item = Sample>) -> Self {
+        let (mut quality, mut any_read) = (Self::GOOD, false);
+        for input in inputs {
+            any_read |= !input.quality.contains(Self::NOT_INITIALISED);
+            let unplaced = input.value.kind().is_status() && input.value.position().is_none();
+            if unplaced || !input.quality.is_good() {
+                quality |= Self::DOUBTFUL | input.quality & Self::SUBSTITUTED;
+            }
+        }
+        if any_read { quality } else { Self::NOT_INITIALISED }
     }
 }
 
@@ -170,6 +198,11 @@ pub struct Sample {
 }
 
 impl Sample {
+    /// A state with nothing wrong.
+    pub fn good(value: Value, stamp: Stamp) -> Self {
+        Self { value, quality: Quality::GOOD, stamp }
+    }
+
     /// The state of a point that has never been read.
     pub fn unknown(kind: PointKind) -> Self {
         let value = match kind {

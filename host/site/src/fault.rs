@@ -17,6 +17,13 @@ pub struct Fault {
     pub remedy: String,
 }
 
+impl Fault {
+    /// Whether both tell of one mistake, as the copies of a template's entry do.
+    pub(crate) fn repeats(&self, other: &Self) -> bool {
+        (&self.span, &self.remedy) == (&other.span, &other.remedy)
+    }
+}
+
 /// A site file's text with its faults, in the order of the text.
 #[derive(Debug, thiserror::Error)]
 pub struct Rejection {

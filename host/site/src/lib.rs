@@ -4,11 +4,14 @@
 //! and no address, input or relay has two uses.
 
 mod check;
+mod dependencies;
 mod fault;
 mod parse;
 mod read;
 mod settings;
+mod template;
 
+pub use dependencies::Dependencies;
 pub use fault::{Fault, Rejection};
 pub use parse::{FORMAT_VERSION, parse};
 pub use read::{LoadError, MAX_FILE_BYTES, load};

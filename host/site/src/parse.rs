@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use crate::fault::{MAX_FAULTS, suggest};
-use crate::{Fault, Rejection, Site, check};
+use crate::{Fault, Rejection, Site, check, template};
 
 /// The `version` that this program reads.
 pub const FORMAT_VERSION: u32 = 1;
@@ -16,14 +16,17 @@ pub const FORMAT_VERSION: u32 = 1;
 pub fn parse(text: &str) -> Result<Site, Rejection> {
     let reject = |mut faults: Vec<Fault>| {
         faults.sort_by_key(|fault| fault.span.start);
+        faults.dedup_by(|one, other| one.repeats(other));
         faults.truncate(MAX_FAULTS);
         Rejection { text: text.to_owned(), faults }
     };
+    let digits = typed_arena::Arena::new();
     let root = DeTable::parse(text).map_err(|error| reject(vec![syntax_fault(&error, text)]))?;
-    let root = root.get_ref();
-    check_version(root).map_err(|fault| reject(vec![fault]))?;
-    let site = read_site(root).map_err(reject)?;
-    let faults = check::site(&site, root, text);
+    let mut root = root.into_inner();
+    check_version(&root).map_err(|fault| reject(vec![fault]))?;
+    template::expand(&mut root, &digits).map_err(|fault| reject(vec![fault]))?;
+    let site = read_site(&root).map_err(reject)?;
+    let faults = check::site(&site, &root, text);
     if faults.is_empty() { Ok(site) } else { Err(reject(faults)) }
 }
 
@@ -47,7 +50,7 @@ fn check_version(root: &DeTable<'_>) -> Result<(), Fault> {
 }
 
 fn read_site(root: &DeTable<'_>) -> Result<Site, Vec<Fault>> {
-    let mut reader = Reader { root, known: vec!["version"], faults: Vec::new() };
+    let mut reader = Reader { root, known: vec!["version", "template"], faults: Vec::new() };
     let site = Site {
         name: reader.table("name").unwrap_or_default(),
         fabric: reader.table("fabric").unwrap_or_default(),
@@ -58,6 +61,9 @@ fn read_site(root: &DeTable<'_>) -> Result<Site, Vec<Fault>> {
         iec104: reader.table("iec104"),
         shedding: reader.table("shedding"),
         listener: reader.table("listener"),
+        wind: reader.table("wind"),
+        turbines: reader.list("turbine"),
+        devices: reader.list("device"),
         points: reader.list("point"),
         commands: reader.list("command"),
     };

@@ -1,7 +1,6 @@
 //! Collects faults, and finds the text that each one concerns.
 
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::net::SocketAddr;
 use std::ops::{Range, RangeInclusive};
@@ -10,7 +9,7 @@ use toml::de::DeTable;
 use vigie_model::Ioa;
 
 use crate::fault::{MAX_FAULTS, line_at, suggest};
-use crate::{Fabric, Fault, Point, Site};
+use crate::{Device, Fabric, Fault, Point, Site, Source};
 
 /// The way from the top of the file to one setting.
 #[derive(Clone)]
@@ -49,6 +48,8 @@ pub struct Checker<'a> {
     root: &'a DeTable<'a>,
     text: &'a str,
     points: HashMap<&'a str, &'a Point>,
+    devices: HashMap<&'a str, &'a Device>,
+    groups: HashSet<u16>,
     /// Where each thing that may have one use was first used.
     claims: HashMap<String, usize>,
     faults: Vec<Fault>,
@@ -57,7 +58,22 @@ pub struct Checker<'a> {
 impl<'a> Checker<'a> {
     pub fn new(site: &'a Site, root: &'a DeTable<'a>, text: &'a str) -> Self {
         let points = site.points.iter().map(|point| (point.name.as_str(), point)).collect();
-        Self { site, root, text, points, claims: HashMap::new(), faults: Vec::new() }
+        let devices = site.devices.iter().map(|device| (device.name.as_str(), device)).collect();
+        let groups =
+            HashSet::from_iter(site.points.iter().filter_map(|point| match point.source {
+                Source::Group(group) => Some(group.number),
+                _ => None,
+            }));
+        Self {
+            site,
+            root,
+            text,
+            points,
+            devices,
+            groups,
+            claims: HashMap::new(),
+            faults: Vec::new(),
+        }
     }
 
     pub fn finish(self) -> Vec<Fault> {
@@ -96,10 +112,16 @@ impl<'a> Checker<'a> {
     }
 
     pub fn fault(&mut self, at: &Path, problem: impl Into<String>, remedy: impl Into<String>) {
-        if !self.is_full() {
-            let span = self.span(at);
-            self.faults.push(Fault { span, problem: problem.into(), remedy: remedy.into() });
+        let fault = Fault { span: self.span(at), problem: problem.into(), remedy: remedy.into() };
+        if !self.is_full() && !self.faults.iter().any(|told| told.repeats(&fault)) {
+            self.faults.push(fault);
         }
+    }
+
+    /// Whether explaining a fault here would add nothing. An explanation can be slow to find.
+    fn is_told(&self, at: &Path) -> bool {
+        let span = self.span(at);
+        self.is_full() || self.faults.iter().any(|told| told.span == span)
     }
 
     pub fn range<T: Display + PartialOrd>(
@@ -141,14 +163,16 @@ impl<'a> Checker<'a> {
     /// Notes the one use that `thing` may have.
     pub fn claim(&mut self, at: &Path, thing: String) {
         let here = self.span(at).start;
-        match self.claims.entry(thing) {
-            Entry::Vacant(free) => drop(free.insert(here)),
-            Entry::Occupied(_) if self.faults.len() >= MAX_FAULTS => {}
-            Entry::Occupied(taken) => {
-                let line = line_at(self.text, *taken.get());
-                let problem = format!("{} is also used on line {line}", taken.key());
-                self.fault(at, problem, "Change one of the two.");
-            }
+        let Some(&first) = self.claims.get(&thing) else {
+            self.claims.insert(thing, here);
+            return;
+        };
+        if first == here && self.is_given(at) {
+            let remedy = "Make it differ from copy to copy, with `{n}` or another variable.";
+            self.fault(at, format!("the template gives {thing} more than once"), remedy);
+        } else if !self.is_told(at) {
+            let problem = format!("{thing} is also used on line {}", line_at(self.text, first));
+            self.fault(at, problem, "Change one of the two.");
         }
     }
 
@@ -181,23 +205,51 @@ impl<'a> Checker<'a> {
         self.claim(at, format!("the object address {ioa}"));
     }
 
-    /// The status point that a setting names, if it names one.
-    pub fn status_point(&mut self, at: &Path, name: Option<&str>) -> Option<&'a Point> {
-        let name = name.filter(|_| !self.is_full())?;
-        let Some(point) = self.points.get(name).copied() else {
+    fn point(&mut self, at: &Path, name: &str) -> Option<&'a Point> {
+        let point = self.points.get(name).copied();
+        if point.is_none() && !self.is_told(at) {
             let remedy = suggest(name, self.site.points.iter().map(|point| point.name.as_str()));
             self.fault(at, format!("there is no point `{name}`"), remedy);
-            return None;
-        };
+        }
+        point
+    }
+
+    /// The status point that a setting names, if it names one.
+    pub fn status_point(&mut self, at: &Path, name: Option<&str>) -> Option<&'a Point> {
+        let point = self.point(at, name?)?;
         if !point.kind().is_status() {
+            let problem = format!("`{}` is not a status point", point.name);
+            self.fault(at, problem, "Name a single or double point.");
+            return None;
+        }
+        Some(point)
+    }
+
+    /// The measurement or counter that a setting names.
+    pub fn measurement(&mut self, at: &Path, name: &str) -> Option<&'a Point> {
+        let point = self.point(at, name)?;
+        if point.kind().is_status() {
             self.fault(
                 at,
-                format!("`{name}` is not a status point"),
-                "Name a single or double point.",
+                format!("`{name}` is a status point"),
+                "Name a measurement or a counter.",
             );
             return None;
         }
         Some(point)
+    }
+
+    pub fn device(&mut self, at: &Path, name: &str) -> Option<&'a Device> {
+        let device = self.devices.get(name).copied();
+        if device.is_none() && !self.is_told(at) {
+            let remedy = suggest(name, self.site.devices.iter().map(|device| device.name.as_str()));
+            self.fault(at, format!("there is no device `{name}`"), remedy);
+        }
+        device
+    }
+
+    pub fn has_group(&self, number: u16) -> bool {
+        self.groups.contains(&number)
     }
 
     pub fn load(&mut self, at: &Path, name: &str) {

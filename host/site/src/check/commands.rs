@@ -14,6 +14,9 @@ pub fn command(check: &mut Checker<'_>, at: &Path, command: &Command) {
         let remedy = "Remove it: the load's `breaker` or the test relay's `feedback` serves.";
         check.fault(&at.key("feedback"), "this action takes no `feedback`", remedy);
     }
+    if let Some(dnp3) = &command.dnp3 {
+        check.claim(&at.key("dnp3").key("index"), format!("DNP3 binary output {}", dnp3.index));
+    }
     if let Some(iec104) = &command.iec104 {
         check.ioa(&at.key("iec104").key("ioa"), iec104.ioa);
     }

@@ -2,11 +2,14 @@
 
 mod checker;
 mod commands;
+mod derived;
+mod devices;
 mod dnp3;
 mod iec104;
 mod points;
 mod shedding;
 mod time;
+mod wind;
 
 use toml::de::DeTable;
 
@@ -29,6 +32,11 @@ pub(crate) fn site(site: &Site, root: &DeTable<'_>, text: &str) -> Vec<Fault> {
     }
     if let Some(settings) = &site.listener {
         shedding::listener(&mut check, settings);
+    }
+    wind::farm(&mut check);
+    derived::dependencies(&mut check);
+    for (index, device) in site.devices.iter().enumerate() {
+        devices::device(&mut check, &Path::new("device").item(index), device);
     }
     for (index, point) in site.points.iter().enumerate() {
         points::point(&mut check, &Path::new("point").item(index), point);

@@ -2,12 +2,13 @@
 
 use vigie_model::PointKind;
 
-use super::{Checker, Path, dnp3, iec104};
-use crate::{Contact, Fabric, Point, Source, Transducer};
+use super::{Checker, Path, derived, devices, dnp3, iec104, wind};
+use crate::{Contact, Fabric, Format, Point, Source, Transducer};
 
 pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point) {
     check.name(&at.key("name"), "point", &point.name);
     source(check, &at.key("source"), &point.source);
+    derived::places(check, &at.key("groups"), point);
     if point.kind() == PointKind::Analog {
         measurement(check, at, point);
     } else {
@@ -31,9 +32,31 @@ fn measurement(check: &mut Checker<'_>, at: &Path, point: &Point) {
     if point.full_scale.is_some_and(|value| !(value.is_normal() && value > 0.0)) {
         check.fault(&at.key("full_scale"), "this cannot be a full scale", "Give a number above 0.");
     }
+    if point.is_statistic() {
+        check.only_for(&at.key("deadband_percent"), "a measurement that is not a statistic");
+    }
+    let normalised = point.iec104.is_some() && point.iec104_format() == Format::Normalised;
+    let served = point.dnp3.is_some() || point.iec104.is_some();
+    let has_deadband = served && point.deadband_percent > 0.0 && !point.is_statistic();
+    if point.full_scale.is_none() && !matches!(point.source, Source::Transducer(_)) {
+        if normalised {
+            check.fault(at, "a normalised measurement needs its full scale", "Add `full_scale`.");
+        } else if has_deadband {
+            let remedy = "Add `full_scale`, or set `deadband_percent = 0`.";
+            check.fault(at, "the deadband is a share of a full scale, and there is none", remedy);
+        }
+    }
 }
 
 fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
+    let status = |check: &mut Checker<'_>, key, names| {
+        derived::members(check, &at.key(key), names, |check, at, name| {
+            check.status_point(at, Some(name))
+        });
+    };
+    let numbers = |check: &mut Checker<'_>, key, names| {
+        derived::members(check, &at.key(key), names, Checker::measurement);
+    };
     match source {
         Source::Input(_) => contacts(check, &at.key("input"), &["pin"], source),
         Source::Counter(_) => contacts(check, &at.key("counter"), &["pin"], source),
@@ -46,6 +69,22 @@ fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
         Source::Relay(relay) => check.range(&at.key("relay"), *relay, 0..=Fabric::RELAYS - 1),
         Source::Blocked(load) => check.load(&at.key("blocked"), load),
         Source::Diagnostic(_) => {}
+        Source::Modbus(_) | Source::Iec104(_) | Source::Dnp3(_) => {
+            devices::source(check, at, source)
+        }
+        Source::DeviceFailed(name) => _ = check.device(&at.key("device_failed"), name),
+        Source::Or(names) => status(check, "or", names),
+        Source::And(names) => status(check, "and", names),
+        Source::Not(_) => status(check, "not", source.operands()),
+        Source::Count(names) => status(check, "count", names),
+        Source::Sum(names) => numbers(check, "sum", names),
+        Source::Min(names) => numbers(check, "min", names),
+        Source::Max(names) => numbers(check, "max", names),
+        Source::Threshold(threshold) => derived::threshold(check, &at.key("threshold"), threshold),
+        Source::Group(group) => derived::group(check, &at.key("group"), group),
+        Source::LateEvents(number) => derived::group_number(check, &at.key("late_events"), *number),
+        Source::Statistic(statistic) => wind::statistic(check, &at.key("statistic"), statistic),
+        Source::Farm(quantity) => wind::quantity(check, &at.key("farm"), *quantity),
     }
 }
 

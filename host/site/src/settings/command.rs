@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::{Iec104Command, number};
+use super::{Dnp3Command, Iec104Command, number};
 
 /// `[[command]]`
 #[derive(Clone, Debug, Deserialize)]
@@ -22,6 +22,8 @@ pub struct Command {
     pub blocked_by: Option<String>,
     /// The status point that shows that the plant has obeyed.
     pub feedback: Option<String>,
+    /// How DNP3 masters address it.
+    pub dnp3: Option<Dnp3Command>,
     /// How IEC 104 masters address it.
     pub iec104: Option<Iec104Command>,
 }

@@ -65,3 +65,11 @@ pub struct Dnp3Point {
     #[serde(default = "number::<_, 100>")]
     pub scale: f64,
 }
+
+/// A command's `dnp3` table.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Dnp3Command {
+    /// Its index among the binary outputs.
+    pub index: u16,
+}

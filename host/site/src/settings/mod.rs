@@ -1,24 +1,32 @@
 //! The settings, as the file gives them. `docs/site-file.md` is their reference.
 
 mod command;
+mod derived;
+mod device;
 mod dnp3;
 mod iec104;
 mod peer;
 mod point;
 mod shedding;
+mod source;
 mod time;
 mod unit;
+mod wind;
 
-use vigie_model::{CommandId, PointId};
+use vigie_model::{CommandId, DeviceId, PointId};
 
 pub use self::command::*;
+pub use self::derived::*;
+pub use self::device::*;
 pub use self::dnp3::*;
 pub use self::iec104::*;
 pub use self::peer::*;
 pub use self::point::*;
 pub use self::shedding::*;
+pub use self::source::*;
 pub use self::time::*;
 pub use self::unit::*;
+pub use self::wind::*;
 
 /// Everything that one unit is set to do.
 #[derive(Clone, Debug)]
@@ -41,6 +49,12 @@ pub struct Site {
     pub shedding: Option<Shedding>,
     /// The signals that this unit multicasts.
     pub listener: Option<Listener>,
+    /// The wind farm's own settings.
+    pub wind: Option<Wind>,
+    /// The wind farm's turbines.
+    pub turbines: Vec<Turbine>,
+    /// The plant's devices, in the order of [`DeviceId`].
+    pub devices: Vec<Device>,
     /// Every point, in the order of [`PointId`].
     pub points: Vec<Point>,
     /// Every command, in the order of [`CommandId`].
@@ -56,6 +70,11 @@ impl Site {
     /// The commands with their ids.
     pub fn commands(&self) -> impl Iterator<Item = (CommandId, &Command)> {
         self.commands.iter().enumerate().map(|(index, command)| (CommandId(index), command))
+    }
+
+    /// The devices with their ids.
+    pub fn devices(&self) -> impl Iterator<Item = (DeviceId, &Device)> {
+        self.devices.iter().enumerate().map(|(index, device)| (DeviceId(index), device))
     }
 
     /// The point of that name.

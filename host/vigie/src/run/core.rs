@@ -4,10 +4,11 @@
 //! during one commit shares the next.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
+use tokio::sync::oneshot;
 use tracing::{error, info};
 use vigie_engine::{Engine, Memory, Operation};
 use vigie_hub::{Answer, Call, Hub, Recorder};
@@ -24,6 +25,9 @@ const POLL_PERIOD: Duration = Duration::from_millis(100);
 
 /// How often a lost fabric is looked for.
 const RETRY_PERIOD: Duration = Duration::from_millis(500);
+
+/// How many messages may share one commit. An interrupt ends the batch: a trip signal must not wait.
+const BATCH: usize = 256;
 
 /// The journal's key for the engine's [`Memory`].
 const MEMORY: &str = "engine";
@@ -47,6 +51,8 @@ pub struct Core {
     multicast: Option<multicast::Sender>,
     mailbox: Sender<Message>,
     next_poll: Instant,
+    /// The devices' readers that wait for the next commit.
+    awaiting_commit: Vec<oneshot::Sender<()>>,
 }
 
 impl Core {
@@ -67,6 +73,7 @@ impl Core {
             driver: None,
             absence: String::new(),
             next_poll: Instant::now(),
+            awaiting_commit: Vec::new(),
             site,
             engine,
             recorder,
@@ -85,18 +92,25 @@ impl Core {
     pub fn run(mut self, messages: &Receiver<Message>) -> Result<()> {
         loop {
             let due = self.engine.deadline().map_or(self.next_poll, |due| due.min(self.next_poll));
-            match messages.recv_timeout(due.saturating_duration_since(Instant::now())) {
-                Ok(Message::Interrupt(_cleared_when_dropped)) => self.observe()?,
-                Ok(Message::Call(call)) => self.take_call(call)?,
-                Ok(Message::Stop) | Err(RecvTimeoutError::Disconnected) => break,
-                Err(RecvTimeoutError::Timeout) => {}
+            let first = messages.recv_timeout(due.saturating_duration_since(Instant::now())).ok();
+            for message in first.into_iter().chain(messages.try_iter()).take(BATCH) {
+                match message {
+                    Message::Interrupt(_cleared_when_dropped) => {
+                        self.observe()?;
+                        break;
+                    }
+                    Message::Call(call) => self.take_call(call)?,
+                    Message::Stop => {
+                        self.flush()?;
+                        return Ok(self.recorder.store_cursors()?);
+                    }
+                }
             }
             if Instant::now() >= self.next_poll {
                 self.poll()?;
             }
             self.flush()?;
         }
-        Ok(self.recorder.store_cursors()?)
     }
 
     fn poll(&mut self) -> Result<()> {
@@ -180,6 +194,7 @@ impl Core {
         self.recorder
             .record(output.entries, &output.updates, memory.map(|json| (MEMORY, json)).as_slice())
             .context("cannot write the journal; what it lacks waits in the fabric's ring")?;
+        self.awaiting_commit.drain(..).for_each(|stored| _ = stored.send(()));
         output.operations.into_iter().try_for_each(|operation| self.perform(operation).map(drop))
     }
 
@@ -198,6 +213,10 @@ impl Core {
             Call::Request { origin, request, reply } => {
                 let outcome = self.serve(&origin, request)?;
                 let _ = reply.send(Answer { outcome, after: self.recorder.head() });
+            }
+            Call::Acquired { device, report, stored } => {
+                self.engine.acquired(device, &report, now());
+                self.awaiting_commit.push(stored);
             }
             Call::HungUp(origin) => self.engine.hang_up(&origin),
             Call::Overflowed => self.engine.events_lost(now()),

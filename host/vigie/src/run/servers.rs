@@ -37,6 +37,9 @@ impl Servers {
 
     pub fn spawn(self, hub: &Hub) -> JoinSet<()> {
         let mut tasks = JoinSet::new();
+        tasks.spawn(vigie_field::acquire(hub.clone()));
+        #[cfg(feature = "dnp3")]
+        tasks.spawn(vigie_dnp3::master::acquire(hub.clone()));
         #[cfg(feature = "dnp3")]
         if let Some(listener) = self.dnp3 {
             tasks.spawn(vigie_dnp3::serve(listener, hub.clone()));

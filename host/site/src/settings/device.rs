@@ -1,0 +1,238 @@
+//! The plant's devices, and the points that are read from them.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use vigie_model::{CommonAddress, Ioa, PointKind};
+
+use super::{Zone, number};
+
+/// `[[device]]`
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Device {
+    /// Its name, by which points refer to it.
+    pub name: String,
+    /// How it is reached.
+    pub link: DeviceLink,
+    /// How often it is polled, or asked for a sign of life if it reports by itself.
+    #[serde(default = "number::<_, 1000>")]
+    pub poll_ms: u32,
+    /// How long a connection or an answer may take.
+    #[serde(default = "number::<_, 2000>")]
+    pub timeout_ms: u32,
+    /// How long its points stay good without a word from it.
+    #[serde(default = "number::<_, 10_000>")]
+    pub stale_ms: u32,
+}
+
+/// How a device is reached.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum DeviceLink {
+    /// Modbus over TCP.
+    ModbusTcp(ModbusTcp),
+    /// Modbus over a serial line, which several devices may share.
+    ModbusRtu(ModbusRtu),
+    /// IEC 60870-5-104, with the unit as the master.
+    Iec104(Iec104Link),
+    /// DNP3 over TCP, with the unit as the master.
+    Dnp3(Dnp3Link),
+}
+
+/// A Modbus server on TCP.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ModbusTcp {
+    /// Its address and port.
+    pub address: SocketAddr,
+    /// Its unit identifier.
+    #[serde(default = "number::<u16, 1>")]
+    pub unit: u16,
+}
+
+/// A Modbus server on a serial line.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ModbusRtu {
+    /// The line.
+    pub serial: SerialLine,
+    /// Its address on the line.
+    pub unit: u16,
+}
+
+/// A serial port, with eight data bits.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct SerialLine {
+    /// Its device file.
+    pub port: PathBuf,
+    /// Its bit rate.
+    #[serde(default = "number::<_, 19_200>")]
+    pub baud: u32,
+    /// Its parity.
+    #[serde(default)]
+    pub parity: SerialParity,
+    /// 1 or 2.
+    #[serde(default = "number::<_, 1>")]
+    pub stop_bits: u16,
+}
+
+/// The parity of a serial line.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[serde(rename_all = "snake_case")]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum SerialParity {
+    #[default]
+    None,
+    Even,
+    Odd,
+}
+
+/// An IEC 104 station.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Iec104Link {
+    /// Its address and port.
+    pub address: SocketAddr,
+    /// Its common address.
+    pub common_address: CommonAddress,
+    /// The zone of its time tags.
+    #[serde(default)]
+    pub time_zone: Zone,
+}
+
+/// A DNP3 outstation.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Dnp3Link {
+    /// Its address and port.
+    pub address: SocketAddr,
+    /// Its link address.
+    pub outstation: u16,
+    /// The unit's link address towards it.
+    #[serde(default = "number::<_, 1>")]
+    pub master: u16,
+}
+
+/// A value in a Modbus device.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ModbusSource {
+    /// The device's name.
+    pub device: String,
+    /// Which of its tables.
+    #[serde(default)]
+    pub table: ModbusTable,
+    /// The first address, from 0, as on the wire.
+    pub address: u16,
+    /// How the value is encoded.
+    #[serde(rename = "type")]
+    pub encoding: ModbusType,
+    /// The order of its octets on the wire, where A is the most significant.
+    #[serde(default)]
+    pub order: WordOrder,
+    /// Where in a register a `bit` is, or the first of a `double`. 0 is the least significant.
+    #[serde(default)]
+    pub bit: u8,
+    /// Whether a `bit` that is 0 means ON.
+    #[serde(default)]
+    pub invert: bool,
+    /// What a measurement is multiplied by.
+    #[serde(default = "number::<_, 1>")]
+    pub scale: f64,
+    /// What is then added to it.
+    #[serde(default)]
+    pub offset: f64,
+}
+
+/// A table of a Modbus device.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, Ord, PartialEq, PartialOrd)]
+#[serde(rename_all = "snake_case")]
+#[expect(missing_docs, reason = "these are the standard's own names")]
+pub enum ModbusTable {
+    Coil,
+    Discrete,
+    Input,
+    #[default]
+    Holding,
+}
+
+/// How a Modbus value is encoded.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[serde(rename_all = "snake_case")]
+#[expect(missing_docs, reason = "the numbers are named as in Rust")]
+pub enum ModbusType {
+    /// A single point.
+    Bit,
+    /// A double point: two bits, "off" and then "on".
+    Double,
+    /// A counter of 32 bits.
+    Counter,
+    U16,
+    I16,
+    U32,
+    I32,
+    F32,
+    U64,
+    I64,
+    F64,
+}
+
+/// The order of a value's octets on the wire.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum WordOrder {
+    /// The high word first.
+    #[default]
+    Abcd,
+    /// The low word first.
+    Cdab,
+    /// The high word first, and each word's octets swapped.
+    Badc,
+    /// The low word first, and each word's octets swapped.
+    Dcba,
+}
+
+impl ModbusSource {
+    /// What sort of value it gives.
+    pub fn kind(&self) -> PointKind {
+        match self.encoding {
+            ModbusType::Bit => PointKind::Single,
+            ModbusType::Double => PointKind::Double,
+            ModbusType::Counter => PointKind::Counter,
+            _ => PointKind::Analog,
+        }
+    }
+}
+
+/// A point of an IEC 104 station.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Iec104Source {
+    /// The device's name.
+    pub device: String,
+    /// What sort of point it is.
+    pub kind: PointKind,
+    /// Its address there.
+    pub ioa: Ioa,
+    /// What a measurement is multiplied by. A normalised one runs from -1 to 1.
+    #[serde(default = "number::<_, 1>")]
+    pub scale: f64,
+}
+
+/// A point of a DNP3 outstation.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Dnp3Source {
+    /// The device's name.
+    pub device: String,
+    /// What sort of point it is.
+    pub kind: PointKind,
+    /// Its index there.
+    pub index: u16,
+    /// What a measurement is multiplied by.
+    #[serde(default = "number::<_, 1>")]
+    pub scale: f64,
+}

@@ -1,0 +1,1 @@
+//! Wind statistics, turbine states and mast samples.
