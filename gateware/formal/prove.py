@@ -33,7 +33,7 @@ TOOLS = Path(sys.executable).parent
 ENV = os.environ | {"PATH": os.pathsep.join([str(TOOLS), *os.get_exec_path()])}
 SUFFIX = "_proof"
 
-DEFAULTS = {"induction": "", "prove": "scorr; pdr", "cover": "bmc3 -a -F 300", "cut": ""}
+DEFAULTS = {"induction": "", "prove": "scorr; pdr", "cover": "bmc3 -a -x -F 300", "cut": ""}
 
 # Undefined values become free before anything is optimised, or Yosys would choose them to suit.
 BUILD = """
