@@ -10,6 +10,9 @@ use vigie_site::{Dependencies, InvalidMembers, Site, Source};
 
 use crate::points::Points;
 
+/// How far a member's clock may be ahead of the unit's and still be believed.
+const CLOCK_TOLERANCE: SignedDuration = SignedDuration::from_secs(1);
+
 /// What a group needs to know of a member.
 #[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
 struct State {
@@ -149,17 +152,18 @@ impl Group {
             return;
         }
         member.latest = to;
+        // A time that is plainly in the future would hold back the result's times until it came.
+        let ahead = sample.stamp.utc.duration_since(utc) > CLOCK_TOLERANCE;
+        let stamp = if ahead { Stamp::unsynchronised(utc) } else { sample.stamp };
         // One member's events keep their order, whatever its clock does.
         let own = self.queue.iter().rev().find(|(_, other, _)| *other == place);
-        let time = own.map_or(sample.stamp.utc, |(earlier, ..)| earlier.time.max(sample.stamp.utc));
-        // A time in the future waits no longer than the delay.
+        let time = own.map_or(stamp.utc, |(earlier, ..)| earlier.time.max(stamp.utc));
         let age = Duration::try_from(utc.duration_since(time).max(SignedDuration::ZERO))
             .unwrap_or_default();
         if age > self.delay && !self.delay.is_zero() && from.on != to.on {
             self.late = self.late.wrapping_add(1);
         }
-        let waiting =
-            Waiting { member: member.name.clone(), time, source: sample.stamp.source, from, to };
+        let waiting = Waiting { member: member.name.clone(), time, source: stamp.source, from, to };
         let position = self.queue.partition_point(|(other, ..)| other.time <= time);
         self.queue.insert(position, (waiting, place, now + self.delay.saturating_sub(age)));
     }

@@ -6,4 +6,5 @@ mod defaults;
 mod files;
 mod harness;
 mod rules;
+mod templates;
 mod typing;

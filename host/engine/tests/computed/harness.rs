@@ -1,0 +1,162 @@
+//! An engine with two devices and no fabric, on a clock that the test moves.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use jiff::Timestamp;
+use vigie_engine::{Engine, Memory, Now};
+use vigie_model::*;
+use vigie_site::Site;
+
+pub const ON: Value = Value::Single(true);
+pub const OFF: Value = Value::Single(false);
+pub const GOOD: Quality = Quality::GOOD;
+
+/// `a1`, `a2` and `x1`, `x2` come from the device `near`; `b1` and `y1` from `far`.
+const DEVICES: &str = r#"
+version = 1
+name = "Test"
+[[template]]
+each = [{ name = "near" }, { name = "far" }]
+device = [{ name = "{name}", link.iec104 = { address = "127.0.0.1:{2500 + n}", common_address = 1 }, stale_ms = 60000 }]
+point = [{ name = "{name}.failed", source.device_failed = "{name}" }]
+[[template]]
+each = [{ first = 1, last = 2, s = "a", m = "x", device = "near", order = 0 }, { first = 1, s = "b", m = "y", device = "far", order = 2 }]
+[[template.point]]
+name = "{s}{n}"
+source.iec104 = { device = "{device}", kind = "single", ioa = "{n}" }
+groups = ["1:{order + n}", "2:{order + n}"]
+[[template.point]]
+name = "{m}{n}"
+source.iec104 = { device = "{device}", kind = "analog", ioa = "{100 + n}" }
+[[template]]
+each = [{}]
+point = [
+    { name = "strict", source.group = { number = 1, delay_ms = 500 } },
+    { name = "lenient", source.group = { number = 2, delay_ms = 500, invalid = "ignore" } },
+    { name = "late", source.late_events = 1 },
+]
+"#;
+
+pub struct Plant {
+    site: Arc<Site>,
+    engine: Engine,
+    began: Instant,
+    pub ms: i64,
+    memory: String,
+    stored: BTreeMap<PointId, Sample>,
+    shown: BTreeMap<PointId, Sample>,
+    events: Vec<(Stamp, Entry)>,
+}
+
+pub fn utc(ms: i64) -> Timestamp {
+    Timestamp::from_millisecond(1_800_000_000_000 + ms).unwrap()
+}
+
+impl Plant {
+    /// Adds points, each a name and a source. Everything has been read as OFF or 0, ten seconds ago.
+    pub fn with(points: &[(&str, &str)]) -> Self {
+        let points = points
+            .iter()
+            .map(|(name, source)| format!("[[point]]\nname = \"{name}\"\nsource.{source}\n"));
+        let site = Arc::new(
+            vigie_site::parse(&format!("{DEVICES}{}", String::from_iter(points))).unwrap(),
+        );
+        let now = Now { monotonic: Instant::now(), system: utc(0) };
+        let mut plant = Self {
+            engine: Engine::new(Arc::clone(&site), Memory::default(), &[], now),
+            site,
+            began: now.monotonic,
+            ms: 0,
+            memory: "{}".into(),
+            stored: BTreeMap::new(),
+            shown: BTreeMap::new(),
+            events: Vec::new(),
+        };
+        plant.read_all();
+        plant.wait(10_000);
+        plant.events.clear();
+        plant
+    }
+
+    pub fn read_all(&mut self) {
+        self.read(&[
+            ("a1", OFF),
+            ("a2", OFF),
+            ("x1", Value::Analog(0.0)),
+            ("x2", Value::Analog(0.0)),
+        ]);
+        self.read(&[("b1", OFF), ("y1", Value::Analog(0.0))]);
+    }
+
+    fn now(&self) -> Now {
+        Now { monotonic: self.began + Duration::from_millis(self.ms as u64), system: utc(self.ms) }
+    }
+
+    fn id(&self, name: &str) -> PointId {
+        self.site.point_id(name).expect(name)
+    }
+
+    /// A reading with the source's own time.
+    pub fn at(&self, ms: i64, name: &str, value: Value) -> Reading {
+        let stamp = Stamp { utc: utc(ms), source: TimeSource::Irig };
+        Reading { point: self.id(name), value: Some(value), quality: GOOD, stamp: Some(stamp) }
+    }
+
+    /// One poll of one device.
+    pub fn read(&mut self, values: &[(&str, Value)]) {
+        let reading =
+            |&(name, value): &(&str, Value)| Reading { stamp: None, ..self.at(0, name, value) };
+        self.tell(values.iter().map(reading).collect());
+    }
+
+    pub fn tell(&mut self, readings: Vec<Reading>) {
+        let device = self.site.points[readings[0].point.0].source.device().unwrap().to_owned();
+        self.report(&device, &Report::Alive(readings));
+    }
+
+    pub fn report(&mut self, device: &str, report: &Report) {
+        let id = self.site.devices().find(|(_, known)| known.name == device).unwrap().0;
+        self.engine.acquired(id, report, self.now());
+        self.wait(0);
+    }
+
+    pub fn wait(&mut self, ms: i64) {
+        self.ms += ms;
+        let output = self.engine.output(self.now());
+        self.events.extend(output.entries);
+        if let Some(memory) = output.memory {
+            self.memory = serde_json::to_string(&memory).unwrap();
+        }
+        for Update { point, sample, .. } in output.updates {
+            self.shown.insert(point, sample);
+            if self.site.points[point.0].is_stored() {
+                self.stored.insert(point, sample);
+            }
+        }
+    }
+
+    pub fn restart(&mut self) {
+        let (memory, latest) =
+            (serde_json::from_str(&self.memory).unwrap(), Vec::from_iter(self.stored.clone()));
+        self.engine = Engine::new(Arc::clone(&self.site), memory, &latest, self.now());
+        self.wait(0);
+    }
+
+    pub fn holds(&self, name: &str) -> (Value, Quality) {
+        let sample = self.shown[&self.id(name)];
+        (sample.value, sample.quality)
+    }
+
+    /// A point's events, each as its time, value and quality.
+    pub fn events(&self, name: &str) -> Vec<(Timestamp, Value, Quality)> {
+        let of_point = |(stamp, entry): &(Stamp, Entry)| match *entry {
+            Entry::Change { point, value, quality, .. } if point == self.id(name) => {
+                Some((stamp.utc, value, quality))
+            }
+            _ => None,
+        };
+        self.events.iter().filter_map(of_point).collect()
+    }
+}

@@ -1,0 +1,8 @@
+//! Devices' points, and the points that are computed from them.
+
+#![allow(clippy::unwrap_used)]
+
+mod devices;
+mod formulas;
+mod groups;
+mod harness;
