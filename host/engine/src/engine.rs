@@ -17,7 +17,7 @@ use crate::points::Points;
 use crate::relays::Relays;
 use crate::selections::Selections;
 use crate::transducers::Transducers;
-use crate::wind::Wind;
+use crate::wind::{Quantities, Statistics};
 use crate::{Memory, Multicast, Now, Operation};
 
 /// How long "events lost" stays raised.
@@ -36,6 +36,8 @@ pub struct Output {
     pub memory: Option<Memory>,
     /// To be done after that commit, and each reported to [`Engine::performed`].
     pub operations: Vec<Operation>,
+    /// To be archived: each instant's valid samples, in the order of the site's mast channels.
+    pub mast_samples: Vec<(Stamp, Vec<Option<f64>>)>,
 }
 
 /// The appliance's state.
@@ -53,7 +55,8 @@ pub struct Engine {
     devices: Devices,
     formulas: Formulas,
     groups: Groups,
-    wind: Wind,
+    farm: Quantities,
+    statistics: Statistics,
     pub(crate) relays: Relays,
     pub(crate) matrix: Matrix,
     pub(crate) selections: Selections,
@@ -73,7 +76,8 @@ impl Engine {
         Self {
             formulas: Formulas::new(&site, &dependencies, &points),
             groups: Groups::new(&site, &dependencies, &memory.groups, now.monotonic, &points),
-            wind: Wind::new(&site, &points),
+            farm: Quantities::new(&site, &points),
+            statistics: Statistics::new(&site, &points, now.monotonic),
             devices: Devices::new(&site, time.now(now), now.monotonic, &mut points),
             stored: memory.clone(),
             memory,
@@ -126,7 +130,7 @@ impl Engine {
         loop {
             self.formulas.follow(&updates, stamp, &mut self.points);
             self.groups.follow(&updates, stamp, now.monotonic, &mut self.points);
-            self.wind.run(stamp, &mut self.points);
+            self.farm.follow(&updates, stamp, &mut self.points);
             updates = self.points.follow();
             if updates.is_empty() {
                 return;
@@ -157,7 +161,7 @@ impl Engine {
     /// by calling it a few times a second.
     pub fn deadline(&self) -> Option<Instant> {
         let listener = self.listener.as_ref().and_then(Listener::deadline);
-        listener.into_iter().chain(self.groups.deadline()).min()
+        listener.into_iter().chain(self.groups.deadline()).chain(self.statistics.deadline()).min()
     }
 
     /// Runs the timers, and takes what is to be done.
@@ -171,6 +175,9 @@ impl Engine {
         self.devices.tick(self.time.now(now), now.monotonic, &mut self.points);
         let health = self.health(now);
         self.diagnostics.show(&health, self.time.now(now), &mut self.points);
+        self.compute(now);
+        // Samples are taken of settled points, and other points may be computed from statistics.
+        self.statistics.run(self.time.now(now), now.monotonic, &mut self.points);
         self.compute(now);
         self.memory.groups = self.groups.queues();
         self.points.finish_start();
@@ -188,6 +195,7 @@ impl Engine {
                 self.memory.clone()
             }),
             operations: std::mem::take(&mut self.operations),
+            mast_samples: std::mem::take(&mut self.statistics.mast_samples),
         }
     }
 

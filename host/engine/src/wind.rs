@@ -1,16 +1,157 @@
 //! The wind farm's quantities and statistics, as points.
 
-use vigie_model::Stamp;
-use vigie_site::Site;
+use std::collections::{BTreeMap, HashSet};
+use std::time::Instant;
+
+use jiff::Timestamp;
+use vigie_model::{Cause, PointId, Quality, Sample, Stamp, Update, Value};
+use vigie_site::{FarmQuantity, Function, Site, Source};
+use vigie_wind::{Accumulator, Closed, Farm, Schedule};
 
 use crate::points::Points;
 
-pub(crate) struct Wind;
+/// The farm's real-time quantities.
+pub(crate) struct Quantities {
+    farm: Farm,
+    inputs: HashSet<PointId>,
+    results: Vec<(PointId, FarmQuantity)>,
+    started: bool,
+}
 
-impl Wind {
-    pub fn new(_site: &Site, _points: &Points) -> Self {
-        Self
+impl Quantities {
+    pub fn new(site: &Site, points: &Points) -> Self {
+        let results = site.points().filter_map(|(id, point)| match point.source {
+            Source::Farm(quantity) => Some((id, quantity)),
+            _ => None,
+        });
+        Self {
+            farm: Farm::new(site, |name| points.id(name)),
+            inputs: site.farm_inputs().into_iter().filter_map(|name| points.id(name)).collect(),
+            results: results.collect(),
+            started: false,
+        }
     }
 
-    pub fn run(&mut self, _stamp: Stamp, _points: &mut Points) {}
+    pub fn follow(&mut self, updates: &[Update], stamp: Stamp, points: &mut Points) {
+        let started = std::mem::replace(&mut self.started, true);
+        if started && !updates.iter().any(|update| self.inputs.contains(&update.point)) {
+            return;
+        }
+        for &(result, quantity) in &self.results {
+            let (value, quality) = self.farm.evaluate(quantity, &|point| points.shown(point));
+            let sample = Sample { value: Value::Analog(value), quality, stamp };
+            points.set(result, sample, Cause::Spontaneous);
+        }
+    }
+}
+
+/// One measurement, and the points that give its statistics.
+struct Channel {
+    of: PointId,
+    accumulator: Accumulator,
+    results: Vec<(PointId, Function)>,
+}
+
+/// The statistics of each interval, and the mast's samples.
+pub(crate) struct Statistics {
+    schedule: Schedule,
+    channels: Vec<Channel>,
+    mast: Vec<PointId>,
+    /// The samples of the mast's channels that have yet to be taken away.
+    pub mast_samples: Vec<(Stamp, Vec<Option<f64>>)>,
+}
+
+impl Statistics {
+    pub fn new(site: &Site, points: &Points, now: Instant) -> Self {
+        let settings = site.wind.clone().unwrap_or_default();
+        let mut results: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (id, point) in site.points() {
+            if let Source::Statistic(statistic) = &point.source
+                && let Some(of) = points.id(&statistic.of)
+            {
+                results
+                    .entry((of, statistic.direction))
+                    .or_default()
+                    .push((id, statistic.function));
+            }
+        }
+        // A statistic's stamp is its interval's end, so the journal knows what was last sent.
+        let sent_ms = (results.values().flatten())
+            .map(|&(result, _)| points.shown(result))
+            .filter(|stored| !stored.quality.contains(Quality::NOT_INITIALISED))
+            .map(|stored| stored.stamp.utc.as_millisecond())
+            .max();
+        let channel = |((of, direction), results)| Channel {
+            of,
+            accumulator: Accumulator::new(direction),
+            results,
+        };
+        Self {
+            schedule: Schedule::new(&settings, sent_ms, now),
+            channels: results.into_iter().map(channel).collect(),
+            mast: settings.mast_channels.iter().filter_map(|name| points.id(name)).collect(),
+            mast_samples: Vec::new(),
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.schedule.deadline()
+    }
+
+    pub fn run(&mut self, stamp: Stamp, now: Instant, points: &mut Points) {
+        if self.channels.is_empty() && self.mast.is_empty() {
+            return;
+        }
+        let turn = self.schedule.turn(stamp, now);
+        if let Some(interval) = turn.overdue {
+            self.close(interval, stamp, points);
+        }
+        if let Some(instant_ms) = turn.sample_ms {
+            self.sample(dated(stamp, instant_ms), points);
+        }
+        if let Some(interval) = turn.completed {
+            self.close(interval, stamp, points);
+        }
+        if turn.outdated {
+            for &(result, _) in self.channels.iter().flat_map(|channel| &channel.results) {
+                points.degrade(result, Quality::STALE, points.actual(result).stamp);
+            }
+        }
+    }
+
+    fn sample(&mut self, stamp: Stamp, points: &Points) {
+        let valid = |point: PointId| {
+            let sample = points.shown(point);
+            sample.value.number().filter(|_| sample.quality.is_good())
+        };
+        for channel in &mut self.channels {
+            if let Some(value) = valid(channel.of) {
+                channel.accumulator.add(value);
+            }
+        }
+        if !self.mast.is_empty() {
+            self.mast_samples.push((stamp, self.mast.iter().copied().map(valid).collect()));
+        }
+    }
+
+    fn close(&mut self, interval: Closed, now: Stamp, points: &mut Points) {
+        for channel in &mut self.channels {
+            let summary = channel.accumulator.close();
+            let Closed::Latest { end_ms, well_timed } = interval else { continue };
+            let good = well_timed && summary.is_some();
+            let quality = if good { Quality::GOOD } else { Quality::DOUBTFUL };
+            for &(result, function) in &channel.results {
+                let previous = points.actual(result).value;
+                let value =
+                    summary.map_or(previous, |summary| Value::Analog(summary.get(function)));
+                let sample = Sample { value, quality, stamp: dated(now, end_ms) };
+                points.set(result, sample, Cause::Spontaneous);
+            }
+        }
+    }
+}
+
+/// A recent instant, on the clock that gave `now`.
+fn dated(now: Stamp, instant_ms: i64) -> Stamp {
+    Stamp { utc: Timestamp::from_millisecond(instant_ms).unwrap_or(now.utc), ..now }
 }

@@ -4,7 +4,8 @@ use super::{Checker, Path, derived};
 use crate::fault::suggest;
 use crate::{Codes, FarmQuantity, Source, Statistic, StatusTable, Turbine, Wind};
 
-const MOST_MAST_CHANNELS: usize = 256;
+/// This bounds the 30 days of mast samples to about 3 GB.
+const MOST_MAST_SAMPLES_PER_S: usize = 256;
 
 pub fn farm(check: &mut Checker<'_>) {
     let site = check.site;
@@ -12,7 +13,7 @@ pub fn farm(check: &mut Checker<'_>) {
         let at = Path::new("wind");
         sampling(check, &at, wind);
         substation(check, &at, wind);
-        mast(check, &at.key("mast_channels"), &wind.mast_channels);
+        mast(check, &at.key("mast_channels"), wind);
         wind.tables.iter().for_each(|(name, own)| table(check, &at.key("table"), name, own));
     }
     for (index, settings) in site.turbines.iter().enumerate() {
@@ -48,10 +49,12 @@ fn substation(check: &mut Checker<'_>, at: &Path, wind: &Wind) {
     }
 }
 
-fn mast(check: &mut Checker<'_>, at: &Path, channels: &[String]) {
-    if channels.len() > MOST_MAST_CHANNELS {
+fn mast(check: &mut Checker<'_>, at: &Path, wind: &Wind) {
+    let channels = &wind.mast_channels;
+    let most = MOST_MAST_SAMPLES_PER_S * wind.sample_ms.clamp(100, 5_000) as usize / 1000;
+    if channels.len() > most {
         let problem = format!("there are {} mast channels", channels.len());
-        return check.fault(at, problem, format!("Give at most {MOST_MAST_CHANNELS}."));
+        return check.fault(at, problem, format!("Give at most {most}, or lengthen `sample_ms`."));
     }
     for (index, name) in channels.iter().enumerate() {
         check.measurement(&at.item(index), name);
@@ -60,8 +63,8 @@ fn mast(check: &mut Checker<'_>, at: &Path, channels: &[String]) {
 }
 
 fn table(check: &mut Checker<'_>, at: &Path, name: &str, table: &StatusTable) {
-    let StatusTable { available, producing, low_wind, high_wind, cold, heat, ice, unknown } = table;
-    let lists = [available, producing, low_wind, high_wind, cold, heat, ice, unknown];
+    let StatusTable { available, producing, low_wind, high_wind, cold, heat, ice } = table;
+    let lists = [available, producing, low_wind, high_wind, cold, heat, ice];
     for codes in lists.into_iter().flatten().flatten() {
         if let Codes::Run { first, last } = *codes
             && first > last
@@ -155,8 +158,8 @@ pub fn quantity(check: &mut Checker<'_>, at: &Path, quantity: FarmQuantity) {
 fn lack(quantity: FarmQuantity, turbine: &Turbine, table: &StatusTable) -> Option<String> {
     use FarmQuantity::*;
     let codes = |key: &str| format!("Give the `{key}` codes in `[wind.table.{}]`", turbine.table);
-    let either = |key, list: &Option<_>, limit_key: &str, limit: Option<f64>| {
-        (list.is_none() && limit.is_none())
+    let either = |key, list: &Option<Vec<Codes>>, limit_key: &str, limit: Option<f64>| {
+        (list.as_ref().is_none_or(Vec::is_empty) && limit.is_none())
             .then(|| format!("{}, or give the turbine `{limit_key}`.", codes(key)))
     };
     match quantity {

@@ -100,8 +100,6 @@ pub struct StatusTable {
     pub heat: Option<Vec<Codes>>,
     /// Of one that is stopped or reduced for ice, or is de-icing.
     pub ice: Option<Vec<Codes>>,
-    /// The codes by which a controller says that it does not know the turbine's state.
-    pub unknown: Option<Vec<Codes>>,
 }
 
 /// One status code, like `402`, or a run of them, like `{ first = 100, last = 299 }`.
@@ -148,12 +146,10 @@ impl StatusTable {
                 cold: Some(each(&[415])),
                 heat: Some(each(&[403])),
                 ice: Some(each(&[203, 204, 205, 405, 406])),
-                unknown: Some(each(&[1200, 1201])),
             },
             "ge" => Self {
                 available: Some(each(&[1, 2, 3, 7, 12, 16])),
                 producing: Some(each(&[2])),
-                unknown: Some(each(&[1_000_003])),
                 ..Self::default()
             },
             "enercon" => Self {
@@ -181,7 +177,6 @@ impl StatusTable {
             cold: self.cold.or(other.cold),
             heat: self.heat.or(other.heat),
             ice: self.ice.or(other.ice),
-            unknown: self.unknown.or(other.unknown),
         }
     }
 }
