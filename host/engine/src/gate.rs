@@ -61,7 +61,7 @@ impl Engine {
     ) -> Result<Option<Operation>, Refusal> {
         let permitted =
             self.site.masters().any(|master| master.name == origin.master && master.may_command);
-        require(permitted, Refusal::NotPermitted)?;
+        require(permitted || origin.is_operator, Refusal::NotPermitted)?;
         match request {
             Request::Select(command, on) => {
                 self.plan_command(command, on)?;
@@ -71,7 +71,7 @@ impl Engine {
                 self.selections.deselect(origin, command, now.monotonic).map(|()| None)
             }
             Request::Execute(command, on) => {
-                let require_select = self.command(command)?.require_select;
+                let require_select = self.command(command)?.require_select || origin.is_operator;
                 self.selections.execute(origin, (command, on), require_select, now.monotonic)?;
                 let operation = self.plan_command(command, on)?;
                 self.relays.moving = match operation {

@@ -19,6 +19,8 @@ pub(crate) struct Board {
     recent: VecDeque<Event>,
     /// In the order of [`Site::masters`].
     pub cursors: Vec<Cursor>,
+    /// How many feeds each master has open.
+    pub feeds: Vec<usize>,
     inboxes: HashMap<u64, Inbox>,
     next_inbox: u64,
 }
@@ -38,6 +40,7 @@ impl Board {
             clock: (Instant::now(), stamp),
             head,
             recent: VecDeque::new(),
+            feeds: vec![0; cursors.len()],
             cursors,
             inboxes: HashMap::new(),
             next_inbox: 0,

@@ -37,6 +37,7 @@ impl Feed {
     pub(crate) fn new(shared: Arc<Shared>, master: usize, protocol: Protocol) -> Self {
         let (inbox, start) = {
             let mut board = shared.board();
+            board.feeds[master] += 1;
             (board.open_inbox(), board.cursors[master].confirmed)
         };
         Self {
@@ -121,6 +122,8 @@ impl Feed {
 
 impl Drop for Feed {
     fn drop(&mut self) {
-        self.shared.board().close_inbox(self.inbox);
+        let mut board = self.shared.board();
+        board.feeds[self.master] -= 1;
+        board.close_inbox(self.inbox);
     }
 }

@@ -7,8 +7,8 @@ use vigie_journal::Reader;
 use vigie_model::{DeviceId, EventSeq, Origin, PointId, Refusal, Report, Request, Sample, Stamp};
 use vigie_site::Site;
 
-use crate::Feed;
 use crate::board::Board;
+use crate::{Feed, MasterStatus, Observer, UnitStatus};
 
 /// What a protocol has for the engine's thread.
 #[derive(Debug)]
@@ -33,6 +33,8 @@ pub enum Call {
     },
     /// A connection has ended, and its selections with it.
     HungUp(Origin),
+    /// Someone wants to know how the unit is doing.
+    Status(oneshot::Sender<UnitStatus>),
     /// A master is back, and the journal had dropped some of its events.
     Overflowed,
 }
@@ -90,6 +92,29 @@ impl Hub {
         let (index, master) =
             self.site().masters().enumerate().find(|(_, known)| known.name == master)?;
         Some(Feed::new(Arc::clone(&self.0), index, master.protocol))
+    }
+
+    /// Everything that is published from now on, and the journal behind it.
+    pub fn observer(&self) -> Observer {
+        Observer::new(Arc::clone(&self.0))
+    }
+
+    /// How the masters are doing, in the order of [`Site::masters`].
+    pub fn masters(&self) -> Vec<MasterStatus> {
+        let board = self.0.board();
+        let masters = board.cursors.iter().zip(&board.feeds).map(|(cursor, feeds)| MasterStatus {
+            connected: *feeds > 0,
+            behind: board.head.0.saturating_sub(cursor.confirmed.0),
+            lost: cursor.lost,
+        });
+        masters.collect()
+    }
+
+    /// How the unit is doing, unless it is stopping. It reads the fabric, so ask sparingly.
+    pub async fn status(&self) -> Option<UnitStatus> {
+        let (reply, status) = oneshot::channel();
+        (self.0.call)(Call::Status(reply));
+        status.await.ok()
     }
 
     /// Asks the gate, which journals the request and carries it out or refuses it.

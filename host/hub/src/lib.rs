@@ -8,10 +8,14 @@ mod board;
 mod feed;
 mod hub;
 mod log_limit;
+mod observer;
 mod recorder;
+mod status;
 
 pub use feed::Feed;
 pub use hub::{Answer, Call, Hub};
 pub use log_limit::LogLimit;
+pub use observer::Observer;
 pub use recorder::{Recorder, open_journal};
+pub use status::{FabricStatus, MasterStatus, UnitStatus};
 pub use vigie_journal::Error;

@@ -24,10 +24,24 @@ impl TargetId {
 /// Who asks.
 #[derive(Clone, Debug, Eq, Hash, PartialEq)]
 pub struct Origin {
-    /// The master's name in the site file.
+    /// The master's name in the site file, or an operator's account.
     pub master: String,
     /// The connection that it asks on. A selection belongs to one connection.
     pub peer: String,
+    /// Whether it is someone at the console, whose role the console has checked.
+    pub is_operator: bool,
+}
+
+impl Origin {
+    /// A master, on one of its connections.
+    pub fn master(name: &str, peer: String) -> Self {
+        Self { master: name.to_owned(), peer, is_operator: false }
+    }
+
+    /// Someone at the console, in one of their sessions.
+    pub fn operator(name: &str, session: String) -> Self {
+        Self { is_operator: true, ..Self::master(name, session) }
+    }
 }
 
 impl fmt::Display for Origin {

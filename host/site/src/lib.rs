@@ -9,6 +9,7 @@ mod fault;
 mod parse;
 mod read;
 mod settings;
+mod signal;
 mod template;
 
 pub use dependencies::Dependencies;
@@ -16,3 +17,4 @@ pub use fault::{Fault, Rejection};
 pub use parse::{FORMAT_VERSION, parse};
 pub use read::{LoadError, MAX_FILE_BYTES, load};
 pub use settings::*;
+pub use signal::Signal;

@@ -61,6 +61,8 @@ fn read_site(root: &DeTable<'_>) -> Result<Site, Vec<Fault>> {
         iec104: reader.table("iec104"),
         shedding: reader.table("shedding"),
         listener: reader.table("listener"),
+        console: reader.table("console"),
+        alarms: reader.table("alarms").unwrap_or_default(),
         wind: reader.table("wind"),
         turbines: reader.list("turbine"),
         devices: reader.list("device"),

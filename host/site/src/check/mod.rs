@@ -1,7 +1,9 @@
 //! The rules that types alone cannot hold: ranges, references and double uses.
 
+mod alarms;
 mod checker;
 mod commands;
+mod console;
 mod derived;
 mod devices;
 mod dnp3;
@@ -33,6 +35,10 @@ pub(crate) fn site(site: &Site, root: &DeTable<'_>, text: &str) -> Vec<Fault> {
     if let Some(settings) = &site.listener {
         shedding::listener(&mut check, settings);
     }
+    if let Some(settings) = &site.console {
+        console::console(&mut check, settings);
+    }
+    alarms::lists(&mut check, &site.alarms);
     wind::farm(&mut check);
     derived::dependencies(&mut check);
     for (index, device) in site.devices.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use vigie_model::PointKind;
 
-use super::{Checker, Path, derived, devices, dnp3, iec104, wind};
+use super::{Checker, Path, alarms, derived, devices, dnp3, iec104, wind};
 use crate::{Contact, Fabric, Format, Point, Source, Transducer};
 
 pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point) {
@@ -18,6 +18,9 @@ pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point) {
     }
     if point.kind().is_status() {
         check.only_for(&at.key("unit"), "a measurement or a counter");
+    }
+    if let Some(alarm) = &point.alarm {
+        alarms::point(check, &at.key("alarm"), alarm, point);
     }
     if let Some(settings) = &point.dnp3 {
         dnp3::point(check, &at.key("dnp3"), settings, point.kind());

@@ -1,6 +1,8 @@
 //! The settings, as the file gives them. `docs/site-file.md` is their reference.
 
+mod alarms;
 mod command;
+mod console;
 mod derived;
 mod device;
 mod dnp3;
@@ -15,7 +17,9 @@ mod wind;
 
 use vigie_model::{CommandId, DeviceId, PointId};
 
+pub use self::alarms::*;
 pub use self::command::*;
+pub use self::console::*;
 pub use self::derived::*;
 pub use self::device::*;
 pub use self::dnp3::*;
@@ -49,6 +53,10 @@ pub struct Site {
     pub shedding: Option<Shedding>,
     /// The signals that this unit multicasts.
     pub listener: Option<Listener>,
+    /// The web console, if there is one.
+    pub console: Option<Console>,
+    /// The alarm lists.
+    pub alarms: Alarms,
     /// The wind farm's own settings.
     pub wind: Option<Wind>,
     /// The wind farm's turbines.

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use vigie_model::PointKind;
 
-use super::{Dnp3Point, Format, GroupPlace, Iec104Point, Source, number};
+use super::{Dnp3Point, Format, GroupPlace, Iec104Point, PointAlarm, Source, number};
 
 /// `[[point]]`
 #[derive(Clone, Debug, Deserialize)]
@@ -27,6 +27,8 @@ pub struct Point {
     /// Its places in delayed groups.
     #[serde(default)]
     pub groups: Vec<GroupPlace>,
+    /// How the alarm lists see it.
+    pub alarm: Option<PointAlarm>,
     /// How DNP3 masters see it.
     pub dnp3: Option<Dnp3Point>,
     /// How IEC 104 masters see it.

@@ -1,0 +1,49 @@
+//! From a value to its words, and to whether it is an alarm.
+
+use vigie_model::{Double, Value};
+use vigie_site::{Language, Limits, Priority, Signal};
+
+use crate::{Record, Word};
+
+/// Which limit a value is past. The one that it was past, `before`, holds within the hysteresis.
+pub(crate) fn level(limits: &Limits, value: f64, before: i8) -> i8 {
+    let steps = [
+        (2, limits.high_alarm),
+        (-2, limits.low_alarm),
+        (1, limits.high_warning),
+        (-1, limits.low_warning),
+    ];
+    let is_past = |&(level, limit): &(i8, Option<f64>)| {
+        let holds = level.signum() == before.signum() && before.abs() >= level.abs();
+        let margin = if holds { limits.hysteresis } else { 0.0 };
+        limit.is_some_and(|limit| f64::from(level.signum()) * (value - limit) > -margin)
+    };
+    steps.into_iter().find(is_past).map_or(0, |(level, _)| level)
+}
+
+pub(crate) fn state(signal: &Signal, record: &Record, language: Language) -> String {
+    let word = match (record.value.position(), record.value, record.level) {
+        (Some(on), ..) => return signal.states[usize::from(on)].clone(),
+        (_, Value::Double(Double::Faulty), _) => Word::Faulty,
+        (_, Value::Double(_), _) => Word::Intermediate,
+        (.., ..=-2) => Word::LowAlarm,
+        (.., -1) => Word::LowWarning,
+        (.., 0) => Word::Normal,
+        (.., 1) => Word::HighWarning,
+        (.., 2..) => Word::HighAlarm,
+    };
+    word.say(language, &[])
+}
+
+/// The priority of the alarm that a signal is in. A double point in neither position is in alarm.
+pub(crate) fn alarm(signal: &Signal, record: &Record) -> Option<Priority> {
+    let priority = match record.level.abs() {
+        _ if record.value.kind().is_status() => {
+            (record.value.position() != Some(!signal.alarm_when)).then_some(signal.priority)
+        }
+        0 => None,
+        1 => Some(signal.priority.min(Priority::Warning)),
+        _ => Some(signal.priority),
+    };
+    priority.filter(|priority| *priority != Priority::Event)
+}

@@ -1,0 +1,19 @@
+//! The alarm state machine, free of I/O.
+//!
+//! A [`Machine`] takes points' changes and operators' actions, and gives the [`Message`]s that they
+//! add to the list of events. It holds the lists of alarms and of states.
+
+mod adjustment;
+mod judge;
+mod machine;
+mod message;
+mod record;
+mod settings;
+mod words;
+
+pub use adjustment::Adjustment;
+pub use machine::{Actor, Machine, Output, Refused};
+pub use message::{Message, Origin, Phase, Row, Validity};
+pub use record::Record;
+pub use settings::{Look, Looks, Overrides, Settings, SignalOverrides, Tone};
+pub use words::Word;

@@ -1,0 +1,74 @@
+//! The words that the unit itself writes into the lists. Romanian goes without diacritics.
+
+use vigie_site::Language;
+
+/// A word or phrase. `{}` stands for a name.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[expect(missing_docs, reason = "each is its English text")]
+pub enum Word {
+    AcknowledgedBy,
+    By,
+    Blocked,
+    Unblocked,
+    Intermediate,
+    Faulty,
+    Normal,
+    LowAlarm,
+    LowWarning,
+    HighWarning,
+    HighAlarm,
+    Login,
+    FailedLogin,
+    Logout,
+    Accepted,
+    Refused,
+    Disarmed,
+    Initialised,
+    EventsLost,
+    Setting,
+    Stack,
+}
+
+impl Word {
+    /// Its text, with each `{}` replaced by the next of `names`.
+    pub fn say(self, language: Language, names: &[&str]) -> String {
+        let texts = match self {
+            Self::AcknowledgedBy => [
+                "acknowledged by {} on {}",
+                "acquitté par {} sur {}",
+                "luat la cunostinta de {} pe {}",
+            ],
+            Self::By => ["{}, by {} on {}", "{}, par {} sur {}", "{}, de {} pe {}"],
+            Self::Blocked => ["blocked", "bloqué", "blocat operativ"],
+            Self::Unblocked => ["unblocked", "débloqué", "deblocat"],
+            Self::Intermediate => ["intermediate", "intermédiaire", "intermediar"],
+            Self::Faulty => ["faulty", "discordant", "eronat"],
+            Self::Normal => ["normal", "normal", "normal"],
+            Self::LowAlarm => ["low alarm", "alarme basse", "limita inferioara de alarma"],
+            Self::LowWarning => {
+                ["low warning", "avertissement bas", "limita inferioara de avertizare"]
+            }
+            Self::HighWarning => {
+                ["high warning", "avertissement haut", "limita superioara de avertizare"]
+            }
+            Self::HighAlarm => ["high alarm", "alarme haute", "limita superioara de alarma"],
+            Self::Login => ["Login", "Connexion", "Autentificare"],
+            Self::FailedLogin => ["Failed login", "Échec de connexion", "Autentificare esuata"],
+            Self::Logout => ["Logout", "Déconnexion", "Deconectare"],
+            Self::Accepted => ["accepted, from {}", "accepté, de {}", "acceptat, de la {}"],
+            Self::Refused => {
+                ["refused, from {}: {}", "refusé, de {} : {}", "refuzat, de la {}: {}"]
+            }
+            Self::Disarmed => ["{} disarmed for {}", "{} désarmé pour {}", "{} dezarmat pentru {}"],
+            Self::Initialised => {
+                ["Unit initialised", "Appareil initialisé", "Echipament initializat"]
+            }
+            Self::EventsLost => ["Events lost", "Événements perdus", "Evenimente pierdute"],
+            Self::Setting => ["Setting {}", "Réglage {}", "Parametru {}"],
+            Self::Stack => ["Stack {}", "Pile {}", "Stiva {}"],
+        };
+        let mut names = names.iter();
+        let parts = texts[language as usize].split("{}");
+        parts.flat_map(|part| [part, names.next().copied().unwrap_or_default()]).collect()
+    }
+}

@@ -1,0 +1,52 @@
+//! A view of everything that is published, for a reader that keeps its own place.
+
+use std::sync::Arc;
+
+use tokio::sync::watch;
+use vigie_journal::Page;
+use vigie_model::{EventSeq, Update};
+
+use crate::Error;
+use crate::hub::Shared;
+
+/// Gives every entry of the journal and every point's updates. It moves no master's cursor.
+pub struct Observer {
+    shared: Arc<Shared>,
+    published: watch::Receiver<()>,
+    inbox: u64,
+}
+
+impl Observer {
+    pub(crate) fn new(shared: Arc<Shared>) -> Self {
+        let inbox = shared.board().open_inbox();
+        Self { published: shared.published.subscribe(), shared, inbox }
+    }
+
+    /// Waits until something is published. It may be cancelled.
+    pub async fn changed(&mut self) {
+        // The sender lives in `shared`, so it outlives this receiver.
+        let _ = self.published.changed().await;
+    }
+
+    /// The newest event's place.
+    pub fn head(&self) -> EventSeq {
+        self.shared.board().head
+    }
+
+    /// Up to `limit` of the events that follow `after`.
+    pub fn page(&self, after: EventSeq, limit: usize) -> Result<Page, Error> {
+        let in_memory = self.shared.board().page(after, limit);
+        in_memory.map_or_else(|| self.shared.reader().page(after, limit), Ok)
+    }
+
+    /// Takes a point that has changed since this was opened, with its newest state.
+    pub fn next_update(&mut self) -> Option<Update> {
+        self.shared.board().next_update(self.inbox)
+    }
+}
+
+impl Drop for Observer {
+    fn drop(&mut self) {
+        self.shared.board().close_inbox(self.inbox);
+    }
+}

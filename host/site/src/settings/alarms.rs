@@ -1,0 +1,164 @@
+//! Settings of the alarm lists, and each point's place in them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Zone, yes};
+
+/// `[alarms]`. The console's administrator may override the stacks and the retention.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Alarms {
+    /// The independent alarm stacks.
+    pub stacks: Vec<String>,
+    /// The language of the words that the unit itself writes into events.
+    pub language: Language,
+    /// The zone in which times are shown and exported.
+    pub time_zone: Zone,
+    /// When events move on.
+    pub retention: Retention,
+}
+
+impl Default for Alarms {
+    fn default() -> Self {
+        Self {
+            stacks: vec!["main".to_owned()],
+            language: Language::default(),
+            time_zone: Zone::default(),
+            retention: Retention::default(),
+        }
+    }
+}
+
+/// A language of the console.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Language {
+    /// English.
+    #[default]
+    En,
+    /// French.
+    Fr,
+    /// Romanian.
+    Ro,
+}
+
+/// When events move to the online archive, and from there to files.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Retention {
+    /// How old an event of the list may be.
+    pub list_days: u32,
+    /// How many events the list holds.
+    pub list_events: u32,
+    /// How old an event of the online archive may be.
+    pub archive_days: u32,
+    /// How many events the online archive holds.
+    pub archive_events: u32,
+}
+
+impl Default for Retention {
+    fn default() -> Self {
+        Self { list_days: 92, list_events: 10_000, archive_days: 183, archive_events: 30_000 }
+    }
+}
+
+impl Retention {
+    /// What is wrong with it, if anything.
+    pub fn fault(&self) -> Option<&'static str> {
+        let days =
+            [self.list_days, self.archive_days].iter().all(|days| (1..=36_500).contains(days));
+        let events = [self.list_events, self.archive_events]
+            .iter()
+            .all(|count| (10..=10_000_000).contains(count));
+        (!(days && events))
+            .then_some("retention takes 1 to 36,500 days and 10 to 10,000,000 events")
+    }
+}
+
+/// How much a signal matters.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Priority {
+    /// Listed as an event, and never as an alarm.
+    Event,
+    /// A silent alarm.
+    Warning,
+    /// An alarm with a tone.
+    Alarm,
+    /// An alarm with a tone of its own.
+    Major,
+}
+
+/// Which of an alarm's changes an operator must acknowledge.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Acknowledge {
+    /// Neither.
+    Never,
+    /// Its arrival.
+    Arrival,
+    /// Its arrival and its return.
+    Both,
+}
+
+/// A measurement's limits, in its own unit.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[serde(default, deny_unknown_fields)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Limits {
+    pub low_alarm: Option<f64>,
+    pub low_warning: Option<f64>,
+    pub high_warning: Option<f64>,
+    pub high_alarm: Option<f64>,
+    /// How far back within a limit the measurement must come to leave it.
+    pub hysteresis: f64,
+}
+
+impl Limits {
+    /// What is wrong with them, if anything.
+    pub fn fault(&self) -> Option<&'static str> {
+        let given = || {
+            [self.low_alarm, self.low_warning, self.high_warning, self.high_alarm]
+                .into_iter()
+                .flatten()
+        };
+        if !given().all(f64::is_finite) || !given().is_sorted_by(|lower, higher| lower < higher) {
+            return Some(
+                "the limits must rise from low alarm, through the warnings, to high alarm",
+            );
+        }
+        (!(self.hysteresis.is_finite() && self.hysteresis >= 0.0))
+            .then_some("the hysteresis must be 0 or more")
+    }
+}
+
+/// A point's `alarm` table.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PointAlarm {
+    /// Its place in the tree: `station\voltage\bay\element`, or the first levels of that.
+    pub equipment: Option<String>,
+    /// The key of a standard signal, which gives the defaults of the keys below.
+    pub standard: Option<String>,
+    /// The values of the variables in the signal's text.
+    #[serde(default)]
+    pub variables: BTreeMap<String, String>,
+    /// The signal's text.
+    pub signal: Option<String>,
+    /// The words for OFF and for ON.
+    pub states: Option<[String; 2]>,
+    /// How much it matters.
+    pub priority: Option<Priority>,
+    /// What must be acknowledged, if not what its priority asks for.
+    pub acknowledge: Option<Acknowledge>,
+    /// The position that is the alarm.
+    #[serde(default = "yes")]
+    pub alarm_when: bool,
+    /// The stacks in which it raises alarms, if not all.
+    pub stacks: Option<Vec<String>>,
+    /// A measurement's limits.
+    #[serde(default)]
+    pub limits: Limits,
+}
