@@ -1,8 +1,59 @@
-//! Reads the plant's Modbus and IEC 104 devices.
+//! Reads the plant's Modbus and IEC 104 devices. Each has a task of its own.
 
+mod iec104;
+mod modbus;
+mod reporter;
+
+use std::collections::HashMap;
+
+use tokio::task::JoinSet;
 use vigie_hub::Hub;
+use vigie_model::{DeviceId, PointId};
+use vigie_site::{DeviceLink, Source};
+
+use crate::modbus::{Limits, Lines};
+use crate::reporter::Reporter;
+
+/// The points of one device.
+type Sources = Vec<(PointId, Source)>;
 
 /// Reads the site's Modbus and IEC 104 devices until the future is dropped.
-pub async fn acquire(_hub: Hub) {
+pub async fn acquire(hub: Hub) {
+    let site = hub.site();
+    let mut sources: HashMap<&str, Sources> = HashMap::new();
+    for (id, point) in site.points() {
+        if let Some(device) = point.source.device() {
+            sources.entry(device).or_default().push((id, point.source.clone()));
+        }
+    }
+    let (mut tasks, mut lines) = (JoinSet::new(), Lines::default());
+    for (index, device) in site.devices.iter().enumerate() {
+        let reporter = Reporter::new(hub.clone(), DeviceId(index));
+        let sources = sources.remove(device.name.as_str()).unwrap_or_default();
+        match &device.link {
+            DeviceLink::ModbusTcp(link) => {
+                let limits = Limits { gap: link.max_gap, registers: link.max_registers };
+                tasks.spawn(modbus::poll(reporter, lines.tcp(link), link.unit, limits, sources))
+            }
+            DeviceLink::ModbusRtu(link) => {
+                let limits = Limits { gap: link.max_gap, registers: link.max_registers };
+                let line = lines.serial(&link.serial);
+                tasks.spawn(modbus::poll(reporter, line, link.unit, limits, sources))
+            }
+            DeviceLink::Iec104(link) => {
+                tasks.spawn(iec104::follow(reporter, link.clone(), sources))
+            }
+            DeviceLink::Dnp3(_) => continue,
+        };
+    }
+    while let Some(ended) = tasks.join_next().await {
+        if let Err(error) = ended {
+            tracing::error!("a device is no longer read: {error}");
+        }
+    }
     std::future::pending().await
+}
+
+fn milliseconds(count: u32) -> std::time::Duration {
+    std::time::Duration::from_millis(count.into())
 }

@@ -36,7 +36,7 @@ impl Client {
             link: Link::new(Role::Controlling, parameters, now()),
             unsent: VecDeque::new(),
         };
-        while client.next_indication().await? != Indication::Started {}
+        while client.next_frame().await? != Some(Indication::Started) {}
         Ok(client)
     }
 
@@ -49,10 +49,19 @@ impl Client {
     /// The station's next ASDU. It may be cancelled.
     pub async fn receive(&mut self) -> Result<Asdu, Error> {
         loop {
-            if let Indication::Asdu(asdu) = self.next_indication().await? {
+            if let Some(asdu) = self.listen().await? {
                 return Ok(asdu);
             }
         }
+    }
+
+    /// Waits for the station's next frame of any kind, and returns its ASDU if it has one. It may
+    /// be cancelled.
+    pub async fn listen(&mut self) -> Result<Option<Asdu>, Error> {
+        Ok(match self.next_frame().await? {
+            Some(Indication::Asdu(asdu)) => Some(asdu),
+            _ => None,
+        })
     }
 
     /// Acknowledges what [`Client::receive`] has returned, without waiting for w or t2.
@@ -61,14 +70,11 @@ impl Client {
         self.transmit().await
     }
 
-    async fn next_indication(&mut self) -> Result<Indication, Error> {
+    async fn next_frame(&mut self) -> Result<Option<Indication>, Error> {
         loop {
             self.transmit().await?;
             if let Some(apdu) = self.wire.next_frame()? {
-                if let Some(indication) = self.link.handle_frame(apdu, now())?.indication {
-                    return Ok(indication);
-                }
-                continue;
+                return Ok(self.link.handle_frame(apdu, now())?.indication);
             }
             tokio::select! {
                 biased;

@@ -1,8 +1,23 @@
-//! The DNP3 master, which reads the plant's outstations.
+//! The DNP3 master, which reads the plant's outstations. Each has a task of its own.
 
+mod notices;
+mod session;
+mod translate;
+
+use tokio::task::JoinSet;
 use vigie_hub::Hub;
+use vigie_model::DeviceId;
+use vigie_site::DeviceLink;
+
+use self::session::Session;
 
 /// Reads the site's DNP3 devices until the future is dropped.
-pub async fn acquire(_hub: Hub) {
+pub async fn acquire(hub: Hub) {
+    let mut tasks = JoinSet::new();
+    for (index, device) in hub.site().devices.iter().enumerate() {
+        if let DeviceLink::Dnp3(link) = &device.link {
+            tasks.spawn(Session::new(hub.clone(), DeviceId(index), link.clone()).run());
+        }
+    }
     std::future::pending().await
 }

@@ -1,15 +1,164 @@
 //! Rules for the plant's devices, and for the points that are read from them.
 
+use std::net::SocketAddr;
+
+use vigie_model::{CommonAddress, Ioa, PointKind};
+
 use super::{Checker, Path};
-use crate::{Device, Source};
+use crate::{Device, DeviceLink, ModbusSource, ModbusType, SerialLine, Source};
+
+const HOUR_MS: u32 = 3_600_000;
+const DAY_S: u32 = 86_400;
+/// The link addresses above this one are reserved.
+const LAST_DNP3_ADDRESS: u16 = 65_519;
 
 pub fn device(check: &mut Checker<'_>, at: &Path, device: &Device) {
     check.name(&at.key("name"), "device", &device.name);
+    timers(check, at, device);
+    let at = at.key("link");
+    match &device.link {
+        DeviceLink::ModbusTcp(link) => {
+            let at = at.key("modbus_tcp");
+            address(check, &at, link.address);
+            check.range(&at.key("unit"), link.unit, 0..=255);
+            read_limits(check, &at, link.max_gap, link.max_registers);
+        }
+        DeviceLink::ModbusRtu(link) => {
+            let at = at.key("modbus_rtu");
+            serial(check, &at.key("serial"), &link.serial);
+            check.range(&at.key("unit"), link.unit, 1..=247);
+            let port = link.serial.port.display();
+            check.claim(&at.key("unit"), format!("unit {} of {port}", link.unit));
+            read_limits(check, &at, link.max_gap, link.max_registers);
+        }
+        DeviceLink::Iec104(link) => {
+            let at = at.key("iec104");
+            address(check, &at, link.address);
+            let last = CommonAddress::BROADCAST.0 - 1;
+            check.range(&at.key("common_address"), link.common_address.0, 1..=last);
+            check.range(&at.key("counters_s"), link.counters_s, 1..=DAY_S);
+        }
+        DeviceLink::Dnp3(link) => {
+            let at = at.key("dnp3");
+            address(check, &at, link.address);
+            check.range(&at.key("outstation"), link.outstation, 0..=LAST_DNP3_ADDRESS);
+            check.range(&at.key("master"), link.master, 0..=LAST_DNP3_ADDRESS);
+            check.range(&at.key("integrity_s"), link.integrity_s, 1..=DAY_S);
+            if link.master == link.outstation {
+                let problem = format!("both ends have the link address {}", link.master);
+                check.fault(&at.key("outstation"), problem, "Give another `master`.");
+            }
+        }
+    }
+}
+
+fn timers(check: &mut Checker<'_>, at: &Path, device: &Device) {
+    check.range(&at.key("poll_ms"), device.poll_ms, 10..=HOUR_MS);
+    check.range(&at.key("timeout_ms"), device.timeout_ms, 10..=60_000);
+    check.range(&at.key("stale_ms"), device.stale_ms, 20..=DAY_S * 1000);
+    let longest_silence = device.poll_ms.saturating_add(device.timeout_ms);
+    if device.stale_ms <= longest_silence {
+        let problem =
+            format!("a healthy device could be silent for all of `stale_ms` ({})", device.stale_ms);
+        let remedy =
+            format!("Give more than `poll_ms` and `timeout_ms` together: {longest_silence}.");
+        check.fault(&at.key("stale_ms"), problem, remedy);
+    }
+}
+
+fn address(check: &mut Checker<'_>, link: &Path, address: SocketAddr) {
+    if address.port() == 0 || address.ip().is_unspecified() || address.ip().is_multicast() {
+        let problem = format!("no device can be reached at {address}");
+        check.fault(&link.key("address"), problem, "Give the device's own address and port.");
+    }
+}
+
+fn read_limits(check: &mut Checker<'_>, link: &Path, gap: u16, registers: u16) {
+    check.range(&link.key("max_gap"), gap, 0..=123);
+    // The widest value takes four registers, and is never read in pieces.
+    check.range(&link.key("max_registers"), registers, 4..=125);
+}
+
+fn serial(check: &mut Checker<'_>, at: &Path, line: &SerialLine) {
+    check.range(&at.key("baud"), line.baud, 300..=921_600);
+    check.range(&at.key("stop_bits"), line.stop_bits, 1..=2);
+    let first = check.site.devices.iter().find_map(|device| match &device.link {
+        DeviceLink::ModbusRtu(link) if link.serial.port == line.port => {
+            Some((device, &link.serial))
+        }
+        _ => None,
+    });
+    if let Some((device, _)) = first.filter(|(_, theirs)| *theirs != line) {
+        let problem = format!("`{}` gives {} other settings", device.name, line.port.display());
+        check.fault(at, problem, "Give the devices of one line the same settings.");
+    }
 }
 
 /// `at` is the point's `source`.
 pub fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
-    if let Some(name) = source.device() {
-        check.device(at, name);
+    let (key, name) = match source {
+        Source::Modbus(source) => {
+            modbus(check, &at.key("modbus"), source);
+            ("modbus", &source.device)
+        }
+        Source::Iec104(source) => {
+            let at = at.key("iec104");
+            scale(check, &at, source.kind, source.scale);
+            if source.ioa == Ioa::STATION {
+                let problem = "address 0 means the whole station";
+                check.fault(&at.key("ioa"), problem, "Give from 1 to 0xFFFFFF.");
+            }
+            ("iec104", &source.device)
+        }
+        Source::Dnp3(source) => {
+            scale(check, &at.key("dnp3"), source.kind, source.scale);
+            ("dnp3", &source.device)
+        }
+        _ => return,
+    };
+    let at = at.key(key).key("device");
+    let spoken = match check.device(&at, name).map(|device| &device.link) {
+        Some(DeviceLink::ModbusTcp(_) | DeviceLink::ModbusRtu(_)) => "modbus",
+        Some(DeviceLink::Iec104(_)) => "iec104",
+        Some(DeviceLink::Dnp3(_)) => "dnp3",
+        None => return,
+    };
+    if spoken != key {
+        let remedy = format!("Use `source.{spoken}`, or name another device.");
+        check.fault(&at, format!("`{name}` cannot be read with `source.{key}`"), remedy);
     }
+}
+
+fn scale(check: &mut Checker<'_>, at: &Path, kind: PointKind, scale: f64) {
+    match kind {
+        PointKind::Analog => check.factor(&at.key("scale"), scale),
+        _ => check.only_for(&at.key("scale"), "measurements"),
+    }
+}
+
+fn modbus(check: &mut Checker<'_>, at: &Path, source: &ModbusSource) {
+    let kind = source.kind();
+    scale(check, at, kind, source.scale);
+    if kind != PointKind::Analog {
+        check.only_for(&at.key("offset"), "measurements");
+    } else if !source.offset.is_finite() {
+        let problem = format!("`offset` cannot be {}", source.offset);
+        check.fault(&at.key("offset"), problem, "Give a finite number.");
+    }
+    if source.encoding != ModbusType::Bit {
+        check.only_for(&at.key("invert"), "the type `bit`");
+    }
+    match (source.table.holds_bits(), source.encoding) {
+        (false, ModbusType::Bit) => check.range(&at.key("bit"), source.bit, 0..=15),
+        (false, ModbusType::Double) => check.range(&at.key("bit"), source.bit, 0..=14),
+        _ => check.only_for(&at.key("bit"), "a `bit` or a `double` in a register"),
+    }
+    if source.table.holds_bits() {
+        check.only_for(&at.key("order"), "registers");
+        if !kind.is_status() {
+            let remedy = "Give the type `bit` or `double`, or the table `input` or `holding`.";
+            check.fault(&at.key("type"), "a table of bits holds no numbers", remedy);
+        }
+    }
+    check.range(&at.key("address"), source.address, 0..=u16::MAX - (source.width() - 1));
 }

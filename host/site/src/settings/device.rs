@@ -50,6 +50,15 @@ pub struct ModbusTcp {
     /// Its unit identifier.
     #[serde(default = "number::<u16, 1>")]
     pub unit: u16,
+    /// Whether it takes turns on one connection with the others at its address that say so.
+    #[serde(default)]
+    pub share_connection: bool,
+    /// How many unused registers one read may span. 0 suits a device that refuses gaps.
+    #[serde(default = "number::<u16, 8>")]
+    pub max_gap: u16,
+    /// How many registers one read may ask for.
+    #[serde(default = "number::<u16, 125>")]
+    pub max_registers: u16,
 }
 
 /// A Modbus server on a serial line.
@@ -60,6 +69,12 @@ pub struct ModbusRtu {
     pub serial: SerialLine,
     /// Its address on the line.
     pub unit: u16,
+    /// How many unused registers one read may span. 0 suits a device that refuses gaps.
+    #[serde(default = "number::<u16, 8>")]
+    pub max_gap: u16,
+    /// How many registers one read may ask for.
+    #[serde(default = "number::<u16, 125>")]
+    pub max_registers: u16,
 }
 
 /// A serial port, with eight data bits.
@@ -101,6 +116,9 @@ pub struct Iec104Link {
     /// The zone of its time tags.
     #[serde(default)]
     pub time_zone: Zone,
+    /// How often its counters are interrogated.
+    #[serde(default = "number::<_, 60>")]
+    pub counters_s: u32,
 }
 
 /// A DNP3 outstation.
@@ -114,6 +132,16 @@ pub struct Dnp3Link {
     /// The unit's link address towards it.
     #[serde(default = "number::<_, 1>")]
     pub master: u16,
+    /// How often all its points are read, beside its events.
+    #[serde(default = "number::<_, 60>")]
+    pub integrity_s: u32,
+    /// Whether it is asked to report its events by itself.
+    #[serde(default = "yes")]
+    pub unsolicited: bool,
+}
+
+fn yes() -> bool {
+    true
 }
 
 /// A value in a Modbus device.
@@ -195,7 +223,25 @@ pub enum WordOrder {
     Dcba,
 }
 
+impl ModbusTable {
+    /// Whether it holds bits, as opposed to registers.
+    pub fn holds_bits(self) -> bool {
+        matches!(self, Self::Coil | Self::Discrete)
+    }
+}
+
 impl ModbusSource {
+    /// How many addresses of its table it takes.
+    pub fn width(&self) -> u16 {
+        use ModbusType::*;
+        match self.encoding {
+            Double if self.table.holds_bits() => 2,
+            Bit | Double | U16 | I16 => 1,
+            Counter | U32 | I32 | F32 => 2,
+            U64 | I64 | F64 => 4,
+        }
+    }
+
     /// What sort of value it gives.
     pub fn kind(&self) -> PointKind {
         match self.encoding {

@@ -1,0 +1,78 @@
+//! From an outstation's objects to values, qualities and times.
+
+use std::time::{Duration, UNIX_EPOCH};
+
+use dnp3::app::measurement::{
+    AnalogInput, BinaryInput, Counter, DoubleBit, DoubleBitBinaryInput, Flags, Time,
+};
+use vigie_model::{Double, PointKind, Quality, Stamp, TimeSource, Value};
+
+const ONLINE: u8 = 0x01;
+const COMMON: [(u8, Quality); 3] = [
+    (0x02, Quality::NOT_INITIALISED),
+    (0x04, Quality::SOURCE_FAILED),
+    // Forced, remotely or locally.
+    (0x18, Quality::SUBSTITUTED),
+];
+
+/// One object, before it is matched with the site's points.
+pub struct Object {
+    pub index: u16,
+    pub value: Value,
+    pub quality: Quality,
+    pub stamp: Option<Stamp>,
+}
+
+impl Object {
+    fn new(index: u16, value: Value, flags: Flags, time: Option<Time>) -> Self {
+        Self {
+            index,
+            value,
+            quality: quality(value.kind(), flags.value),
+            stamp: time.and_then(stamp),
+        }
+    }
+
+    pub fn single((input, index): (BinaryInput, u16)) -> Self {
+        Self::new(index, Value::Single(input.value), input.flags, input.time)
+    }
+
+    pub fn double((input, index): (DoubleBitBinaryInput, u16)) -> Self {
+        let state = match input.value {
+            DoubleBit::Intermediate => Double::Intermediate,
+            DoubleBit::DeterminedOff => Double::Off,
+            DoubleBit::DeterminedOn => Double::On,
+            DoubleBit::Indeterminate => Double::Faulty,
+        };
+        Self::new(index, Value::Double(state), input.flags, input.time)
+    }
+
+    pub fn analog((input, index): (AnalogInput, u16)) -> Self {
+        Self::new(index, Value::Analog(input.value), input.flags, input.time)
+    }
+
+    pub fn counter((input, index): (Counter, u16)) -> Self {
+        Self::new(index, Value::Counter(input.value), input.flags, input.time)
+    }
+}
+
+fn quality(kind: PointKind, flags: u8) -> Quality {
+    let own: &[(u8, Quality)] = match kind {
+        PointKind::Single | PointKind::Double => &[(0x20, Quality::CHATTER)],
+        PointKind::Analog => &[(0x20, Quality::OVER_RANGE), (0x40, Quality::DOUBTFUL)],
+        PointKind::Counter => &[(0x40, Quality::DISCONTINUITY)],
+    };
+    let offline = if flags & ONLINE == 0 { Quality::DOUBTFUL } else { Quality::GOOD };
+    let raised = COMMON.iter().chain(own).filter(|(mask, _)| flags & mask != 0);
+    raised.fold(offline, |quality, (_, doubt)| quality | *doubt)
+}
+
+/// A time of 0 is how outstations say that they have none.
+fn stamp(time: Time) -> Option<Stamp> {
+    let (since_1970, source) = match time {
+        Time::Synchronized(time) => (time.raw_value(), TimeSource::Master),
+        Time::Unsynchronized(time) => (time.raw_value(), TimeSource::Unsynchronised),
+    };
+    let utc = UNIX_EPOCH.checked_add(Duration::from_millis(since_1970))?.try_into().ok()?;
+    (since_1970 != 0).then_some(Stamp { utc, source })
+}

@@ -1,0 +1,100 @@
+//! Tells the engine and the log what is new about one device.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::time::{Duration, Instant};
+
+use vigie_hub::Hub;
+use vigie_model::{DeviceId, PointId, Quality, Reading, Refusal, Report, Value};
+use vigie_site::Device;
+
+use crate::milliseconds;
+
+pub struct Reporter {
+    pub hub: Hub,
+    id: DeviceId,
+    /// What the engine has been told since the device last failed.
+    told: BTreeMap<PointId, Reading>,
+    /// When the last sign of life left for the engine.
+    last_sign: Instant,
+    /// How many attempts in a row have failed.
+    failures: u32,
+}
+
+impl Reporter {
+    pub fn new(hub: Hub, id: DeviceId) -> Self {
+        Self { hub, id, told: BTreeMap::new(), last_sign: Instant::now(), failures: 0 }
+    }
+
+    pub fn device(&self) -> &Device {
+        &self.hub.site().devices[self.id.0]
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.failures > 0
+    }
+
+    /// Gives a sign of life with those readings that are new, and waits for the journal.
+    pub async fn alive(&mut self, mut readings: Vec<Reading>) -> Result<(), Refusal> {
+        if std::mem::take(&mut self.failures) > 0 {
+            tracing::info!("device `{}` has recovered", self.device().name);
+        }
+        self.log_missing(&readings);
+        readings
+            .retain(|new| self.told.insert(new.point, *new).is_none_or(|old| !repeats(new, &old)));
+        loop {
+            let previous = std::mem::replace(&mut self.last_sign, Instant::now());
+            self.hub.acquired(self.id, Report::Alive(readings)).await?;
+            // After a gap this long the engine may have marked every point stale.
+            let long_gap = previous.elapsed() >= milliseconds(self.device().stale_ms);
+            if !long_gap {
+                return Ok(());
+            }
+            readings = self.told.values().map(|told| Reading { stamp: None, ..*told }).collect();
+        }
+    }
+
+    fn log_missing(&self, readings: &[Reading]) {
+        let was_missing = |point| self.told.get(point).is_some_and(|told| told.value.is_none());
+        let mut lost =
+            readings.iter().filter(|new| new.value.is_none() && !was_missing(&new.point));
+        if let Some(first) = lost.next() {
+            let (device, point) =
+                (&self.device().name, &self.hub.site().points[first.point.0].name);
+            let count = 1 + lost.count();
+            tracing::warn!(
+                "device `{device}` does not give {count} of its points, first `{point}`"
+            );
+        }
+    }
+
+    /// Notes a failed attempt. Only the first of a run is told.
+    pub async fn failed(&mut self, cause: impl Display) -> Result<(), Refusal> {
+        self.failures = self.failures.saturating_add(1);
+        if self.failures == 1 {
+            tracing::warn!("device `{}` has failed: {cause}", self.device().name);
+            self.told.clear();
+            self.hub.acquired(self.id, Report::Failed).await?;
+        }
+        Ok(())
+    }
+
+    /// How long to wait before the next attempt: `first`, doubled by each further failure.
+    pub fn back_off(&self, first: Duration, longest: Duration) -> Duration {
+        first.saturating_mul(2_u32.saturating_pow(self.failures.saturating_sub(1))).min(longest)
+    }
+}
+
+/// The reading of a point that its device could not give.
+pub fn missing(point: PointId) -> Reading {
+    Reading { point, value: None, quality: Quality::GOOD, stamp: None }
+}
+
+fn repeats(new: &Reading, old: &Reading) -> bool {
+    let same_value = match (new.value, old.value) {
+        // NaN would otherwise be new at every poll.
+        (Some(Value::Analog(new)), Some(Value::Analog(old))) => new.to_bits() == old.to_bits(),
+        (new, old) => new == old,
+    };
+    same_value && new.quality == old.quality && (new.stamp.is_none() || new.stamp == old.stamp)
+}
