@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs an example site on the simulator, with its scenario, until Ctrl-C or until either ends.
+# Runs an example site on the simulator, with its scenario if it has one, until Ctrl-C or until either ends.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -36,7 +36,25 @@ start() {
     cat <&"$output" &
 }
 
-start "$bin/vigie-sim" serve "$name" --socket "$socket" --scenario
+sim="$bin/vigie-sim"
+options=()
+case $name in
+industrial-plant)
+    options=(--scenario)
+    hints="  $bin/vigie centre interrogate 127.0.0.1
+  $bin/vigie centre watch 127.0.0.1"
+    ;;
+wind-farm)
+    hints="  (any DNP3 master, as address 0, to outstation 10 on 127.0.0.1:20000)
+  $sim wind 30 --socket $socket       # a storm; \`wind auto\` ends it
+  $sim input 0 0 --socket $socket     # opens feeder 1
+  $sim silence t007 --socket $socket  # \`restore t007\` brings it back
+  $sim device meter --socket $socket"
+    ;;
+*) hints= ;;
+esac
+
+start "$sim" serve "$name" --socket "$socket" "${options[@]}"
 start "$bin/vigie" run "$site" --fabric "sim:$socket" --state "$folder/state" 2>"$folder/vigie.log" ||
     { cat "$folder/vigie.log" >&2; exit 1; }
 
@@ -44,10 +62,9 @@ cat <<TEXT
 
 The site file is $site, and the log is $folder/vigie.log. In another terminal, try:
 
-  $bin/vigie centre interrogate 127.0.0.1
-  $bin/vigie centre watch 127.0.0.1
-  $bin/vigie-sim input 31 1 --socket $socket
-  $bin/vigie-sim status --socket $socket
+$hints
+  $sim input 31 1 --socket $socket
+  $sim status --socket $socket
 
 TEXT
 

@@ -12,6 +12,7 @@ use vigie_rig::{INPUTS, RELAYS};
 use vigie_sdk::bus::SimBus;
 use vigie_sdk::bus::protocol::LOOPS;
 
+use crate::plants::Wind;
 use crate::wire;
 
 /// Each is answered with `null`, unless it says otherwise.
@@ -34,6 +35,20 @@ pub enum Command {
     },
     /// Answered with the value that `frames_played` has once this frame is played.
     Frame(Vec<u8>),
+    /// `None` lets it wander.
+    Wind(Option<Wind>),
+    /// Answered with the state and the readings of the device of this name.
+    Device(String),
+    Silence {
+        device: String,
+        silent: bool,
+    },
+    /// `None` gives the reading back to the plant.
+    Set {
+        device: String,
+        reading: String,
+        value: Option<f64>,
+    },
 }
 
 /// What `vigie-sim status` prints. docs/simulator.md describes each key.
@@ -50,6 +65,7 @@ pub struct Status {
     pub time_s: f64,
     pub lag_ms: f64,
     pub group: SocketAddrV4,
+    pub devices: Vec<String>,
     #[serde(flatten)]
     pub wire: wire::Counts,
 }

@@ -9,6 +9,7 @@ macro_rules! log {
 }
 
 mod control;
+mod devices;
 mod irig_clock;
 mod pacing;
 mod plants;
@@ -22,12 +23,13 @@ use std::net::{Ipv4Addr, SocketAddr, SocketAddrV4};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
 use vigie_rig::ethernet::GROUP;
 
 use crate::control::{Command, Remote};
+use crate::plants::Wind;
 
 /// Runs Vigie's gateware against a simulated plant, in step with the wall clock.
 #[derive(Parser)]
@@ -44,6 +46,10 @@ enum Cli {
         /// The group's UDP port; 0 picks a free one
         #[arg(long, default_value_t = GROUP.port())]
         port: u16,
+        /// The TCP port of the plant's Modbus devices, if it has any
+        #[arg(long, value_name = "PORT", default_value_t = 5020)]
+        #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+        modbus_port: u16,
         /// Play a centre and a listener against the appliance, once, and narrate it
         #[arg(long)]
         scenario: bool,
@@ -93,6 +99,48 @@ enum Cli {
         #[command(flatten)]
         at: Socket,
     },
+    /// Hold the wind steady
+    Wind {
+        /// Metres per second, or `auto` to let it wander again
+        #[arg(allow_negative_numbers = true)]
+        speed: String,
+        /// Where it blows from, in degrees from north
+        #[arg(long, value_name = "DEGREES", default_value_t = 270.0)]
+        from: f64,
+        #[command(flatten)]
+        at: Socket,
+    },
+    /// Print a Modbus device's readings as JSON
+    Device(Device),
+    /// Make a Modbus device leave every request unanswered
+    Silence(Device),
+    /// Make a silenced device answer again
+    Restore(Device),
+    /// Force a reading of a Modbus device
+    Set {
+        #[command(flatten)]
+        device: Device,
+        /// The reading, as `device` names it
+        reading: String,
+        /// A number, or `auto` to give the reading back to the plant
+        #[arg(allow_negative_numbers = true)]
+        value: String,
+    },
+}
+
+#[derive(Args)]
+struct Device {
+    /// The device, as `status` names it
+    #[arg(value_name = "DEVICE")]
+    name: String,
+    #[command(flatten)]
+    at: Socket,
+}
+
+impl Device {
+    fn silence(self, silent: bool) -> Result<()> {
+        self.at.connect()?.send(&Command::Silence { device: self.name, silent })
+    }
 }
 
 #[derive(Args)]
@@ -120,10 +168,11 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<()> {
     match cli {
-        Cli::Serve { name, group, port, scenario, iec104, at } => server::serve(
+        Cli::Serve { name, group, port, modbus_port, scenario, iec104, at } => server::serve(
             &name,
             &at.socket,
             SocketAddrV4::new(group, port),
+            modbus_port,
             scenario.then_some(iec104),
         ),
         Cli::Input { input, level, at } => {
@@ -135,7 +184,8 @@ fn run(cli: Cli) -> Result<()> {
         }
         Cli::Reset(at) => at.connect()?.send(&Command::Reset),
         Cli::Current { channel, ma, at } => {
-            let milliamperes = parse_current(&ma)?;
+            let milliamperes =
+                number_or_auto(&ma, "a current", "milliamperes")?.map(|ma| ma as f32);
             at.connect()?.send(&Command::Current { channel, milliamperes })
         }
         Cli::Irig { state, at } => at.connect()?.send(&Command::Irig { connected: state }),
@@ -145,6 +195,22 @@ fn run(cli: Cli) -> Result<()> {
                 hex::decode(digits).context("the frame must be pairs of hexadecimal digits")?;
             at.connect()?.play_frame(frame)
         }
+        Cli::Wind { speed, from, at } => {
+            ensure!(from.is_finite(), "`{from}` is not a direction");
+            let speed = number_or_auto(&speed, "a speed", "metres per second")?;
+            let wind = speed.map(|speed_m_s| Wind { speed_m_s, from_degrees: from });
+            at.connect()?.send(&Command::Wind(wind))
+        }
+        Cli::Device(Device { name, at }) => {
+            let device: serde_json::Value = at.connect()?.send(&Command::Device(name))?;
+            Ok(writeln!(io::stdout(), "{device}")?)
+        }
+        Cli::Silence(device) => device.silence(true),
+        Cli::Restore(device) => device.silence(false),
+        Cli::Set { device: Device { name, at }, reading, value } => {
+            let value = number_or_auto(&value, "a value", "a number")?;
+            at.connect()?.send(&Command::Set { device: name, reading, value })
+        }
     }
 }
 
@@ -152,12 +218,12 @@ fn switch(off: &'static str, on: &'static str) -> impl TypedValueParser<Value = 
     PossibleValuesParser::new([off, on]).map(move |word| word == on)
 }
 
-fn parse_current(text: &str) -> Result<Option<f32>> {
+fn number_or_auto(text: &str, what: &str, unit: &str) -> Result<Option<f64>> {
     if text == "auto" {
         return Ok(None);
     }
-    let number = text.parse().ok().filter(|number: &f32| number.is_finite());
-    number.map(Some).with_context(|| {
-        format!("`{text}` is not a current. Give milliamperes, such as 12.5, or `auto`")
-    })
+    let number = text.parse().ok().filter(|&number: &f64| (number as f32).is_finite());
+    number
+        .map(Some)
+        .with_context(|| format!("`{text}` is not {what}. Give {unit}, such as 12.5, or `auto`"))
 }

@@ -10,8 +10,9 @@ use vigie_sdk::bus::Bus;
 use vigie_sdk::bus::protocol::{LOOPS, WINDOW};
 
 use crate::control::Status;
+use crate::devices::Devices;
 use crate::irig_clock::IrigClock;
-use crate::plants::Plant;
+use crate::plants::{Plant, Wind};
 use crate::wire::Wire;
 
 /// How often the plant looks at the relays.
@@ -19,6 +20,7 @@ const PLANT_STEP: Duration = Duration::from_micros(200);
 /// The least time between two commanded inputs. Each gets its own stamp, and outlasts a short debounce.
 const INPUT_SPACING: Duration = Duration::from_millis(10);
 const HIGHEST_CURRENT_MA: f32 = 30.0;
+const HIGHEST_WIND_M_S: f64 = 60.0;
 
 pub struct Simulation {
     rig: Rig,
@@ -82,6 +84,7 @@ impl Simulation {
         let due = self.time() >= self.next_input;
         if due {
             self.rig.set_input(input, high);
+            self.plant.operate(input, high);
             self.next_input = self.time() + INPUT_SPACING;
         }
         Ok(due)
@@ -106,6 +109,21 @@ impl Simulation {
         );
         self.forced_currents[channel] = milliamperes;
         Ok(())
+    }
+
+    pub fn devices(&self) -> Devices {
+        self.plant.devices()
+    }
+
+    pub fn hold_wind(&mut self, wind: Option<Wind>) -> Result<()> {
+        if let Some(Wind { speed_m_s, from_degrees }) = wind {
+            ensure!(
+                (0.0..=HIGHEST_WIND_M_S).contains(&speed_m_s),
+                "the wind blows at 0 to {HIGHEST_WIND_M_S} m/s"
+            );
+            ensure!((0.0..=360.0).contains(&from_degrees), "a direction is 0 to 360 degrees");
+        }
+        self.plant.hold_wind(wind)
     }
 
     pub fn connect_irig(&mut self, connected: bool) {
@@ -138,6 +156,7 @@ impl Simulation {
             time_s: self.time().as_micros() as f64 / 1e6,
             lag_ms: wall_time.saturating_sub(self.time()).as_micros() as f64 / 1e3,
             group: self.wire.group,
+            devices: self.devices().names(),
             wire: self.wire.counts(),
         }
     }

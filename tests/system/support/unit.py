@@ -17,6 +17,7 @@ BINARIES = Path(os.environ.get("VIGIE_BINARIES", ROOT / "target" / "debug"))
 VIGIE = BINARIES / "vigie"
 SIM = BINARIES / "vigie-sim"
 GROUP = "224.0.224.1"
+ANNEX_A = "\n# The substation, as annex A of HQ-0230-03"
 
 # Below the kernel's own range, so that no outgoing connection takes the port of a stopped host.
 _PORTS = range(21000, 32000)
@@ -107,13 +108,18 @@ class Unit:
         self.site = folder / "site.toml"
         self.dnp3_port = free_port()
         self.iec104_port = free_port()
+        self.modbus_port = free_port()
         self.multicast_port = multicast_port or free_port(socket.SOCK_DGRAM)
         self.sim = self.host = None
         self.processes = []
         self.write_site(edits or {})
 
     def write_site(self, edits):
+        """Edits that add points get the industrial plant without its annex A, to make room."""
         text = edited(example_site(self.plant), edits)
+        if any("[[point]]" in new for new in edits.values()):
+            text = text.partition(ANNEX_A)[0]
+        text = text.replace(':5020"', f':{self.modbus_port}"')
         text = text.replace("127.0.0.1:20000", f"127.0.0.1:{self.dnp3_port}")
         text = text.replace("127.0.0.1:2404", f"127.0.0.1:{self.iec104_port}")
         self.site.write_text(text.replace("port = 2405", f"port = {self.multicast_port}"))
@@ -125,6 +131,8 @@ class Unit:
 
     def start_sim(self, *options):
         serve = ["serve", self.plant, "--socket", self.socket, "--port", self.multicast_port]
+        if self.plant != "industrial-plant":
+            serve += ["--modbus-port", self.modbus_port]
         self.sim = self._spawn("sim", "vigie-sim ready", SIM, *serve, *options)
 
     def host_command(self):
@@ -160,6 +168,10 @@ class Unit:
 
     def status(self):
         return json.loads(self.simulate("status"))
+
+    def readings(self, device):
+        """What a simulated Modbus device holds, by name."""
+        return json.loads(self.simulate("device", device))["readings"]
 
     def closings(self):
         """How often each relay that has closed did so."""

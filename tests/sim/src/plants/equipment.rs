@@ -73,3 +73,8 @@ impl Feedback {
 pub fn transducer_ma(value: f32, full_scale: f32) -> f32 {
     4.0 + 16.0 * value / full_scale
 }
+
+/// The current in each phase of a balanced line.
+pub fn line_amperes(mw: f64, mvar: f64, kv: f64) -> f64 {
+    1e3 * mw.hypot(mvar) / (3f64.sqrt() * kv)
+}

@@ -5,7 +5,7 @@ use std::time::Duration;
 use vigie_sdk::bus::protocol::LOOPS;
 
 use super::Plant;
-use super::equipment::{Breaker, Feedback, Position, transducer_ma};
+use super::equipment::{Breaker, Feedback, Position, line_amperes, transducer_ma};
 
 const LOAD_MW: [f32; 4] = [12.5, 8.0, 6.25, 4.0];
 const LOAD_FULL_SCALE_MW: f32 = 20.0;
@@ -13,6 +13,10 @@ const LOAD_FULL_SCALE_MW: f32 = 20.0;
 const FIRM_MW: f32 = 9.25;
 const PLANT_FULL_SCALE_MW: f32 = 80.0;
 const PLANT_CHANNEL: usize = 4;
+const MVAR_PER_MW: f32 = 0.25;
+const GRID_KV: f32 = 120.0;
+/// The teleprotection's switch, and the high-voltage breaker and disconnector.
+const SUBSTATION_CLOSED: u32 = 0b111 << 27;
 /// The relay and the input of the test relay, the "reduce" order and the spare.
 const FEEDBACKS: [(usize, usize); 3] = [(4, 8), (5, 10), (6, 11)];
 
@@ -34,7 +38,7 @@ impl Plant for IndustrialPlant {
     }
 
     fn contacts(&self) -> u32 {
-        let mut contacts = 0;
+        let mut contacts = SUBSTATION_CLOSED;
         for (load, breaker) in self.breakers.iter().enumerate() {
             contacts |= u32::from(breaker.position() == Position::Closed) << (2 * load);
             contacts |= u32::from(breaker.position() == Position::Open) << (2 * load + 1);
@@ -55,6 +59,13 @@ impl Plant for IndustrialPlant {
             plant_mw += load_mw;
         }
         currents[PLANT_CHANNEL] = transducer_ma(plant_mw, PLANT_FULL_SCALE_MW);
+        let mvar = MVAR_PER_MW * plant_mw;
+        let amperes = line_amperes(plant_mw.into(), mvar.into(), GRID_KV.into()).round() as f32;
+        currents[PLANT_CHANNEL + 1..].copy_from_slice(&[
+            transducer_ma(40.0 - mvar, 80.0), // from 40 Mvar drawn to 40 Mvar given
+            transducer_ma(GRID_KV, 160.0),
+            transducer_ma(amperes, 400.0),
+        ]);
         currents
     }
 }

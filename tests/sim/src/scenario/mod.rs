@@ -13,6 +13,9 @@ use vigie_model::{CommonAddress, Double, Ioa, Trigger};
 
 use self::stage::Stage;
 
+/// The plant that it is written for.
+pub const PLANT: &str = "industrial-plant";
+
 const SPARE_INPUT: usize = 31;
 const SPARE_CONTACT: Ioa = Ioa::from_octets([0x00, 0x01, 0x00]);
 const BREAKER: Ioa = Ioa::from_octets([0x10, 0x00, 0x00]);

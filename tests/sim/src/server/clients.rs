@@ -81,6 +81,7 @@ fn answer(request: Request, paced: &Paced) -> Result<Vec<u8>> {
 }
 
 fn obey(command: Command, paced: &Paced) -> Result<Value> {
+    let devices = || paced.with(|simulation| simulation.devices());
     match command {
         Command::Status => {
             return Ok(json!(paced.with(|simulation| simulation.status(paced.wall_time()))));
@@ -98,6 +99,15 @@ fn obey(command: Command, paced: &Paced) -> Result<Value> {
             paced.with(|simulation| simulation.force_current(channel, milliamperes))?
         }
         Command::Irig { connected } => paced.with(|simulation| simulation.connect_irig(connected)),
+        Command::Wind(wind) => paced.with(|simulation| simulation.hold_wind(wind))?,
+        Command::Device(name) => return devices().with(&name, |device| Ok(device.describe())),
+        Command::Silence { device, silent } => devices().with(&device, |device| {
+            device.silent = silent;
+            Ok(())
+        })?,
+        Command::Set { device, reading, value } => {
+            devices().with(&device, |device| device.force(&reading, value))?
+        }
     }
     Ok(Value::Null)
 }

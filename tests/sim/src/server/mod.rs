@@ -1,6 +1,7 @@
 //! `vigie-sim serve`: the sockets and threads around the simulation.
 
 mod clients;
+mod modbus;
 mod multicast;
 mod socket_file;
 
@@ -11,7 +12,7 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
@@ -27,9 +28,15 @@ pub fn serve(
     name: &str,
     socket: &Path,
     group: SocketAddrV4,
+    modbus_port: u16,
     appliance: Option<SocketAddr>,
 ) -> Result<()> {
     let plant = plants::build(name).with_context(|| format!("there is no plant named {name}"))?;
+    ensure!(
+        appliance.is_none() || name == scenario::PLANT,
+        "only {} has a scenario. Leave out --scenario",
+        scenario::PLANT
+    );
     // Threads inherit the mask, so it comes before any of them.
     let stop_signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM]);
     stop_signals.thread_block()?;
@@ -37,6 +44,7 @@ pub fn serve(
 
     let (datagrams, group) = multicast::join(group)?;
     let (listener, _socket_file) = SocketFile::bind(socket)?;
+    modbus::serve(&plant.devices(), modbus_port)?;
     let paced = Arc::new(Paced::new(plant, group));
     spawn(&paced, move |paced| multicast::forward(&datagrams, paced))?;
     spawn(&paced, move |paced| clients::accept(&listener, paced))?;

@@ -13,12 +13,13 @@ fn the_plant_starts_with_its_breakers_closed_and_stays_still() {
     eventually("a second has passed", || sim.time() > 1.0);
     let mut inputs = [0; 32];
     inputs[..8].copy_from_slice(&[1, 0, 1, 0, 1, 0, 1, 0]);
+    inputs[27..30].fill(1);
 
     let status = sim.status();
     assert_eq!(status["inputs"], json!(inputs));
     assert_eq!(status["relays"], json!(vec![0; 16]));
     assert_eq!(status["relay_operations"], json!(vec![0; 16]));
-    assert_eq!(status["loop_currents_ma"], json!([14.0, 10.4, 9.0, 7.2, 12.0, 0.0, 0.0, 0.0]));
+    assert_eq!(status["loop_currents_ma"], json!([14.0, 10.4, 9.0, 7.2, 12.0, 10.0, 16.0, 11.92]));
 }
 
 #[test]
@@ -47,6 +48,11 @@ fn a_bad_argument_is_explained_and_changes_nothing() {
     let too_long = format!("frame {}", "00".repeat(2049));
     for (words, reason) in [
         ("input 32 1", "0 to 31"),
+        ("wind 12", "no wind"),
+        ("wind 61", "0 to 60 m/s"),
+        ("wind 12 --from 361", "0 to 360"),
+        ("wind gale", "not a speed"),
+        ("silence t001", "no device t001"),
         ("input 3 2", "0, 1"),
         ("current 8 4", "0 to 7"),
         ("current 0 -1", "0 to 30 mA"),

@@ -119,7 +119,7 @@ fn inputs_in_quick_succession_stay_10_ms_apart() {
 #[test]
 fn the_interrupt_wakes_another_thread_and_stays_high_until_it_is_served() {
     let (sim, fabric) = start();
-    eventually("the first levels are in", || fabric.inputs().levels().unwrap().0 == 0x55);
+    eventually("the first levels are in", || fabric.inputs().levels().unwrap().0 == 0x3800_0055);
     fabric.interrupts().take().unwrap();
     fabric.interrupts().enable(Causes { record: true, ..Causes::NONE }).unwrap();
     let mut interrupt = fabric.bus().interrupt().unwrap();

@@ -57,6 +57,7 @@ fn a_wrong_name_group_or_port_is_explained_and_leaves_no_socket() {
     let taken = UdpSocket::bind((Ipv4Addr::new(224, 0, 224, 1), 0)).unwrap();
     let port = taken.local_addr().unwrap().port();
 
+    assert_refused("serve wind-farm --port 0 --scenario", &socket, "Leave out --scenario");
     assert_refused("serve bakery --port 0", &socket, "industrial-plant");
     assert_refused(&format!("{SERVE} --group 127.0.0.1"), &socket, "not a multicast address");
     assert_refused(&format!("serve industrial-plant --port {port}"), &socket, "--port");
