@@ -5,6 +5,7 @@ mod check;
 mod fabric;
 mod logging;
 mod run;
+mod wind;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -30,6 +31,9 @@ enum Command {
     },
     /// Act as an IEC 104 control centre, for commissioning
     Centre(centre::Options),
+    /// Export the mast's samples, or work out the wind statistics of a logger's file
+    #[command(subcommand)]
+    Wind(wind::Command),
 }
 
 fn main() -> ExitCode {
@@ -37,6 +41,7 @@ fn main() -> ExitCode {
         Command::Run(options) => run::run(&options),
         Command::Check { site } => check::check(&site),
         Command::Centre(options) => centre::run(&options),
+        Command::Wind(command) => wind::run(command),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -19,6 +19,7 @@ use super::clock::{self, Clock};
 use super::narrate::narrate;
 use super::{Options, multicast, now};
 use crate::fabric::{Address, Driver, Fault};
+use crate::wind::Archiver;
 
 /// How often the fabric and the transducers are read when nothing interrupts.
 const POLL_PERIOD: Duration = Duration::from_millis(100);
@@ -44,6 +45,7 @@ pub struct Core {
     engine: Engine,
     clock: Clock,
     recorder: Recorder,
+    archiver: Archiver,
     address: Address,
     driver: Option<Driver>,
     /// Why the fabric could last not be reached, so that the log says each reason once.
@@ -69,6 +71,7 @@ impl Core {
         let mut core = Self {
             clock: Clock::new(&site, engine.timekeeper())?,
             multicast: multicast::Sender::open(&site)?,
+            archiver: Archiver::start(&site, &options.state)?,
             address: options.fabric.clone(),
             driver: None,
             absence: String::new(),
@@ -188,6 +191,7 @@ impl Core {
         if let Some(sender) = &mut self.multicast {
             output.multicast.into_iter().for_each(|multicast| sender.send(multicast));
         }
+        output.mast_samples.iter().for_each(|(stamp, values)| self.archiver.keep(*stamp, values));
         output.entries.iter().for_each(|(_, entry)| narrate(&self.site, entry));
         let memory = output.memory.as_ref().map(serde_json::to_string).transpose()?;
         self.recorder.set_clock(now.monotonic, self.engine.time(now));
