@@ -46,6 +46,8 @@ pub async fn acquire(hub: Hub) {
             DeviceLink::Dnp3(_) => continue,
         };
     }
+    // From here on, a line's count of references is the number of its units.
+    drop(lines);
     while let Some(ended) = tasks.join_next().await {
         if let Err(error) = ended {
             tracing::error!("a device is no longer read: {error}");

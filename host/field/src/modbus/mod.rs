@@ -4,6 +4,8 @@ mod decode;
 mod line;
 mod plan;
 mod port;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -1,0 +1,95 @@
+"""A site of devices and their points, with a centre looking on."""
+
+import json
+from contextlib import closing
+
+from support.centre import Centre
+from support.plan import STATION
+from support.waiting import wait_for
+
+HEAD = """
+version = 1
+name = "Devices"
+
+[dnp3]
+listen = "127.0.0.1:{unit.dnp3_port}"
+address = 10
+master = [{{ name = "dispatch", address = 0, allow = ["127.0.0.1"] }}]
+
+[iec104]
+listen = "127.0.0.1:{unit.iec104_port}"
+common_address = {station}
+master = [{{ name = "centre", allow = ["127.0.0.1"] }}]
+"""
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml(each)}" for key, each in value.items()) + " }"
+    return json.dumps(value)
+
+
+class Plant:
+    """Add devices and points, and then `start`. `stack` closes whatever it opens."""
+
+    def __init__(self, unit, stack):
+        self.unit, self._stack = unit, stack
+        self._text = HEAD.format(unit=unit, station=STATION)
+        self.ioas = {}
+
+    def keep(self, thing):
+        return self._stack.enter_context(closing(thing))
+
+    def _table(self, header, keys):
+        lines = "".join(f"{key} = {toml(value)}\n" for key, value in keys.items())
+        self._text += f"\n[[{header}]]\n{lines}"
+
+    def device(self, name, protocol, link, **timers):
+        timers = {"poll_ms": 100, "timeout_ms": 5000, "stale_ms": 70_000} | timers
+        self._table("device", {"name": name, "link": {protocol: link}} | timers)
+
+    def tcp_device(self, name, protocol, port, timers=None, **link):
+        self.device(name, protocol, {"address": f"127.0.0.1:{port}"} | link, **timers or {})
+
+    def point(self, name, source, analog=False, **keys):
+        self.ioas[name] = len(self.ioas) + 1
+        served = {"ioa": self.ioas[name]} | ({"format": "float"} if analog else {})
+        if analog:
+            keys["deadband_percent"] = 0
+        self._table("point", {"name": name, "source": source, "iec104": served} | keys)
+
+    def modbus_point(self, name, device, address, encoding="u16", dnp3=None, **keys):
+        source = {"device": device, "address": address, "type": encoding} | keys
+        analog = encoding not in ("bit", "double", "counter")
+        self.point(name, {"modbus": source}, analog, **({"dnp3": dnp3} if dnp3 else {}))
+
+    def remote_point(self, name, protocol, device, kind, **keys):
+        self.point(name, {protocol: {"device": device, "kind": kind} | keys}, kind == "analog")
+
+    def write_site(self):
+        self.unit.site.write_text(self._text)
+        return self.unit.site
+
+    def start(self):
+        self.write_site()
+        self.unit.start()
+        self.centre = self.keep(Centre(self.unit.iec104_port))
+        self.centre.interrogate()
+
+    def holds(self, name):
+        return self.centre.holds(self.ioas[name])
+
+    def expect(self, **values):
+        """Waits until the centre holds these values as good."""
+        for name, value in values.items():
+            self.centre.wait_until_holds(self.ioas[name], value)
+
+    def bad(self):
+        return {name for name in self.ioas if (held := self.holds(name)) and held[1]}
+
+    def expect_bad(self, *names):
+        """Waits until these points are bad, and no other."""
+        wait_for(lambda: self.bad() == set(names), f"exactly {names} to be bad")
+
+    def log_count(self, text):
+        return self.unit.host.log.count(text)
