@@ -196,19 +196,20 @@ def test_w11_w12_an_open_feeder_lowers_the_available_power_and_a_storm_stops_the
     wait_until_all_held(master, "analog", limited | {PRODUCING: 0, HIGH_WIND: 8000, LOW_WIND: 0})
 
 
-def test_hq18_w10_a_silenced_turbine_turns_its_points_and_the_count_doubtful(start_farm):
+def test_hq18_w10_a_silenced_turbine_turns_its_points_and_the_counts_doubtful(start_farm):
     farm, master = start_farm(15, SHORT_INTERVALS)
 
     def troubled():
         points = held(master.objects, 30, 32).items()
-        # The farm's own statistics depend on every turbine.
-        return {n for n, (_, flags) in points if flags != ONLINE and n not in range(304, 331)}
+        return {n for n, (_, flags) in points if flags != ONLINE}
 
     wait_for(lambda: not troubled(), "good statistics")
     farm.simulate("silence", "t007")
     master.wait_until_holds("analog", 107, 100, COMM_LOST)
     master.wait_until_holds("binary", FARM_ACQUISITION, True)
-    its_points = {PRODUCING, 107, *turbine_statistics(7)}
+    # The counts of stopped turbines leave it out, and the substation does not depend on it.
+    totals = {first + n for first in (TURBINES_POWER, FARM_POWER, AVAILABLE) for n in range(3)}
+    its_points = {107, *turbine_statistics(7), PRODUCING, *totals}
     wait_for(lambda: troubled() == its_points, "exactly its points to be bad")
 
     farm.simulate("restore", "t007")

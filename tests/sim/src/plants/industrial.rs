@@ -64,7 +64,7 @@ impl Plant for IndustrialPlant {
         currents[PLANT_CHANNEL + 1..].copy_from_slice(&[
             transducer_ma(40.0 - mvar, 80.0), // from 40 Mvar drawn to 40 Mvar given
             transducer_ma(GRID_KV, 160.0),
-            transducer_ma(amperes, 400.0),
+            transducer_ma(amperes, 320.0),
         ]);
         currents
     }

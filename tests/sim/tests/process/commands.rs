@@ -19,7 +19,7 @@ fn the_plant_starts_with_its_breakers_closed_and_stays_still() {
     assert_eq!(status["inputs"], json!(inputs));
     assert_eq!(status["relays"], json!(vec![0; 16]));
     assert_eq!(status["relay_operations"], json!(vec![0; 16]));
-    assert_eq!(status["loop_currents_ma"], json!([14.0, 10.4, 9.0, 7.2, 12.0, 10.0, 16.0, 11.92]));
+    assert_eq!(status["loop_currents_ma"], json!([14.0, 10.4, 9.0, 7.2, 12.0, 10.0, 16.0, 13.9]));
 }
 
 #[test]
