@@ -94,6 +94,10 @@ pub fn parse(cell: &str, orders: &[DateOrder]) -> Result<Timestamp, &'static str
     if let Some(seconds) = seconds(cell) {
         return seconds;
     }
+    // No count of seconds, and no date without separators, has 13 digits.
+    if let (13, Ok(milliseconds @ 0..)) = (cell.len(), cell.parse()) {
+        return Timestamp::from_millisecond(milliseconds).map_err(|_| NOT_A_TIME);
+    }
     if let Ok(instant) = cell.parse() {
         return Ok(instant);
     }
