@@ -145,11 +145,16 @@ def test_a_serial_line_serves_its_live_units_beside_a_dead_one(plant):
 
 
 def test_a_late_serial_answer_is_not_taken_for_the_next(plant):
-    delays = [2.5]
+    held, released = asyncio.Event(), asyncio.Event()
 
     async def dawdle(_function, _start, address, *_):
-        if address == 100 and delays:
-            await asyncio.sleep(delays.pop())
+        """Holds one answer back until the next request, which is of the same length."""
+        if address == 100 and not held.is_set():
+            held.set()
+            await released.wait()
+        elif held.is_set() and not released.is_set():
+            released.set()
+            await asyncio.sleep(0.05)
 
     cable = plant.keep(Cable())
     unit = modbus_unit(1, {0: [11], 100: [22]}, action=dawdle)

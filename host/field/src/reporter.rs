@@ -17,13 +17,17 @@ pub struct Reporter {
     told: BTreeMap<PointId, Reading>,
     /// When the last sign of life left for the engine.
     last_sign: Instant,
-    /// How many attempts in a row have failed.
+    /// When it last recovered, or `None` while it has failed.
+    well_since: Option<Instant>,
+    /// How many attempts have failed since it last stayed well for `stale_ms`. So one that fails
+    /// again at once is not tried, and logged, at the fastest pace for ever.
     failures: u32,
 }
 
 impl Reporter {
     pub fn new(hub: Hub, id: DeviceId) -> Self {
-        Self { hub, id, told: BTreeMap::new(), last_sign: Instant::now(), failures: 0 }
+        let now = Instant::now();
+        Self { hub, id, told: BTreeMap::new(), last_sign: now, well_since: Some(now), failures: 0 }
     }
 
     pub fn device(&self) -> &Device {
@@ -31,12 +35,13 @@ impl Reporter {
     }
 
     pub fn has_failed(&self) -> bool {
-        self.failures > 0
+        self.well_since.is_none()
     }
 
     /// Gives a sign of life with those readings that are new, and waits for the journal.
     pub async fn alive(&mut self, mut readings: Vec<Reading>) -> Result<(), Refusal> {
-        if std::mem::take(&mut self.failures) > 0 {
+        if self.has_failed() {
+            self.well_since = Some(Instant::now());
             tracing::info!("device `{}` has recovered", self.device().name);
         }
         self.log_missing(&readings);
@@ -71,7 +76,10 @@ impl Reporter {
     /// Notes a failed attempt. Only the first of a run is told.
     pub async fn failed(&mut self, cause: impl Display) -> Result<(), Refusal> {
         self.failures = self.failures.saturating_add(1);
-        if self.failures == 1 {
+        if let Some(since) = self.well_since.take() {
+            if since.elapsed() >= milliseconds(self.device().stale_ms) {
+                self.failures = 1;
+            }
             tracing::warn!("device `{}` has failed: {cause}", self.device().name);
             self.told.clear();
             self.hub.acquired(self.id, Report::Failed).await?;

@@ -43,8 +43,15 @@ class _OnItsOwnLoop:
     def _run(self, coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(DEADLINE_S)
 
+    async def _cancel_the_rest(self):
+        others = asyncio.all_tasks() - {asyncio.current_task()}
+        for task in others:
+            task.cancel()
+        await asyncio.gather(*others, return_exceptions=True)
+
     def close(self):
         self.stop()
+        self._run(self._cancel_the_rest())
         self._loop.call_soon_threadsafe(self._loop.stop)
 
 

@@ -36,8 +36,7 @@ pub struct Session {
     awaited: BTreeSet<PointId>,
     /// When the last sign of life left for the engine, on this connection.
     last_sign: Option<Instant>,
-    /// The wait before the next attempt, while the device has failed.
-    back_off: Option<Duration>,
+    failed: bool,
 }
 
 impl Session {
@@ -50,7 +49,7 @@ impl Session {
                 points.entry((source.kind, source.index)).or_default().push((point, source.scale));
             }
         }
-        Self { hub, id, link, points, awaited: BTreeSet::new(), last_sign: None, back_off: None }
+        Self { hub, id, link, points, awaited: BTreeSet::new(), last_sign: None, failed: false }
     }
 
     fn device(&self) -> &Device {
@@ -59,16 +58,22 @@ impl Session {
 
     /// Runs until the appliance stops.
     pub async fn run(mut self) -> Result<(), Refusal> {
+        let mut pause = FIRST_BACK_OFF;
         loop {
+            let started = Instant::now();
             let cause = self.connection().await?;
-            if self.back_off.is_none() {
+            if !std::mem::replace(&mut self.failed, true) {
                 let (name, address) = (&self.device().name, self.link.address);
                 tracing::warn!("device `{name}` has failed: {address}: {cause}");
                 self.hub.acquired(self.id, Report::Failed).await?;
             }
-            let pause = self.back_off.map_or(FIRST_BACK_OFF, |last| LONGEST_BACK_OFF.min(2 * last));
-            (self.back_off, self.last_sign) = (Some(pause), None);
+            // One that answers and fails again at once earns no faster pace.
+            let lasted = started.elapsed() >= milliseconds(self.device().stale_ms);
+            if self.last_sign.take().is_some() && lasted {
+                pause = FIRST_BACK_OFF;
+            }
             sleep(pause).await;
+            pause = LONGEST_BACK_OFF.min(2 * pause);
         }
     }
 
@@ -142,7 +147,7 @@ impl Session {
     ) -> Result<(), Refusal> {
         // An empty unsolicited response does not show that the outstation can be read.
         if !(matches!(fragment.read, ReadType::Unsolicited) && fragment.objects.is_empty()) {
-            if self.back_off.take().is_some() {
+            if std::mem::take(&mut self.failed) {
                 tracing::info!("device `{}` has recovered", self.device().name);
             }
             let readings = self.readings(fragment);

@@ -76,3 +76,34 @@ fn stamp(time: Time) -> Option<Stamp> {
     let utc = UNIX_EPOCH.checked_add(Duration::from_millis(since_1970))?.try_into().ok()?;
     (since_1970 != 0).then_some(Stamp { utc, source })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_flag_means_what_its_kind_of_point_says() {
+        let cases = [
+            (PointKind::Single, 0x81, Quality::GOOD),
+            (PointKind::Double, 0xC1, Quality::GOOD),
+            (PointKind::Single, 0x21, Quality::CHATTER),
+            (PointKind::Single, 0x04, Quality::SOURCE_FAILED | Quality::DOUBTFUL),
+            (PointKind::Analog, 0x21, Quality::OVER_RANGE),
+            (PointKind::Analog, 0x41, Quality::DOUBTFUL),
+            (PointKind::Analog, 0x11, Quality::SUBSTITUTED),
+            (PointKind::Counter, 0x21, Quality::GOOD),
+            (PointKind::Counter, 0x41, Quality::DISCONTINUITY),
+        ];
+        for (kind, flags, meaning) in cases {
+            assert_eq!(quality(kind, flags), meaning, "{kind:?} {flags:#04x}");
+        }
+    }
+
+    #[test]
+    fn a_time_is_trusted_only_if_the_outstation_is_synchronised() {
+        let read = |time| stamp(time).map(|at| (at.utc.as_millisecond(), at.source.is_trusted()));
+        assert_eq!(read(Time::synchronized(1234)), Some((1234, true)));
+        assert_eq!(read(Time::unsynchronized(1234)), Some((1234, false)));
+        assert_eq!(read(Time::synchronized(0)), None);
+    }
+}
