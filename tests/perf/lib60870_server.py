@@ -7,8 +7,9 @@ import c104
 
 
 def main() -> None:
-    port, points, step, command = (int(word) for word in sys.argv[1:])
+    port, points, step, command, window = (int(word) for word in sys.argv[1:])
     server = c104.Server(ip="127.0.0.1", port=port)
+    server.protocol_parameters.send_window_size = window
     station = server.add_station(common_address=1)
     assert station is not None
     for number in range(points):

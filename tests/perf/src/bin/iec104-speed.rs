@@ -12,6 +12,8 @@ use vigie_perf::{Appliance, Server, Spread, bare_commit, free_port, write_report
 
 /// Half are single points and half are floats.
 const POINTS: u32 = 10_000;
+/// Both servers' k. With the usual 12, lib60870 overflows its queue and leaves points out.
+const WINDOW: u32 = 512;
 const INTERROGATIONS: usize = 30;
 const COMMANDS: usize = 200;
 const COMMAND: Ioa = Ioa::from_octets([0x01, 0x00, 0x07]);
@@ -33,7 +35,8 @@ async fn compare(step: u32) -> Result<Value> {
     let _ours = Appliance::start(&site(ports[0], step)?)?;
     let _theirs = Server::start(
         std::process::Command::new(".venv/bin/python").arg("tests/perf/lib60870_server.py").args(
-            [ports[1].into(), POINTS, step, COMMAND.into()].map(|number: u32| number.to_string()),
+            [ports[1].into(), POINTS, step, COMMAND.into(), WINDOW]
+                .map(|number: u32| number.to_string()),
         ),
     )?;
     let mut report = json!({});
@@ -85,6 +88,7 @@ fn site(port: u16, step: u32) -> Result<String> {
         [iec104]
         listen = "127.0.0.1:{port}"
         common_address = 1
+        k = {WINDOW}
         master = [{{ name = "client", allow = ["127.0.0.1"] }}]
         [[command]]
         name = "latch"
