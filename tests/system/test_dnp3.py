@@ -1,32 +1,19 @@
 """The DNP3 outstation, as opendnp3 sees it."""
 
-import socket
-
 import opendnp3 as dnp3
 import pytest
 
-from support.dnp3_master import COMM_LOST, ONLINE, Master, Object
+from support import dnp3_site
+from support.dnp3_master import COMM_LOST, ONLINE, Object
+from support.dnp3_site import SPARE, dial, spare_changes
 from support.dnp3_tap import Tap, take_fragments
-from support.waiting import DEADLINE_S, wait_for
+from support.waiting import wait_for
 
-SPARE = 31
 CONFIRM, READ, ENABLE, DISABLE, RESPONSE, UNSOLICITED = 0, 1, 20, 21, 129, 130
 CON, UNS, SEQUENCE = 0x20, 0x10, 0x0F
 RESTART = 0x80
 
-
-@pytest.fixture
-def connect():
-    """Makes masters that have gone through their start-up, and closes them after the test."""
-    masters = []
-
-    def make(port, source="127.0.0.1"):
-        masters.append(Master(port, source))
-        return masters[-1].wait_for_start_up()
-
-    yield make
-    for master in masters:
-        master.close()
+connect = dnp3_site.connect
 
 
 @pytest.fixture
@@ -35,16 +22,6 @@ def master(unit, connect):
     master = connect(unit.dnp3_port)
     master.wait_until_holds("binary", SPARE, False)
     return master
-
-
-def dial(unit, source="127.0.0.1"):
-    return socket.create_connection(("127.0.0.1", unit.dnp3_port), DEADLINE_S, (source, 0))
-
-
-def spare_changes(master):
-    """The good events of the spare contact, from its first closing on."""
-    values = [event.value for event in master.events("binary", SPARE) if event.flags == ONLINE]
-    return values[values.index(True) :] if True in values else []
 
 
 def test_hq12_the_null_response_is_repeated_on_every_connection(make_unit):
@@ -214,15 +191,7 @@ def test_hq18_points_are_invalid_while_the_fabric_is_lost(unit, master):
     wait_for(lambda: flags() == {ONLINE}, "the points to recover")
 
 
-def test_controls_restarts_and_freezes_are_not_supported(unit, master):
-    statuses = []
-    master.stack.DirectOperate(
-        dnp3.ControlRelayOutputBlock(),
-        0,
-        lambda result: statuses.extend(point.status for point in result.to_list()),
-    )
-    master.answer()
-    assert wait_for(lambda: statuses, "the control's status") == [dnp3.CommandStatus.NOT_SUPPORTED]
+def test_restarts_and_freezes_are_not_supported(unit, master):
     for function, headers in [
         (dnp3.FunctionCode.COLD_RESTART, []),
         (dnp3.FunctionCode.WARM_RESTART, []),
@@ -230,4 +199,3 @@ def test_controls_restarts_and_freezes_are_not_supported(unit, master):
     ]:
         master.stack.PerformFunction("refused", function, headers)
         assert master.answer()[1].IsSet(dnp3.IINBit.FUNC_NOT_SUPPORTED), function
-    assert unit.closings() == {}

@@ -1,16 +1,18 @@
 //! Who may connect, and what becomes of a master's earlier connection.
 
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
+use std::pin::pin;
 use std::time::Duration;
 
 use tokio::net::{TcpListener, TcpStream};
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep};
 use tracing::{error, info, warn};
-use vigie_hub::Hub;
-use vigie_site::{Dnp3, Dnp3Master};
+use vigie_hub::{Hub, LogLimit};
+use vigie_site::{Allowed, Dnp3, Dnp3Master, Newcomer};
 
+use crate::names::{self, Addresses};
 use crate::session;
 
 /// Strangers get one line of the log in this time.
@@ -21,21 +23,46 @@ const ACCEPT_PAUSE: Duration = Duration::from_secs(1);
 
 type Arrival = (TcpStream, SocketAddr);
 
+/// The way to one master's task.
+struct Door<'a> {
+    master: &'a Dnp3Master,
+    /// What each of its names now stands for.
+    named: Vec<watch::Receiver<Addresses>>,
+    arrivals: mpsc::Sender<Arrival>,
+}
+
+/// An address in the site file outranks DNS. One that the names of two masters share is neither's,
+/// since a wrong guess would give away the other's events.
+fn door_for<'a>(doors: &'a [Door<'a>], peer: IpAddr) -> Option<&'a Door<'a>> {
+    doors.iter().find(|door| door.master.summary().admits(peer)).or_else(|| {
+        let has_peer =
+            |name: &watch::Receiver<Addresses>| name.borrow().contains(&peer.to_canonical());
+        let mut named = doors.iter().filter(|door| door.named.iter().any(has_peer));
+        named.next().filter(|_| named.next().is_none())
+    })
+}
+
 /// Hands each connection to the master that it comes from.
 pub async fn run(listener: TcpListener, hub: &Hub, settings: &Dnp3) {
     let mut tasks = JoinSet::new();
     let mut doors = Vec::new();
-    for master in &settings.masters {
+    for master in settings.masters.iter().filter(|master| master.serial.is_none()) {
         let (door, arrivals) = mpsc::channel(1);
         tasks.spawn(attend(hub.clone(), settings.clone(), master.clone(), arrivals));
-        doors.push((master.summary(), door));
+        let mut named = Vec::new();
+        for name in master.allow.iter().filter_map(Allowed::name) {
+            let (sender, addresses) = watch::channel(Addresses::new());
+            tasks.spawn(names::follow(name.to_owned(), names::look_up, sender));
+            named.push(addresses);
+        }
+        doors.push(Door { master, named, arrivals: door });
     }
     let mut refusals = Refusals::default();
     loop {
         match listener.accept().await {
-            Ok((stream, peer)) => match doors.iter().find(|(master, _)| master.admits(peer.ip())) {
-                Some((master, door)) => {
-                    if door.send((stream, peer)).await.is_err() {
+            Ok((stream, peer)) => match door_for(&doors, peer.ip()) {
+                Some(Door { master, arrivals, .. }) => {
+                    if arrivals.send((stream, peer)).await.is_err() {
                         error!("DNP3 master {} is no longer served", master.name);
                     }
                 }
@@ -49,7 +76,7 @@ pub async fn run(listener: TcpListener, hub: &Hub, settings: &Dnp3) {
     }
 }
 
-/// Serves one master's connections. A newcomer replaces the one before, which may be long dead.
+/// Serves one master's connections, one at a time.
 async fn attend(
     hub: Hub,
     settings: Dnp3,
@@ -57,19 +84,32 @@ async fn attend(
     mut arrivals: mpsc::Receiver<Arrival>,
 ) {
     let name = &master.name;
+    let mut log = LogLimit::default();
     let mut next = arrivals.recv().await;
     while let Some((stream, peer)) = next {
         info!("DNP3 master {name} connected from {peer}");
-        next = tokio::select! {
-            newcomer = arrivals.recv() => newcomer.inspect(|(_, successor)| {
-                info!("DNP3 master {name} at {peer} is replaced by {successor}");
-            }),
-            end = session::run(stream, &hub, &settings, &master) => {
-                match end {
-                    Ok(reason) => info!("DNP3 master {name} at {peer} is released: {reason}"),
-                    Err(cause) => error!("DNP3 master {name} at {peer} is dropped: {cause}"),
+        // It fails only on a broken connection, which the session then finds.
+        let _ = stream.set_nodelay(true);
+        let peer = peer.to_string();
+        let mut session = pin!(session::run(stream, &peer, &hub, &settings, &master));
+        next = loop {
+            tokio::select! {
+                end = &mut session => {
+                    match end {
+                        Ok(reason) => info!("DNP3 master {name} at {peer} is released: {reason}"),
+                        Err(cause) => error!("DNP3 master {name} at {peer} is dropped: {cause}"),
+                    }
+                    break None;
                 }
-                None
+                Some((stream, newcomer)) = arrivals.recv() => match master.newcomer {
+                    Newcomer::Replace => {
+                        info!("DNP3 master {name} at {peer} is replaced by {newcomer}");
+                        break Some((stream, newcomer));
+                    }
+                    Newcomer::Refuse => log.warn(format_args!(
+                        "refused {newcomer}: DNP3 master {name} is connected from {peer}"
+                    )),
+                },
             }
         };
         if next.is_none() {

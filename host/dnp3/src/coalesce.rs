@@ -31,6 +31,15 @@ impl Coalescer {
         Some(point)
     }
 
+    pub fn is_unconfirmed(&self, point: PointId) -> bool {
+        self.unconfirmed.contains(&point)
+    }
+
+    /// Notes that a point's unconfirmed event has been replaced by one with its news.
+    pub fn supersede(&mut self, point: PointId) {
+        self.news.remove(&point);
+    }
+
     pub fn confirm(&mut self, point: PointId) {
         if self.unconfirmed.remove(&point) && self.news.contains(&point) {
             self.ready.push_back(point);

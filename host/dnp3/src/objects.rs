@@ -1,16 +1,16 @@
 //! How points and their samples become DNP3 objects.
 
-use dnp3::app::measurement::{AnalogInput, BinaryInput, Counter, Flags};
+use dnp3::app::measurement::{AnalogInput, BinaryInput, Counter, Flags, Time};
 use dnp3::outstation::database::{
     Add, AnalogInputConfig, BinaryInputConfig, CounterConfig, Database, EventAnalogInputVariation,
     EventBinaryInputVariation, EventClass, EventCounterVariation, StaticAnalogInputVariation,
     StaticBinaryInputVariation, StaticCounterVariation, Update, UpdateInfo, UpdateOptions,
 };
-use vigie_model::{PointKind, Quality, Sample, Value};
+use vigie_model::{PointKind, Quality, Sample, Stamp, Value};
 use vigie_site::Point;
 
 /// Adds a point, if DNP3 masters see it. The engine applies deadbands, so the crate's are unused.
-pub fn define(database: &mut Database, point: &Point) {
+pub fn define(database: &mut Database, point: &Point, timed: bool) {
     let Some(settings) = &point.dnp3 else { return };
     let class = point.dnp3_class().map(|class| match class {
         1 => EventClass::Class1,
@@ -21,14 +21,23 @@ pub fn define(database: &mut Database, point: &Point) {
         PointKind::Single | PointKind::Double => {
             let variations = BinaryInputConfig::new(
                 StaticBinaryInputVariation::Group1Var2,
-                EventBinaryInputVariation::Group2Var1,
+                // Unlike g2v2, this says whether the clock was synchronised.
+                if timed {
+                    EventBinaryInputVariation::Group2Var3
+                } else {
+                    EventBinaryInputVariation::Group2Var1
+                },
             );
             database.add(settings.index, class, variations)
         }
         PointKind::Analog => {
             let variations = AnalogInputConfig::new(
                 StaticAnalogInputVariation::Group30Var1,
-                EventAnalogInputVariation::Group32Var1,
+                if timed {
+                    EventAnalogInputVariation::Group32Var3
+                } else {
+                    EventAnalogInputVariation::Group32Var1
+                },
                 0.0,
             );
             database.add(settings.index, class, variations)
@@ -36,7 +45,11 @@ pub fn define(database: &mut Database, point: &Point) {
         PointKind::Counter => {
             let variations = CounterConfig::new(
                 StaticCounterVariation::Group20Var1,
-                EventCounterVariation::Group22Var1,
+                if timed {
+                    EventCounterVariation::Group22Var5
+                } else {
+                    EventCounterVariation::Group22Var1
+                },
                 0,
             );
             database.add(settings.index, class, variations)
@@ -54,15 +67,28 @@ pub fn write(
     let Some(settings) = &point.dnp3 else {
         return UpdateInfo::NoPoint;
     };
-    let (index, quality) = (settings.index, sample.quality);
+    let (index, quality, time) = (settings.index, sample.quality, Some(time(sample.stamp)));
     match sample.value {
-        Value::Single(_) | Value::Double(_) => {
-            database.update2(index, &binary(sample.value.position(), quality), how)
+        Value::Single(_) | Value::Double(_) => database.update2(
+            index,
+            &BinaryInput { time, ..binary(sample.value.position(), quality) },
+            how,
+        ),
+        Value::Analog(value) => database.update2(
+            index,
+            &AnalogInput { time, ..analog(value * settings.scale, quality) },
+            how,
+        ),
+        Value::Counter(count) => {
+            database.update2(index, &Counter { time, ..counter(count, quality) }, how)
         }
-        Value::Analog(value) => {
-            database.update2(index, &analog(value * settings.scale, quality), how)
-        }
-        Value::Counter(count) => database.update2(index, &counter(count, quality), how),
+    }
+}
+
+fn time(stamp: Stamp) -> Time {
+    match u64::try_from(stamp.utc.as_millisecond()) {
+        Ok(ms) if stamp.source.is_trusted() => Time::synchronized(ms),
+        ms => Time::unsynchronized(ms.unwrap_or(0)),
     }
 }
 
@@ -94,13 +120,14 @@ fn counter(value: u32, quality: Quality) -> Counter {
     Counter { value, flags, time: None }
 }
 
-/// Each type of object has a flag for one `caveat`, which leaves it online. Any other fault does
-/// not, so a quality that is added later is safe before it is mapped.
+/// Each type of object has a flag for one `caveat`, which leaves it online, as does a forced
+/// value. Any other fault does not, so a quality that is added later is safe before it is mapped.
 fn flags(quality: Quality, caveat: Quality, caveat_flag: Flags) -> Flags {
     [
-        (quality.difference(caveat).is_good(), Flags::ONLINE),
+        (quality.difference(caveat | Quality::SUBSTITUTED).is_good(), Flags::ONLINE),
         (quality.contains(Quality::NOT_INITIALISED), Flags::RESTART),
         (quality.contains(Quality::SOURCE_FAILED), Flags::COMM_LOST),
+        (quality.contains(Quality::SUBSTITUTED), Flags::REMOTE_FORCED),
         (quality.contains(caveat), caveat_flag),
     ]
     .into_iter()
@@ -131,6 +158,9 @@ mod tests {
             (Quality::NOT_INITIALISED, [0x02; 3]),
             (Quality::SOURCE_FAILED, [0x04; 3]),
             (Quality::STALE, [0x00; 3]),
+            (Quality::DOUBTFUL, [0x00; 3]),
+            (Quality::SUBSTITUTED, [0x09; 3]),
+            (Quality::SUBSTITUTED | Quality::DOUBTFUL, [0x08; 3]),
             (Quality::CHATTER, [0x21, 0x00, 0x00]),
             (Quality::OVER_RANGE, [0x00, 0x21, 0x00]),
             (Quality::DISCONTINUITY, [0x00, 0x00, 0x41]),

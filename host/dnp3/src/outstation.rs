@@ -5,20 +5,23 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use dnp3::app::{
-    BufferSize, FunctionCode, MaybeAsync, NullListener, RequestHeader, Sequence, Timeout,
+    BufferSize, FunctionCode, MaybeAsync, NullListener, RequestHeader, Sequence, Timeout, Timestamp,
 };
 use dnp3::link::{EndpointAddress, LinkErrorMode};
 use dnp3::outstation::{
-    BufferState, DefaultControlHandler, OutstationApplication, OutstationConfig, OutstationHandle,
-    OutstationInformation,
+    ApplicationIin, BufferState, OutstationApplication, OutstationConfig, OutstationHandle,
+    OutstationInformation, RequestError,
 };
 use dnp3::tcp::spawn_outstation_tcp_client_2;
 use tokio::net::TcpStream;
 use tokio::sync::{mpsc, oneshot};
-use vigie_hub::Hub;
-use vigie_site::{Dnp3, Dnp3Master};
+use vigie_site::{Dnp3, Dnp3Master, Site};
 
+use crate::attributes;
+use crate::clock::Clock;
+use crate::controls::Controls;
 use crate::error::Error;
+use crate::gate::Gate;
 use crate::ledger::EventId;
 use crate::loopback::{self, Answerer};
 use crate::window::{Limits, SharedWindow, Window};
@@ -41,23 +44,30 @@ pub struct Outstation {
 impl Outstation {
     /// An outstation with the site's points at their present values. It is silent until connected.
     pub fn new(
-        hub: &Hub,
+        gate: Gate,
         settings: &Dnp3,
         master: &Dnp3Master,
         confirmed: mpsc::UnboundedSender<Confirmation>,
     ) -> Result<Self, Error> {
-        let limits = Limits::new(settings.fragment_octets);
+        let hub = &gate.hub;
+        let limits = Limits::new(settings.fragment_octets_for(master));
+        let config = config(hub.site(), settings, master, limits).ok_or(Error::Settings)?;
+        let clock = Clock::new(gate.clone(), master.may_set_clock);
+        // Noise is normal on a serial line.
+        let on_bad_frame =
+            if master.serial.is_some() { LinkErrorMode::Discard } else { LinkErrorMode::Close };
         let (answerer, dialler) = loopback::pair().map_err(Error::Loopback)?;
         let late_window = Arc::new(OnceLock::new());
         let handle = spawn_outstation_tcp_client_2(
-            LinkErrorMode::Close,
-            config(settings, master, limits).ok_or(Error::Settings)?,
+            on_bad_frame,
+            config,
             Box::new(dialler),
-            Box::new(Application { cleared: Vec::new(), confirmed }),
+            Box::new(Application { cleared: Vec::new(), confirmed, clock }),
             Box::new(UnsolicitedWatch { window: Arc::clone(&late_window), unconfirmed: false }),
-            DefaultControlHandler::create(),
+            Box::new(Controls::new(gate.clone(), master)),
             NullListener::create(),
         );
+        handle.transaction(|database| attributes::define(database, hub.site(), &config));
         let window = Window::new(hub, handle.get_database_handle(), limits);
         Ok(Self {
             handle,
@@ -78,12 +88,19 @@ impl Outstation {
     }
 }
 
-fn config(settings: &Dnp3, master: &Dnp3Master, limits: Limits) -> Option<OutstationConfig> {
-    let fragment = BufferSize::new(settings.fragment_octets.into()).ok()?;
+fn config(
+    site: &Site,
+    settings: &Dnp3,
+    master: &Dnp3Master,
+    limits: Limits,
+) -> Option<OutstationConfig> {
+    let fragment = BufferSize::new(settings.fragment_octets_for(master).into()).ok()?;
     Some(OutstationConfig {
         solicited_buffer_size: fragment,
         unsolicited_buffer_size: fragment,
         confirm_timeout: Timeout::from_millis(settings.confirm_timeout_ms.into()).ok()?,
+        select_timeout: Timeout::from_secs(site.gate.select_timeout_s.into()).ok()?,
+        max_controls_per_request: Some(1),
         max_unsolicited_retries: None,
         unsolicited_retry_delay: Duration::ZERO,
         // A live master with nothing to ask answers these, and so keeps its connection.
@@ -96,13 +113,22 @@ fn config(settings: &Dnp3, master: &Dnp3Master, limits: Limits) -> Option<Outsta
     })
 }
 
-/// The trait's defaults answer restarts, freezes and time writes as not supported.
+/// The trait's defaults answer restarts and freezes as not supported.
 struct Application {
     cleared: Vec<EventId>,
     confirmed: mpsc::UnboundedSender<Confirmation>,
+    clock: Clock,
 }
 
 impl OutstationApplication for Application {
+    fn write_absolute_time(&mut self, time: Timestamp) -> Result<(), RequestError> {
+        self.clock.set(time)
+    }
+
+    fn get_application_iin(&self) -> ApplicationIin {
+        ApplicationIin { need_time: self.clock.needs_time(), ..ApplicationIin::default() }
+    }
+
     fn event_cleared(&mut self, id: u64) {
         self.cleared.push(EventId(id));
     }

@@ -5,9 +5,9 @@ use std::io;
 use std::pin::pin;
 use std::time::Duration;
 
-use tokio::io::{AsyncReadExt, AsyncWriteExt, copy};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, copy, split};
 use tokio::net::TcpStream;
-use tokio::net::tcp::{ReadHalf, WriteHalf};
+use tokio::net::tcp::WriteHalf;
 use tokio::time::timeout;
 
 /// How long the outstation has for a parting master's last bytes, which may be a confirmation.
@@ -34,11 +34,15 @@ impl fmt::Display for Release {
 }
 
 /// Relays until either side leaves, or the master has been silent for that long.
-pub async fn run(mut master: TcpStream, mut outstation: TcpStream, silence: Duration) -> Release {
-    if let Err(cause) = master.set_nodelay(true).and(outstation.set_nodelay(true)) {
+pub async fn run(
+    master: impl AsyncRead + AsyncWrite,
+    mut outstation: TcpStream,
+    silence: Duration,
+) -> Release {
+    if let Err(cause) = outstation.set_nodelay(true) {
         return Release::Broken(cause);
     }
-    let (from_master, mut to_master) = master.split();
+    let (from_master, mut to_master) = split(master);
     let (mut from_outstation, mut to_outstation) = outstation.split();
     let mut responses = pin!(copy(&mut from_outstation, &mut to_master));
     let release = tokio::select! {
@@ -55,7 +59,7 @@ pub async fn run(mut master: TcpStream, mut outstation: TcpStream, silence: Dura
 }
 
 async fn requests(
-    mut from: ReadHalf<'_>,
+    mut from: impl AsyncRead + Unpin,
     to: &mut WriteHalf<'_>,
     silence: Duration,
 ) -> io::Result<Release> {

@@ -4,12 +4,14 @@ use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::net::TcpStream;
+use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::sync::mpsc;
 use vigie_hub::Hub;
+use vigie_model::Origin;
 use vigie_site::{Dnp3, Dnp3Master};
 
 use crate::error::Error;
+use crate::gate::{Gate, HangUp};
 use crate::outstation::{Confirmation, Outstation};
 use crate::relay::{self, Release};
 use crate::supply::Supply;
@@ -17,14 +19,18 @@ use crate::supply::Supply;
 /// Serves a connection with an outstation of its own. The crate sends the null unsolicited
 /// response only when an outstation starts, so none is ever used twice.
 pub async fn run(
-    stream: TcpStream,
+    stream: impl AsyncRead + AsyncWrite,
+    peer: &str,
     hub: &Hub,
     settings: &Dnp3,
     master: &Dnp3Master,
 ) -> Result<Release, Error> {
     let feed = hub.feed(&master.name).ok_or(Error::Settings)?;
     let (confirmed, confirmations) = mpsc::unbounded_channel();
-    let mut outstation = Outstation::new(hub, settings, master, confirmed)?;
+    let origin = Origin { master: master.name.clone(), peer: peer.to_owned() };
+    let gate = Gate { hub: hub.clone(), origin };
+    let _hang_up = HangUp(gate.clone());
+    let mut outstation = Outstation::new(gate, settings, master, confirmed)?;
     let mut supply = Supply::new(hub.clone(), feed, Arc::clone(outstation.window()));
     supply.top_up()?;
     let inner = outstation.connect().await.map_err(Error::Loopback)?;

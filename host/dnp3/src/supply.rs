@@ -1,9 +1,10 @@
 //! Moves events and values from a master's feed to its outstation, and confirmations back.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use vigie_hub::{Feed, Hub};
-use vigie_model::{EventSeq, PointId};
+use vigie_model::{EventSeq, PointId, Quality};
 
 use crate::coalesce::Coalescer;
 use crate::error::Error;
@@ -27,7 +28,7 @@ impl Supply {
     pub fn new(hub: Hub, mut feed: Feed, window: Arc<SharedWindow>) -> Self {
         // Asking raises "events lost". The master's opening integrity poll gives it the states.
         feed.newly_lost();
-        Self {
+        let mut supply = Self {
             hub,
             feed,
             window,
@@ -35,6 +36,18 @@ impl Supply {
             cursor: EventSeq::default(),
             classes: Default::default(),
             states_in_doubt: false,
+        };
+        supply.report_statistics();
+        supply
+    }
+
+    /// Nothing tells whether the master has the latest block, so each connection begins with it.
+    fn report_statistics(&mut self) {
+        let site = Arc::clone(self.hub.site());
+        for (id, _) in site.points().filter(|(_, point)| point.is_statistic()) {
+            if !self.hub.sample(id).quality.contains(Quality::NOT_INITIALISED) {
+                self.report(id);
+            }
         }
     }
 
@@ -82,8 +95,8 @@ impl Supply {
                 Some((point, sample)) => {
                     window.offer(Offer { point, sample, seq: Some(event.seq) })
                 }
-                // The fabric lost records. The crate cannot be made to set its overflow bit,
-                // so the "events lost" point tells of it.
+                // The fabric lost records. The crate sets its overflow bit only with a full
+                // buffer, so the "events lost" point tells of it.
                 None => self.ledger.settle(event.seq),
             }
         }
@@ -104,11 +117,16 @@ impl Supply {
     }
 
     fn take_updates(&mut self, window: &mut Window) {
+        let mut outdated_classes = BTreeSet::new();
         while let Some(update) = self.feed.next_update() {
             window.set_static(update.point, update.sample);
             if update.report {
                 self.report(update.point);
+                outdated_classes.extend(self.class_with_older_statistic(update.point));
             }
+        }
+        for class in outdated_classes {
+            self.supersede(window, class);
         }
         for class in &mut self.classes {
             while let Some(point) = class.next(window.limits.coalesced.into()) {
@@ -116,6 +134,25 @@ impl Supply {
                 window.set_static(point, sample);
                 window.offer(Offer { point, sample, seq: None });
             }
+        }
+    }
+
+    fn class_with_older_statistic(&self, id: PointId) -> Option<u8> {
+        let point = &self.hub.site().points[id.0];
+        let class = point.dnp3_class().filter(|_| point.is_statistic())?;
+        self.classes[usize::from(class) - 1].is_unconfirmed(id).then_some(class)
+    }
+
+    /// Gives the unsent statistics of a class their newest values. Without a time, a master would
+    /// take an older interval's for this one's.
+    fn supersede(&mut self, window: &mut Window, class: u8) {
+        for mut offer in window.recall(class) {
+            if self.hub.site().points[offer.point.0].is_statistic() {
+                offer.sample = self.hub.sample(offer.point);
+                window.set_static(offer.point, offer.sample);
+                self.classes[usize::from(class) - 1].supersede(offer.point);
+            }
+            window.offer(offer);
         }
     }
 

@@ -74,8 +74,9 @@ impl Window {
             offers: BTreeMap::new(),
             sound: true,
         };
+        let timed = hub.site().dnp3.as_ref().is_some_and(|settings| settings.timed_events);
         for (id, point) in hub.site().points() {
-            window.database.transaction(|database| objects::define(database, point));
+            window.database.transaction(|database| objects::define(database, point, timed));
             window.set_static(id, hub.sample(id));
         }
         window
@@ -102,6 +103,24 @@ impl Window {
         for offer in std::mem::take(&mut self.offers).into_values() {
             self.offer(offer);
         }
+    }
+
+    /// Takes back the events of a class that are not on their way to the master, oldest first.
+    pub fn recall(&mut self, class: u8) -> Vec<Offer> {
+        let classes = EventClasses::new(class == 1, class == 2, class == 3);
+        let gone =
+            self.database.transaction(|database| database.discard_unselected_events(classes));
+        let gone = gone.num_class_1 + gone.num_class_2 + gone.num_class_3;
+        let (ids, kinds): (Vec<_>, Vec<_>) = (self.offers.iter())
+            .map(|(id, offer)| (*id, &self.site.points[offer.point.0]))
+            .filter(|(_, point)| point.dnp3_class() == Some(class))
+            .map(|(id, point)| (id, point.kind()))
+            .unzip();
+        // The crate tells only how many. Within one type those are the newest. Among several
+        // types they may be any, so all are taken back: a duplicate is better than a loss.
+        let is_known = gone == 0 || kinds.windows(2).all(|pair| pair[0] == pair[1]);
+        let kept = if is_known { ids.len().saturating_sub(gone) } else { 0 };
+        ids[kept..].iter().filter_map(|id| self.offers.remove(id)).collect()
     }
 
     /// Takes back an event that the master has confirmed, unless a copy has replaced it.

@@ -1,6 +1,7 @@
 """An opendnp3 master that records what it is sent."""
 
 import queue
+import time
 from typing import NamedTuple
 
 import opendnp3 as dnp3
@@ -11,7 +12,7 @@ ONLINE = 0x01
 COMM_LOST = 0x04
 STATE = 0x80
 EVENT_CLASSES = [dnp3.Header.AllObjects(60, variation) for variation in (2, 3, 4)]
-GROUPS = {"binary": (1, 2), "analog": (30, 32)}
+GROUPS = {"binary": (1, 2), "analog": (30, 32), "counter": (20, 22)}
 
 
 class Object(NamedTuple):
@@ -28,6 +29,9 @@ class _Objects(dnp3.ISOEHandler):
         super().__init__()
         self.received = []
         self.unsolicited = False
+        self.arrivals = []
+        self.stamps = {}
+        self.attributes = {}
 
     def BeginFragment(self, info):
         self.unsolicited = info.unsolicited
@@ -39,20 +43,28 @@ class _Objects(dnp3.ISOEHandler):
         group, variation = divmod(int(info.gv), 256)
         for item in values:
             flags = item.value.flags.value & ~STATE
+            self.arrivals.append(time.time())
+            self.stamps[group, item.index] = (item.value.time.value / 1000, info.tsquality)
             self.received.append(
                 Object(group, variation, item.index, item.value.value, flags, self.unsolicited)
             )
 
+    def OnDeviceAttribute(self, info, attribute_set, variation, value):
+        self.attributes[variation] = value.stringValue or value.unsignedValue
+
 
 class _Tasks(dnp3.IMasterApplication):
-    def __init__(self):
+    def __init__(self, received):
         super().__init__()
+        self.received = received
+        self.progress = []
         self.indications = []
         self.start_ups = 0
         self.answers = queue.Queue()
 
     def OnReceiveIIN(self, iin):
         self.indications.append(dnp3.IINField(iin.LSB, iin.MSB))
+        self.progress.append(len(self.received))
 
     def OnTaskComplete(self, info):
         if info.type == dnp3.MasterTaskType.USER_TASK:
@@ -62,21 +74,31 @@ class _Tasks(dnp3.IMasterApplication):
 
 
 class Master:
-    """Goes through opendnp3's usual start-up, and connects again whenever it is cut off."""
+    """Goes through opendnp3's usual start-up, and connects again whenever it is cut off.
 
-    def __init__(self, port, source="127.0.0.1"):
+    `port` is a TCP port, or the path of a serial one.
+    """
+
+    def __init__(self, port, source="127.0.0.1", time_sync=None):
         self._objects = _Objects()
-        self._tasks = _Tasks()
+        self._tasks = _Tasks(self._objects.received)
+        self.stamps, self.attributes = self._objects.stamps, self._objects.attributes
         self._manager = dnp3.DNP3Manager(1)
         pause = dnp3.TimeDuration.Milliseconds(100)
         retry = dnp3.ChannelRetry(pause, pause)
         retry.reconnectDelay = pause
-        hosts = [dnp3.IPEndpoint("127.0.0.1", port)]
-        self._channel = self._manager.AddTCPClient(
-            "link", dnp3.LogLevels.none(), retry, hosts, source, None
-        )
+        quiet = dnp3.LogLevels.none()
+        if isinstance(port, int):
+            hosts = [dnp3.IPEndpoint("127.0.0.1", port)]
+            self._channel = self._manager.AddTCPClient("link", quiet, retry, hosts, source, None)
+        else:
+            line = dnp3.SerialSettings()
+            line.deviceName, line.baud = str(port), 19200
+            self._channel = self._manager.AddSerial("link", quiet, retry, line, None)
         config = dnp3.MasterStackConfig()
         config.master.responseTimeout = dnp3.TimeDuration.Seconds(DEADLINE_S)
+        if time_sync:
+            config.master.timeSyncMode = time_sync
         config.link.LocalAddr = 0
         config.link.RemoteAddr = 10
         self.stack = self._channel.AddMaster("master", self._objects, self._tasks, config)
@@ -92,6 +114,16 @@ class Master:
     @property
     def objects(self):
         return list(self._objects.received)
+
+    @property
+    def arrivals(self):
+        """Each object, with the time at which it came."""
+        return list(zip(self.objects, self._objects.arrivals, strict=False))
+
+    @property
+    def indications(self):
+        """Each response's indications, with how many objects had come by then."""
+        return list(zip(self._tasks.indications, self._tasks.progress, strict=False))
 
     def events(self, kind, index):
         return [o for o in self.objects if (o.group, o.index) == (GROUPS[kind][1], index)]
@@ -117,6 +149,21 @@ class Master:
         self.stack.ScanClasses(dnp3.ClassField(*(n in classes for n in range(4))), self._objects)
         assert self.answer()[0] == dnp3.TaskCompletion.SUCCESS
         return [o for o in self.objects[before:] if not o.unsolicited]
+
+    def scan(self, group, variation):
+        self.stack.Scan([dnp3.Header.Range8(group, variation, 0, 0)], self._objects)
+        assert self.answer()[0] == dnp3.TaskCompletion.SUCCESS
+
+    def command(self, index, operation="LATCH_ON", code="NUL", select=False):
+        """Sends a control relay output block, and returns the name of its status."""
+        block = dnp3.ControlRelayOutputBlock(
+            getattr(dnp3.OperationType, operation), getattr(dnp3.TripCloseCode, code)
+        )
+        statuses = []
+        send = self.stack.SelectAndOperate if select else self.stack.DirectOperate
+        send(block, index, lambda result: statuses.extend(p.status for p in result.to_list()))
+        self.answer()
+        return wait_for(lambda: statuses, "the control's status")[0].name
 
     def set_unsolicited(self, enabled):
         codes = dnp3.FunctionCode

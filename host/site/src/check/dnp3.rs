@@ -3,21 +3,30 @@
 use vigie_model::PointKind;
 
 use super::{Checker, Path, masters};
-use crate::{Dnp3, Dnp3Master, Dnp3Point};
+use crate::{DeviceLink, Dnp3, Dnp3Master, Dnp3Point};
 
 /// The link addresses above this one are reserved.
 const LAST_ADDRESS: u16 = 65_519;
 
 pub fn outstation(check: &mut Checker<'_>, dnp3: &Dnp3) {
     let at = Path::new("dnp3");
-    check.listen(&at.key("listen"), dnp3.listen);
+    let uses_tcp = dnp3.masters.iter().any(|master| master.serial.is_none());
+    match dnp3.listen {
+        Some(address) if uses_tcp => check.listen(&at.key("listen"), address),
+        None if uses_tcp => {
+            let remedy = "Add `listen = \"ADDRESS:20000\"`.";
+            check.fault(&at, "`listen` is missing, and a master uses TCP", remedy);
+        }
+        _ => check.only_for(&at.key("listen"), "masters that use TCP"),
+    }
     check.range(&at.key("address"), dnp3.address, 0..=LAST_ADDRESS);
-    check.range(&at.key("fragment_octets"), dnp3.fragment_octets, 249..=2048);
+    check.range(&at.key("fragment_octets"), dnp3.fragment_octets, Dnp3::SMALLEST_FRAGMENT..=2048);
     check.range(&at.key("silence_s"), dnp3.silence_s, 1..=3600);
     check.range(&at.key("confirm_timeout_ms"), dnp3.confirm_timeout_ms, 100..=60_000);
     let list = at.key("master");
     masters(check, &list, &dnp3.masters.iter().map(Dnp3Master::summary).collect::<Vec<_>>());
     for (index, master) in dnp3.masters.iter().enumerate() {
+        link(check, &list.item(index), master);
         let at = list.item(index).key("address");
         check.range(&at, master.address, 0..=LAST_ADDRESS);
         if master.address == dnp3.address {
@@ -28,6 +37,25 @@ pub fn outstation(check: &mut Checker<'_>, dnp3: &Dnp3) {
             );
         }
     }
+}
+
+fn link(check: &mut Checker<'_>, at: &Path, master: &Dnp3Master) {
+    if let Some(rate) = master.link_bit_s {
+        check.range(&at.key("link_bit_s"), rate, 1_200..=1_000_000_000);
+    }
+    let Some(line) = &master.serial else { return };
+    for key in ["allow", "newcomer"] {
+        check.only_for(&at.key(key), "a master that uses TCP");
+    }
+    let at = at.key("serial");
+    check.claim(&at.key("port"), format!("the serial port {}", line.port.display()));
+    let shares_port = |link: &DeviceLink| matches!(link, DeviceLink::ModbusRtu(rtu) if rtu.serial.port == line.port);
+    if let Some(device) = check.site.devices.iter().find(|device| shares_port(&device.link)) {
+        let problem = format!("the device `{}` is on this port", device.name);
+        check.fault(&at.key("port"), problem, "Give the master a line of its own.");
+    }
+    check.range(&at.key("baud"), line.baud, 1_200..=921_600);
+    check.range(&at.key("stop_bits"), line.stop_bits, 1..=2);
 }
 
 pub fn point(check: &mut Checker<'_>, at: &Path, point: &Dnp3Point, kind: PointKind) {

@@ -77,12 +77,18 @@ fn masters(check: &mut Checker<'_>, list: &Path, masters: &[Master<'_>]) {
     for (index, master) in masters.iter().enumerate() {
         let at = list.item(index);
         check.name(&at.key("name"), "master", master.name);
-        if master.allow.is_empty() {
+        if master.allow.is_empty() && !check.is_given(&at.key("serial")) {
             check.fault(&at.key("allow"), "no address is allowed", "List the master's addresses.");
+        }
+        if master.protocol == crate::Protocol::Iec104
+            && let Some(name) = master.allow.iter().find_map(crate::Allowed::name)
+        {
+            let problem = format!("`{name}` is a DNS name, which only a DNP3 master may have");
+            check.fault(&at.key("allow"), problem, "Give an IP address or a subnet.");
         }
         for earlier in &masters[..index] {
             let shared = |allowed: &&crate::Allowed| {
-                earlier.allow.iter().any(|other| other.overlaps(**allowed))
+                earlier.allow.iter().any(|other| other.overlaps(allowed))
             };
             if let Some(allowed) = master.allow.iter().find(shared) {
                 let problem = format!("{allowed} overlaps the addresses of `{}`", earlier.name);

@@ -4,14 +4,14 @@ use std::net::SocketAddr;
 
 use serde::Deserialize;
 
-use super::{Allowed, Master, Protocol, number};
+use super::{Allowed, Master, Protocol, SerialLine, number};
 
 /// `[dnp3]`
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3 {
-    /// The address and port to listen on.
-    pub listen: SocketAddr,
+    /// The address and port to listen on, unless every master is on a serial line.
+    pub listen: Option<SocketAddr>,
     /// The outstation's link address.
     pub address: u16,
     /// The largest application fragment that is sent.
@@ -23,6 +23,9 @@ pub struct Dnp3 {
     /// How long a confirmation is awaited before an unsolicited response is repeated.
     #[serde(default = "number::<_, 5000>")]
     pub confirm_timeout_ms: u32,
+    /// Whether events carry their time.
+    #[serde(default)]
+    pub timed_events: bool,
     /// Who may connect.
     #[serde(rename = "master")]
     pub masters: Vec<Dnp3Master>,
@@ -38,7 +41,48 @@ pub struct Dnp3Master {
     #[serde(default)]
     pub address: u16,
     /// Where it may connect from.
+    #[serde(default)]
     pub allow: Vec<Allowed>,
+    /// What becomes of a second connection.
+    #[serde(default)]
+    pub newcomer: Newcomer,
+    /// Its serial line, if it does not use TCP.
+    pub serial: Option<SerialLine>,
+    /// The rate of its link, if that is slow. The default is a serial line's own.
+    pub link_bit_s: Option<u32>,
+    /// Whether it may operate relays.
+    #[serde(default)]
+    pub may_command: bool,
+    /// Whether it is asked for the time, and may set the clock.
+    #[serde(default)]
+    pub may_set_clock: bool,
+}
+
+/// What becomes of a connection from a master that already has one.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Newcomer {
+    /// It takes the place of the first.
+    #[default]
+    Replace,
+    /// It is closed.
+    Refuse,
+}
+
+impl Dnp3 {
+    /// The least that a fragment may be limited to: what one link frame holds.
+    pub const SMALLEST_FRAGMENT: u16 = 249;
+
+    /// The largest fragment that a master is sent.
+    ///
+    /// A status event may leave in the third fragment from now. On a slow link each is kept to
+    /// about 150 ms, framing included, so that the event still arrives within a second.
+    pub fn fragment_octets_for(&self, master: &Dnp3Master) -> u16 {
+        const BIT_S_PER_OCTET: u32 = 80;
+        let rate = master.link_bit_s.or(master.serial.as_ref().map(|line| line.baud));
+        let fitting = rate.and_then(|rate| u16::try_from(rate / BIT_S_PER_OCTET).ok());
+        fitting.unwrap_or(u16::MAX).max(Self::SMALLEST_FRAGMENT).min(self.fragment_octets)
+    }
 }
 
 impl Dnp3Master {
@@ -48,7 +92,7 @@ impl Dnp3Master {
             name: &self.name,
             protocol: Protocol::Dnp3,
             allow: &self.allow,
-            may_command: false,
+            may_command: self.may_command || self.may_set_clock,
         }
     }
 }

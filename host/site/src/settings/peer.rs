@@ -6,39 +6,72 @@ use std::net::IpAddr;
 use ipnet::IpNet;
 use serde::Deserialize;
 
-/// An IP address or a subnet from which a master may connect.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+/// Where a master may connect from.
+#[derive(Clone, Debug, Deserialize, Eq, PartialEq)]
 #[serde(try_from = "String")]
-pub struct Allowed(IpNet);
+pub enum Allowed {
+    /// An IP address or a subnet.
+    Net(IpNet),
+    /// The addresses that a DNS name has. It is in lower case.
+    Name(String),
+}
 
 impl Allowed {
-    /// Whether a peer is within it.
-    pub fn admits(self, peer: IpAddr) -> bool {
-        self.0.contains(&peer.to_canonical())
+    /// Whether a peer is within it. A name admits nobody here: the server resolves it.
+    pub fn admits(&self, peer: IpAddr) -> bool {
+        matches!(self, Self::Net(net) if net.contains(&peer.to_canonical()))
     }
 
-    pub(crate) fn overlaps(self, other: Self) -> bool {
-        self.0.contains(&other.0) || other.0.contains(&self.0)
+    /// Its DNS name, if it is one.
+    pub fn name(&self) -> Option<&str> {
+        match self {
+            Self::Net(_) => None,
+            Self::Name(name) => Some(name),
+        }
     }
+
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Net(one), Self::Net(other)) => one.contains(other) || other.contains(one),
+            _ => self == other,
+        }
+    }
+}
+
+/// The last label must begin with a letter, so that a mistyped address is not taken for a name.
+fn is_host_name(text: &str) -> bool {
+    let is_label = |label: &str| {
+        (1..=63).contains(&label.len())
+            && label.trim_matches('-') == label
+            && label.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+    };
+    let labels = text.strip_suffix('.').unwrap_or(text).split('.');
+    let last = labels.clone().next_back().unwrap_or_default();
+    text.len() <= 254
+        && labels.clone().all(is_label)
+        && last.starts_with(|c: char| c.is_ascii_alphabetic())
 }
 
 impl TryFrom<String> for Allowed {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let address = text.parse::<IpAddr>().map(IpNet::from);
-        address.or_else(|_| text.parse()).map(Self).map_err(|_| {
-            format!("{text:?}, expected an IP address, or a subnet like \"192.0.2.0/24\"")
-        })
+        match text.parse::<IpAddr>().map(IpNet::from).or_else(|_| text.parse()) {
+            Ok(net) => Ok(Self::Net(net)),
+            Err(_) if is_host_name(&text) => Ok(Self::Name(text.to_ascii_lowercase())),
+            Err(_) => Err(format!(
+                "{text:?}, expected an IP address, a DNS name, or a subnet like \"192.0.2.0/24\""
+            )),
+        }
     }
 }
 
 impl fmt::Display for Allowed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.0.prefix_len() == self.0.max_prefix_len() {
-            self.0.addr().fmt(f)
-        } else {
-            self.0.fmt(f)
+        match self {
+            Self::Net(net) if net.prefix_len() == net.max_prefix_len() => net.addr().fmt(f),
+            Self::Net(net) => net.fmt(f),
+            Self::Name(name) => name.fmt(f),
         }
     }
 }

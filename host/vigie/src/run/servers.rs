@@ -21,7 +21,7 @@ impl Servers {
             tracing::warn!("this build has no DNP3, so `[dnp3]` is not served");
         }
         Ok(Self {
-            dnp3: listen("dnp3", dnp3.map(|dnp3| dnp3.listen)).await?,
+            dnp3: listen("dnp3", dnp3.and_then(|dnp3| dnp3.listen)).await?,
             iec104: listen("iec104", site.iec104.as_ref().map(|iec104| iec104.listen)).await?,
         })
     }
@@ -41,9 +41,7 @@ impl Servers {
         #[cfg(feature = "dnp3")]
         tasks.spawn(vigie_dnp3::master::acquire(hub.clone()));
         #[cfg(feature = "dnp3")]
-        if let Some(listener) = self.dnp3 {
-            tasks.spawn(vigie_dnp3::serve(listener, hub.clone()));
-        }
+        tasks.spawn(vigie_dnp3::serve(self.dnp3, hub.clone()));
         if let Some(listener) = self.iec104 {
             tasks.spawn(vigie_iec104_tcp::serve(listener, hub.clone()));
         }

@@ -1,0 +1,122 @@
+//! Relay commands: control relay output blocks, g12v1.
+
+use dnp3::app::control::{
+    CommandStatus, Group12Var1, Group41Var1, Group41Var2, Group41Var3, Group41Var4, OpType,
+    TripCloseCode,
+};
+use dnp3::outstation::database::DatabaseHandle;
+use dnp3::outstation::{ControlHandler, ControlSupport, OperateType};
+use vigie_model::{CommandId, Refusal, Request};
+use vigie_site::{Action, Dnp3Master};
+
+use crate::gate::Gate;
+
+pub struct Controls {
+    gate: Gate,
+    /// The gate knows only whether a master may ask at all, so it would let this one through.
+    clock_only: bool,
+}
+
+impl Controls {
+    pub fn new(gate: Gate, master: &Dnp3Master) -> Self {
+        Self { gate, clock_only: master.may_set_clock && !master.may_command }
+    }
+
+    fn ask(
+        &self,
+        request: fn(CommandId, bool) -> Request,
+        block: Group12Var1,
+        index: u16,
+    ) -> CommandStatus {
+        let mut commands = self.gate.hub.site().commands();
+        let found = commands.find(|(_, it)| it.dnp3.as_ref().is_some_and(|it| it.index == index));
+        match found.and_then(|(id, command)| Some((id, state(block, &command.action)?))) {
+            None => CommandStatus::NotSupported,
+            Some(_) if self.clock_only => CommandStatus::NotAuthorized,
+            Some((id, on)) => {
+                self.gate.ask(request(id, on)).map_or_else(status, |()| CommandStatus::Success)
+            }
+        }
+    }
+}
+
+/// The state that a block asks for, unless its code does not suit the action.
+fn state(block: Group12Var1, action: &Action) -> Option<bool> {
+    if block.count != 1 || block.code.clear || block.code.queue {
+        return None;
+    }
+    let latches = matches!(action, Action::Latch(_));
+    // Where there is one state only, "close" could be what sheds a load.
+    let two_states = latches || matches!(action, Action::Pulse(pulse) if pulse.off_relay.is_some());
+    match (block.code.tcc, block.code.op_type) {
+        (TripCloseCode::Nul, OpType::LatchOn) => Some(true),
+        (TripCloseCode::Nul, OpType::LatchOff) => Some(false),
+        (TripCloseCode::Nul, OpType::PulseOn) if !two_states => Some(true),
+        (TripCloseCode::Close, OpType::PulseOn) if two_states => Some(true),
+        (TripCloseCode::Trip, OpType::PulseOn) if two_states => Some(false),
+        _ => None,
+    }
+}
+
+fn status(refusal: Refusal) -> CommandStatus {
+    use Refusal::*;
+    match refusal {
+        NotPermitted => CommandStatus::NotAuthorized,
+        Local => CommandStatus::Local,
+        OutOfService | Blocked => CommandStatus::Blocked,
+        NotSelected | Mismatch => CommandStatus::NoSelect,
+        SelectedByAnother => CommandStatus::BlockedOtherMaster,
+        Busy => CommandStatus::AlreadyActive,
+        FabricLost | Stopping => CommandStatus::HardwareError,
+        NoSuchState | Unknown | MatrixFull | ImpossibleListener | BetterTimeSource => {
+            CommandStatus::NotSupported
+        }
+    }
+}
+
+impl ControlHandler for Controls {}
+
+/// In DNP3 any request but the matching operate ends a selection. The crate sees to that without
+/// telling us, so the gate's copy is cancelled before it could serve another command.
+impl ControlSupport<Group12Var1> for Controls {
+    fn select(&mut self, block: Group12Var1, index: u16, _: &mut DatabaseHandle) -> CommandStatus {
+        self.gate.cancel_selection();
+        self.ask(Request::Select, block, index)
+    }
+
+    fn operate(
+        &mut self,
+        block: Group12Var1,
+        index: u16,
+        how: OperateType,
+        _: &mut DatabaseHandle,
+    ) -> CommandStatus {
+        if how != OperateType::SelectBeforeOperate {
+            self.gate.cancel_selection();
+        }
+        self.ask(Request::Execute, block, index)
+    }
+}
+
+/// The unit has no analog outputs.
+macro_rules! not_supported {
+    ($($control:ty),*) => {$(
+        impl ControlSupport<$control> for Controls {
+            fn select(&mut self, _: $control, _: u16, _: &mut DatabaseHandle) -> CommandStatus {
+                CommandStatus::NotSupported
+            }
+
+            fn operate(
+                &mut self,
+                _: $control,
+                _: u16,
+                _: OperateType,
+                _: &mut DatabaseHandle,
+            ) -> CommandStatus {
+                CommandStatus::NotSupported
+            }
+        }
+    )*};
+}
+
+not_supported!(Group41Var1, Group41Var2, Group41Var3, Group41Var4);

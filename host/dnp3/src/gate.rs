@@ -1,0 +1,36 @@
+//! One connection's way to the command gate.
+
+use vigie_hub::Hub;
+use vigie_model::{Origin, Refusal, Request};
+
+#[derive(Clone)]
+pub struct Gate {
+    pub hub: Hub,
+    pub origin: Origin,
+}
+
+impl Gate {
+    /// Waits for the gate's answer, and holds up this thread for that one commit.
+    ///
+    /// The crate wants a control's status from a plain function, and a master must never be told
+    /// of a success that the gate then refuses. The engine has its own thread, so it can answer.
+    pub fn ask(&self, request: Request) -> Result<(), Refusal> {
+        let answer = self.hub.request(self.origin.clone(), request);
+        // Tokio's budget would wait for a turn of the scheduler, which cannot come meanwhile.
+        pollster::block_on(tokio::task::unconstrained(answer)).outcome
+    }
+
+    /// Ends this connection's selection, if it has one.
+    pub fn cancel_selection(&self) {
+        self.hub.hang_up(self.origin.clone());
+    }
+}
+
+/// Hangs up when it is dropped, however the connection ends.
+pub struct HangUp(pub Gate);
+
+impl Drop for HangUp {
+    fn drop(&mut self) {
+        self.0.cancel_selection();
+    }
+}

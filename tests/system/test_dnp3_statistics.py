@@ -1,0 +1,138 @@
+"""The block of statistics in class 3, on slow links and after a failure."""
+
+import time
+
+import pytest
+
+from support import dnp3_site
+from support.dnp3_lines import SerialLine, TcpLine
+from support.dnp3_site import FIRST, SPARE, WITNESS, spare_changes, start
+from support.waiting import wait_for
+
+BASE = 100
+A_HUNDRED_TURBINES = 2100
+
+connect = dnp3_site.connect
+
+
+def statistics(count, interval_s, sample_ms):
+    """Maxima, so that a rise of the current marks the block of its own interval."""
+    return f"""
+        [wind]
+        interval_s = {interval_s}
+        sample_ms = {sample_ms}
+
+        [[template]]
+        each = [{{ first = {BASE}, last = {BASE + count - 1} }}]
+
+        [[template.point]]
+        name = "maximum{{n}}"
+        source.statistic = {{ of = "power", function = "max" }}
+        dnp3.index = "{{n}}"
+        """
+
+
+def block_events(master):
+    return [o for o in master.objects if o.group == 32 and o.index >= BASE]
+
+
+def arrived(master, value):
+    return len({o.index for o in block_events(master) if o.value == value})
+
+
+def wait_for_block(master, value, count, deadline_s=60):
+    def has_come():
+        time.sleep(0.05)  # Counting takes the processor from the lines' threads.
+        return arrived(master, value) >= count
+
+    wait_for(has_come, f"{count} statistics of {value}", deadline_s)
+
+
+def test_w4_every_statistic_goes_out_in_class_3_changed_or_not(make_unit, connect):
+    unit = start(make_unit, FIRST, tables=statistics(5, 2, 100))
+    unit.simulate("current", 0, 9)
+    master = connect(unit.dnp3_port)
+
+    def repeats(index):
+        return sum(event.value == 500 for event in master.events("analog", index))
+
+    wait_for(lambda: all(repeats(BASE + n) >= 2 for n in range(5)), "two equal blocks")
+    master.set_unsolicited(False)
+    assert wait_for(lambda: master.poll(3), "a block")[0].index >= BASE
+
+
+def test_w5_each_connection_is_offered_the_latest_block_once(make_unit, connect):
+    unit = start(make_unit, FIRST, tables=statistics(5, 2, 100))
+    unit.simulate("current", 0, 9)
+    master = connect(unit.dnp3_port)
+    wait_for_block(master, 500, 5)
+    master.close()
+    unit.host.stop()
+    # No interval now ends while the test runs, unless it runs at midnight.
+    unit.site.write_text(unit.site.read_text().replace("interval_s = 2", "interval_s = 86400"))
+    unit.start_host()
+    for _ in range(2):
+        master = connect(unit.dnp3_port)
+        master.poll(3)
+        assert [o.value for o in block_events(master)] == [500] * 5
+        master.close()
+
+
+@pytest.mark.parametrize("failure", ["closed", "not read"])
+def test_w5_after_three_intervals_come_all_status_events_and_the_latest_block(
+    make_unit, connect, failure
+):
+    count = 400
+    unit = start(make_unit, FIRST, WITNESS, tables=statistics(count, 2, 100))
+    master, witness = connect(unit.dnp3_port), connect(unit.dnp3_port, "127.0.0.2")
+    if failure == "closed":
+        master.close()
+    else:
+        master.set_unsolicited(False)
+    for level, milliamps in [(1, 13), (0, 14), (1, 15)]:
+        unit.set_input_and_wait(SPARE, level)
+        unit.simulate("current", 0, milliamps)
+        wait_for_block(witness, (milliamps - 4) * 100, count)
+    before = 0
+    if failure == "closed":
+        master = connect(unit.dnp3_port)
+    else:
+        before = len(block_events(master))
+        master.set_unsolicited(True)
+    wait_for_block(master, 1100, count)
+    assert {o.value for o in block_events(master)[before:]} == {1100}
+    assert spare_changes(master) == [True, False, True]
+
+
+def test_w4_hq13_on_slow_links_the_block_and_a_breaker_are_in_time(make_unit, connect, tmp_path):
+    interval_s, count = 15, A_HUNDRED_TURBINES
+    unit = start(
+        make_unit,
+        f"{FIRST}, link_bit_s = 56000",
+        f'name = "line", serial = {{ port = "{tmp_path}/unit", baud = 19200 }}',
+        tables=statistics(count, interval_s, 1000),
+    )
+    with SerialLine(tmp_path, 19200), TcpLine(unit.dnp3_port, 56000) as line:
+        unit.host.wait_for_log("is served on")
+        masters = [connect(line.port), connect(tmp_path / "master")]
+        unit.simulate("current", 0, 19)
+        for master, level in zip(masters, (True, False), strict=True):
+            wait_for_block(master, 1500, count // 3)
+            changed = time.time()
+            unit.set_input(SPARE, level)
+            master.wait_until_holds("binary", SPARE, level)
+            came = [at for o, at in master.arrivals if (o.group, o.index) == (2, SPARE)][-1]
+            ahead = [o for o, at in master.arrivals if at < came and o.group == 32]
+            assert sum(o.value == 1500 for o in ahead) < count, "it came within the block"
+            in_time = came - changed <= 1
+            assert in_time, "the breaker is late"
+        for master in masters:
+            wait_for_block(master, 1500, count)
+        firsts = [{}, {}]
+        for master, first in zip(masters, firsts, strict=True):
+            for o, at in master.arrivals:
+                if o.group == 32 and o.index >= BASE and o.value == 1500:
+                    first.setdefault(o.index, at)
+        interval_end = min(firsts[0].values()) // interval_s * interval_s
+        in_time = [max(first.values()) - interval_end <= 30 for first in firsts]
+        assert in_time == [True, True]
