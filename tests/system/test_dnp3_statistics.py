@@ -7,10 +7,12 @@ import pytest
 from support import dnp3_site
 from support.dnp3_lines import SerialLine, TcpLine
 from support.dnp3_site import FIRST, SPARE, WITNESS, spare_changes, start
+from support.unit import with_settings
 from support.waiting import wait_for
 
 BASE = 100
-A_HUNDRED_TURBINES = 2100
+# In the wind-farm example
+FIRST_STATISTIC, STATISTICS, BREAKER = 300, 2087, 0
 
 connect = dnp3_site.connect
 
@@ -40,12 +42,22 @@ def arrived(master, value):
     return len({o.index for o in block_events(master) if o.value == value})
 
 
-def wait_for_block(master, value, count, deadline_s=60):
-    def has_come():
-        time.sleep(0.05)  # Counting takes the processor from the lines' threads.
-        return arrived(master, value) >= count
+def wait_for_block(master, value, count):
+    wait_for(lambda: arrived(master, value) == count, f"{count} statistics of {value}")
 
-    wait_for(has_come, f"{count} statistics of {value}", deadline_s)
+
+def farm_statistics(master, since):
+    """When each of the farm's statistics first came."""
+    events = [(o, at) for o, at in master.arrivals if o.group == 32 and at >= since]
+    return {o.index: at for o, at in reversed(events) if o.index >= FIRST_STATISTIC}
+
+
+def wait_for_farm(master, since, count):
+    def have_come():
+        time.sleep(0.05)  # Counting takes the processor from the lines' threads.
+        return len(farm_statistics(master, since)) >= count
+
+    wait_for(have_come, f"{count} of the farm's statistics", 90)
 
 
 def test_w4_every_statistic_goes_out_in_class_3_changed_or_not(make_unit, connect):
@@ -104,35 +116,30 @@ def test_w5_after_three_intervals_come_all_status_events_and_the_latest_block(
     assert spare_changes(master) == [True, False, True]
 
 
-def test_w4_hq13_on_slow_links_the_block_and_a_breaker_are_in_time(make_unit, connect, tmp_path):
-    interval_s, count = 15, A_HUNDRED_TURBINES
-    unit = start(
-        make_unit,
-        f"{FIRST}, link_bit_s = 56000",
-        f'name = "line", serial = {{ port = "{tmp_path}/unit", baud = 19200 }}',
-        tables=statistics(count, interval_s, 1000),
-    )
-    with SerialLine(tmp_path, 19200), TcpLine(unit.dnp3_port, 56000) as line:
-        unit.host.wait_for_log("is served on")
+def test_w4_hq13_on_slow_links_the_farms_block_and_a_breaker_are_in_time(
+    make_unit, connect, tmp_path
+):
+    interval_s = 30
+    serial = f'[[dnp3.master]]\nname = "line"\nserial.port = "{tmp_path}/unit"\n'
+    edits = {'irig = "B004"': 'irig = "none"', "[[dnp3.master]]": f"{serial}[[dnp3.master]]"}
+    farm = make_unit(edits | with_settings("wind", interval_s=interval_s), site="wind-farm").start()
+    with SerialLine(tmp_path, 19200), TcpLine(farm.dnp3_port, 56000) as line:
+        farm.host.wait_for_log("is served on")
         masters = [connect(line.port), connect(tmp_path / "master")]
-        unit.simulate("current", 0, 19)
-        for master, level in zip(masters, (True, False), strict=True):
-            wait_for_block(master, 1500, count // 3)
+        interval_end = (time.time() // interval_s + 1) * interval_s
+        for master, closed in zip(masters, (False, True), strict=True):
+            wait_for_farm(master, interval_end, STATISTICS // 4)
+            # A storm changes every turbine's status, so class 2 competes as well.
+            farm.simulate("wind", 15 if closed else 30)
             changed = time.time()
-            unit.set_input(SPARE, level)
-            master.wait_until_holds("binary", SPARE, level)
-            came = [at for o, at in master.arrivals if (o.group, o.index) == (2, SPARE)][-1]
-            ahead = [o for o, at in master.arrivals if at < came and o.group == 32]
-            assert sum(o.value == 1500 for o in ahead) < count, "it came within the block"
+            farm.set_input(BREAKER, closed)
+            master.wait_until_holds("binary", BREAKER, closed)
+            came = [at for o, at in master.arrivals if (o.group, o.index) == (2, BREAKER)][-1]
+            ahead = sum(at < came for at in farm_statistics(master, interval_end).values())
+            assert ahead < STATISTICS, "it came within the block"
             in_time = came - changed <= 1
             assert in_time, "the breaker is late"
         for master in masters:
-            wait_for_block(master, 1500, count)
-        firsts = [{}, {}]
-        for master, first in zip(masters, firsts, strict=True):
-            for o, at in master.arrivals:
-                if o.group == 32 and o.index >= BASE and o.value == 1500:
-                    first.setdefault(o.index, at)
-        interval_end = min(firsts[0].values()) // interval_s * interval_s
-        in_time = [max(first.values()) - interval_end <= 30 for first in firsts]
-        assert in_time == [True, True]
+            wait_for_farm(master, interval_end, STATISTICS)
+            in_time = max(farm_statistics(master, interval_end).values()) - interval_end <= 30
+            assert in_time, "the block is late"
