@@ -40,11 +40,12 @@ impl Catalogue {
     }
 }
 
-const TIME_SOURCES: [(TimeSource, &str); 5] = [
+const TIME_SOURCES: [(TimeSource, &str); 6] = [
     (TimeSource::Irig, "irig"),
     (TimeSource::Holdover, "holdover"),
     (TimeSource::Ntp, "ntp"),
     (TimeSource::Master, "master"),
+    (TimeSource::Device, "device"),
     (TimeSource::Unsynchronised, "none"),
 ];
 

@@ -15,6 +15,8 @@ pub enum TimeSource {
     Ntp,
     /// A clock that a master set.
     Master,
+    /// The clock of a device in the plant, which vouches for it.
+    Device,
     /// Nothing vouches for the time: the clock runs free, or the change was found after the fact.
     Unsynchronised,
 }

@@ -70,7 +70,7 @@ fn quality(kind: PointKind, flags: u8) -> Quality {
 /// A time of 0 is how outstations say that they have none.
 fn stamp(time: Time) -> Option<Stamp> {
     let (since_1970, source) = match time {
-        Time::Synchronized(time) => (time.raw_value(), TimeSource::Master),
+        Time::Synchronized(time) => (time.raw_value(), TimeSource::Device),
         Time::Unsynchronized(time) => (time.raw_value(), TimeSource::Unsynchronised),
     };
     let utc = UNIX_EPOCH.checked_add(Duration::from_millis(since_1970))?.try_into().ok()?;

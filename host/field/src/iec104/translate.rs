@@ -47,7 +47,7 @@ impl Directory {
 
     fn stamp(&self, tag: TimeTag, now: Stamp) -> Stamp {
         match tag.instant(&self.zone.0) {
-            Ok(utc) if tag.is_valid() => Stamp { utc, source: TimeSource::Master },
+            Ok(utc) if tag.is_valid() => Stamp { utc, source: TimeSource::Device },
             Ok(utc) => Stamp::unsynchronised(utc),
             Err(_) => Stamp::unsynchronised(now.utc),
         }

@@ -96,7 +96,7 @@ fn tell_source(source: TimeSource) {
         TimeSource::Holdover => warn!("the time is in holdover"),
         TimeSource::Ntp => info!("the time is the system clock's, under NTP"),
         TimeSource::Master => info!("the time is a master's"),
-        TimeSource::Unsynchronised => info!("the time is not synchronised"),
+        TimeSource::Device | TimeSource::Unsynchronised => info!("the time is not synchronised"),
     }
 }
 
