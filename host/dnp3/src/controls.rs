@@ -7,21 +7,15 @@ use dnp3::app::control::{
 use dnp3::outstation::database::DatabaseHandle;
 use dnp3::outstation::{ControlHandler, ControlSupport, OperateType};
 use vigie_model::{CommandId, Refusal, Request};
-use vigie_site::{Action, Dnp3Master};
+use vigie_site::Action;
 
 use crate::gate::Gate;
 
 pub struct Controls {
-    gate: Gate,
-    /// The gate knows only whether a master may ask at all, so it would let this one through.
-    clock_only: bool,
+    pub gate: Gate,
 }
 
 impl Controls {
-    pub fn new(gate: Gate, master: &Dnp3Master) -> Self {
-        Self { gate, clock_only: master.may_set_clock && !master.may_command }
-    }
-
     fn ask(
         &self,
         request: fn(CommandId, bool) -> Request,
@@ -32,7 +26,6 @@ impl Controls {
         let found = commands.find(|(_, it)| it.dnp3.as_ref().is_some_and(|it| it.index == index));
         match found.and_then(|(id, command)| Some((id, state(block, &command.action)?))) {
             None => CommandStatus::NotSupported,
-            Some(_) if self.clock_only => CommandStatus::NotAuthorized,
             Some((id, on)) => {
                 self.gate.ask(request(id, on)).map_or_else(status, |()| CommandStatus::Success)
             }

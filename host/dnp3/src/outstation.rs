@@ -64,7 +64,7 @@ impl Outstation {
             Box::new(dialler),
             Box::new(Application { cleared: Vec::new(), confirmed, clock }),
             Box::new(UnsolicitedWatch { window: Arc::clone(&late_window), unconfirmed: false }),
-            Box::new(Controls::new(gate.clone(), master)),
+            Box::new(Controls { gate: gate.clone() }),
             NullListener::create(),
         );
         handle.transaction(|database| attributes::define(database, hub.site(), &config));

@@ -27,7 +27,7 @@ pub async fn run(
 ) -> Result<Release, Error> {
     let feed = hub.feed(&master.name).ok_or(Error::Settings)?;
     let (confirmed, confirmations) = mpsc::unbounded_channel();
-    let origin = Origin { master: master.name.clone(), peer: peer.to_owned() };
+    let origin = Origin::master(&master.name, peer.to_owned());
     let gate = Gate { hub: hub.clone(), origin };
     let _hang_up = HangUp(gate.clone());
     let mut outstation = Outstation::new(gate, settings, master, confirmed)?;

@@ -94,6 +94,10 @@ impl Devices {
         }
     }
 
+    pub fn failed(&self) -> Vec<bool> {
+        self.0.iter().map(|device| device.failed).collect()
+    }
+
     /// Whether a device has failed, or cannot give one of its points.
     pub fn any_failed(&self, points: &Points) -> bool {
         self.0.iter().any(|device| device.failed) || points.any_device_point_failed()

@@ -118,6 +118,11 @@ impl Engine {
         self.transducers.read(milliamps, self.time.now(now), &mut self.points);
     }
 
+    /// Whether each device has failed or fallen silent.
+    pub fn devices_failed(&self) -> Vec<bool> {
+        self.devices.failed()
+    }
+
     /// Takes what a device has said.
     pub fn acquired(&mut self, device: DeviceId, report: &Report, now: Now) {
         self.devices.report(device, report, self.time.now(now), now.monotonic, &mut self.points);

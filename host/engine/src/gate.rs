@@ -59,8 +59,11 @@ impl Engine {
         request: Request,
         now: Now,
     ) -> Result<Option<Operation>, Refusal> {
-        let permitted =
-            self.site.masters().any(|master| master.name == origin.master && master.may_command);
+        let permitted = self.site.masters().any(|master| {
+            let sets_clock = matches!(request, Request::AdjustClock(_));
+            master.name == origin.master
+                && if sets_clock { master.may_set_clock } else { master.may_command }
+        });
         require(permitted || origin.is_operator, Refusal::NotPermitted)?;
         match request {
             Request::Select(command, on) => {

@@ -26,5 +26,6 @@ mod wind;
 pub use engine::{Engine, Output};
 pub use fabric::{Attachment, Continuity, Observation, Operation};
 pub use listener::Multicast;
+pub use matrix::trigger;
 pub use memory::Memory;
 pub use vigie_time::{ClockReading, Now};

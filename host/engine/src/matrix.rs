@@ -12,7 +12,8 @@ pub(crate) fn row(cell: Cell) -> u8 {
     cell.target().index() as u8
 }
 
-pub(crate) fn trigger(key: Key) -> Trigger {
+/// The signal that a cell's key stands for.
+pub fn trigger(key: Key) -> Trigger {
     let [low, middle, high, _] = key.ioa.get().to_le_bytes();
     Trigger {
         listener: key.listener,

@@ -37,6 +37,16 @@ pub struct Memory {
 }
 
 impl Memory {
+    /// Whether a master has taken the unit out of service.
+    pub fn is_out_of_service(&self) -> bool {
+        self.out_of_service
+    }
+
+    /// Whether a master has stopped the acquisition.
+    pub fn is_acquisition_stopped(&self) -> bool {
+        self.acquisition_stopped
+    }
+
     /// Where the ring of the fabric marked `epoch` goes on, if that is the fabric remembered.
     pub fn resume_at(&self, epoch: u64) -> Option<Sequence> {
         (epoch != 0 && epoch == self.epoch).then_some(Sequence(self.next_record))

@@ -61,7 +61,7 @@ fn admit(
         .iter()
         .zip(groups)
         .find(|(master, _)| master.summary().admits(peer.ip()))?;
-    let origin = Origin { master: master.name.clone(), peer: peer.to_string() };
+    let origin = Origin::master(&master.name, peer.to_string());
     let (membership, dismissed) = group.join(peer, master.max_connections.into());
     let connection = Wire::new(stream, Parameters::from(settings).t1).map(|wire| {
         Connection::new(wire, Arc::clone(directory), hub.clone(), membership, origin.clone())

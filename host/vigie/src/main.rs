@@ -2,9 +2,11 @@
 
 mod centre;
 mod check;
+mod events;
 mod fabric;
 mod logging;
 mod run;
+mod signals;
 mod wind;
 
 use std::path::PathBuf;
@@ -29,6 +31,10 @@ enum Command {
         /// The site file
         site: PathBuf,
     },
+    /// Query and export the events, live or archived
+    Events(events::Options),
+    /// List or search the standard signals
+    Signals(signals::Options),
     /// Act as an IEC 104 control centre, for commissioning
     Centre(centre::Options),
     /// Export the mast's samples, or work out the wind statistics of a logger's file
@@ -40,6 +46,8 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(options) => run::run(&options),
         Command::Check { site } => check::check(&site),
+        Command::Events(options) => events::run(&options),
+        Command::Signals(options) => signals::run(&options),
         Command::Centre(options) => centre::run(&options),
         Command::Wind(command) => wind::run(command),
     };

@@ -12,7 +12,7 @@ use crate::harness::*;
 fn heard(answer: Option<Answer>) -> Poll<Answer> {
     let unit = Unit::start(SITE);
     let hub = unit.recorder.hub();
-    let asker = Origin { master: "centre".into(), peer: "127.0.0.1:50000".into() };
+    let asker = Origin::master("centre", "127.0.0.1:50000".into());
     let asked = Request::Execute(CommandId(0), true);
     let mut asking = pin!(hub.request(asker.clone(), asked));
     let mut context = Context::from_waker(Waker::noop());

@@ -92,7 +92,8 @@ impl Dnp3Master {
             name: &self.name,
             protocol: Protocol::Dnp3,
             allow: &self.allow,
-            may_command: self.may_command || self.may_set_clock,
+            may_command: self.may_command,
+            may_set_clock: self.may_set_clock,
         }
     }
 }

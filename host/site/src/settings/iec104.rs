@@ -119,6 +119,7 @@ impl Iec104Master {
             protocol: Protocol::Iec104,
             allow: &self.allow,
             may_command: self.may_command,
+            may_set_clock: self.may_command,
         }
     }
 }

@@ -96,6 +96,8 @@ pub struct Master<'a> {
     pub allow: &'a [Allowed],
     /// Whether the gate takes its requests.
     pub may_command: bool,
+    /// Whether it may move the clock.
+    pub may_set_clock: bool,
 }
 
 impl Master<'_> {

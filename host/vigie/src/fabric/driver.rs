@@ -7,12 +7,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use vigie_engine::{Attachment, ClockReading, Continuity, Memory, Observation, Operation};
+use vigie_hub::FabricStatus;
 use vigie_sdk::bus::{Bus, Interrupt, SimBus};
 use vigie_sdk::cells::{CellState, Change};
 use vigie_sdk::{Error, Fabric, Sequence, Target};
 use vigie_site::Site;
 
-use super::{Address, settings};
+use super::{Address, settings, status};
 use crate::run::now;
 
 /// How long the interrupt's thread may outlive its driver.
@@ -143,6 +144,11 @@ impl Driver {
         fabric.watchdog().feed()?;
         let (frame, line) = (fabric.irig().latest()?, fabric.irig().line()?);
         Ok(ClockReading { ticks: fabric.now()?, at: now(), frame, line })
+    }
+
+    /// What the fabric shows. If that cannot be read, the next look at the fabric finds out why.
+    pub fn status(&self) -> Option<FabricStatus> {
+        status::read(&self.fabric).ok()
     }
 
     /// The transducers' currents in mA, by channel. There are none where nothing can read them.

@@ -3,6 +3,7 @@
 mod address;
 mod driver;
 mod settings;
+mod status;
 
 pub use address::Address;
 pub use driver::{Driver, Fault};

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, bail};
 use tokio::sync::oneshot;
 use tracing::{error, info};
 use vigie_engine::{Engine, Memory, Operation};
-use vigie_hub::{Answer, Call, Hub, Recorder};
+use vigie_hub::{Answer, Call, Hub, Recorder, UnitStatus};
 use vigie_model::{Origin, Refusal, Request};
 use vigie_site::Site;
 
@@ -222,6 +222,13 @@ impl Core {
                 self.engine.acquired(device, &report, now());
                 self.awaiting_commit.push(stored);
             }
+            Call::Status(reply) => drop(reply.send(UnitStatus {
+                fabric: self.driver.as_ref().and_then(Driver::status),
+                time: self.engine.timekeeper().status(now()),
+                out_of_service: self.engine.memory().is_out_of_service(),
+                acquisition_stopped: self.engine.memory().is_acquisition_stopped(),
+                devices_failed: self.engine.devices_failed(),
+            })),
             Call::HungUp(origin) => self.engine.hang_up(&origin),
             Call::Overflowed => self.engine.events_lost(now()),
         }

@@ -51,7 +51,7 @@ pub fn trigger(address: u32) -> Trigger {
 }
 
 pub fn origin(master: &str) -> Origin {
-    Origin { master: master.into(), peer: "127.0.0.1:50000".into() }
+    Origin::master(master, "127.0.0.1:50000".into())
 }
 
 /// What outlasts the host.
