@@ -109,6 +109,7 @@ class Unit:
         self.dnp3_port = free_port()
         self.iec104_port = free_port()
         self.modbus_port = free_port()
+        self.console_port = free_port()
         self.multicast_port = multicast_port or free_port(socket.SOCK_DGRAM)
         self.sim = self.host = None
         self.processes = []
@@ -122,6 +123,7 @@ class Unit:
         text = text.replace(':5020"', f':{self.modbus_port}"')
         text = text.replace("127.0.0.1:20000", f"127.0.0.1:{self.dnp3_port}")
         text = text.replace("127.0.0.1:2404", f"127.0.0.1:{self.iec104_port}")
+        text = text.replace("127.0.0.1:8080", f"127.0.0.1:{self.console_port}")
         self.site.write_text(text.replace("port = 2405", f"port = {self.multicast_port}"))
 
     def start(self):
