@@ -1,0 +1,28 @@
+//! The files that pages load, embedded so that the unit needs nothing beside its binary.
+
+macro_rules! embed {
+    ($folder:literal: $($name:literal)*) => {
+        &[$(($name, include_bytes!(concat!("../../", $folder, $name))),)*]
+    };
+}
+
+const STATIC: &[(&str, &[u8])] = embed!("static/":
+    "access.js" "api.js" "arming.js" "commands.js" "console.css" "dom.js" "format.js" "frame.js"
+    "grid.js" "icon.svg" "language.js" "list.css" "list.js" "live.js" "looks.js"
+    "measurements.js" "overview.js" "password.js" "report.js" "settings.js" "signals.js"
+    "stack.js" "tones.js" "trend.js" "views.js" "words.js"
+);
+const LOCALES: &[(&str, &[u8])] =
+    embed!("": "locales/en.json" "locales/fr.json" "locales/ro.json");
+
+/// The media type and the content of `/static/PATH`.
+pub fn asset(path: &str) -> Option<(&'static str, &'static [u8])> {
+    let (name, content) = STATIC.iter().chain(LOCALES).find(|(name, _)| *name == path)?;
+    let media_type = match name.rsplit_once('.')?.1 {
+        "css" => "text/css; charset=utf-8",
+        "js" => "text/javascript; charset=utf-8",
+        "svg" => "image/svg+xml",
+        _ => "application/json",
+    };
+    Some((media_type, content))
+}

@@ -1,0 +1,126 @@
+//! The pages. The server renders their frame and forms, and the modules in `static/` fill them
+//! from the API.
+
+mod assets;
+mod words;
+
+use askama::Template;
+use vigie_site::Language;
+
+pub use assets::asset;
+use words::Words;
+
+/// Who is looking at a page.
+#[derive(Clone, Debug)]
+pub struct Visitor {
+    /// The account's name.
+    pub name: String,
+    /// `viewer`, `operator` or `administrator`.
+    pub role: &'static str,
+    /// The session's token against cross-site requests.
+    pub csrf: String,
+    /// The site's name.
+    pub site: String,
+    /// The language to write in.
+    pub language: Language,
+    /// Whether the account still has its one-time password.
+    pub must_change_password: bool,
+}
+
+/// What the login page shows.
+#[derive(Clone, Debug)]
+pub struct LoginForm {
+    /// The site's name.
+    pub site: String,
+    /// The language to write in.
+    pub language: Language,
+    /// The form's token against cross-site requests.
+    pub csrf: String,
+    /// Why the last try failed.
+    pub problem: Option<LoginProblem>,
+}
+
+/// Why a login failed.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum LoginProblem {
+    /// The name or the password is wrong.
+    Wrong,
+    /// There have been too many tries.
+    TooMany,
+    /// The form or the session is too old.
+    Expired,
+}
+
+/// A page's address, the word for its title, and the module that fills it.
+struct Route {
+    path: &'static str,
+    name: &'static str,
+    module: &'static str,
+}
+
+const fn route(path: &'static str, name: &'static str, module: &'static str) -> Route {
+    Route { path, name, module }
+}
+
+const MENU: [Route; 9] = [
+    route("/", "overview", "overview"),
+    route("/alarms", "alarms", "list"),
+    route("/events", "events", "list"),
+    route("/states", "states", "list"),
+    route("/archive", "archive", "list"),
+    route("/files", "files", "list"),
+    route("/measurements", "measurements", "measurements"),
+    route("/arming", "arming", "arming"),
+    route("/commands", "commands", "commands"),
+];
+const ADMINISTRATION: [Route; 3] = [
+    route("/administration", "signals", "signals"),
+    route("/administration/lists", "lists", "settings"),
+    route("/administration/access", "access", "access"),
+];
+const PASSWORD: Route = route("/password", "password", "password");
+
+#[derive(Template)]
+#[template(path = "page.html")]
+struct Page<'a> {
+    words: &'static Words,
+    visitor: &'a Visitor,
+    page: &'a Route,
+    menu: &'a [Route],
+    administration: &'a [Route],
+    refused: bool,
+}
+
+#[derive(Template)]
+#[template(path = "login.html")]
+struct Login<'a> {
+    words: &'static Words,
+    form: &'a LoginForm,
+    problem: Option<&'static str>,
+}
+
+/// The page at `path`, if there is one. A one-time password leads only to the page that changes it.
+pub fn render(path: &str, visitor: &Visitor) -> Option<String> {
+    let asked = MENU.iter().chain(&ADMINISTRATION).chain([&PASSWORD]).find(|r| r.path == path)?;
+    let page = if visitor.must_change_password { &PASSWORD } else { asked };
+    let administrator = visitor.role == "administrator";
+    let page = Page {
+        words: Words::of(visitor.language),
+        visitor,
+        page,
+        menu: if visitor.must_change_password { &[] } else { &MENU },
+        administration: if administrator { &ADMINISTRATION } else { &[] },
+        refused: !administrator && page.path.starts_with("/administration"),
+    };
+    Some(page.to_string())
+}
+
+/// The login page.
+pub fn login(form: &LoginForm) -> String {
+    let problem = form.problem.map(|problem| match problem {
+        LoginProblem::Wrong => "login.wrong",
+        LoginProblem::TooMany => "login.too_many",
+        LoginProblem::Expired => "login.expired",
+    });
+    Login { words: Words::of(form.language), form, problem }.to_string()
+}
