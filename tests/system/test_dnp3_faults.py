@@ -78,3 +78,15 @@ def test_an_overflow_is_told_by_a_point_and_leaves_no_overflow_bit_set(make_unit
     master.wait_until_holds("binary", 1999, False)
     master.poll(1)
     assert not master.indications[-1][0].IsSet(dnp3.IINBit.EVENT_BUFFER_OVERFLOW)
+
+
+def test_hq10_application_confirms_are_asked_where_needed_and_link_confirms_never(make_unit):
+    asks_confirm, unconfirmed_user_data = 0x20, 4
+    unit = start(make_unit, FIRST, dnp3="confirm_timeout_ms = 300")
+    with Wire(unit) as wire:
+        null = wire.fragment()
+        assert null[0] & asks_confirm
+        assert wire.fragment()[1] == UNSOLICITED, "unconfirmed, it comes again"
+        wire.send("c5 01 3c0106")
+        assert wire.response_frame()[3] & 0x0F == unconfirmed_user_data
+        assert not wire.ask("c6 01 3c0106")[0] & asks_confirm
