@@ -54,8 +54,8 @@ impl Machine {
         for point in point.map_or(0..self.records.len(), |point| point.0..point.0 + 1).map(PointId)
         {
             self.signals[point.0] = self.overridden(point);
-            self.follow(point, Origin::Interrogation, stamp);
-            self.judge_rows(point, stamp);
+            self.look_again(point, Origin::Interrogation, stamp);
+            self.judge_rows(point);
         }
         Ok(())
     }

@@ -1,12 +1,28 @@
 //! From a value to its words, and to whether it is an alarm.
 
-use vigie_model::{Double, Value};
+use vigie_model::{Double, Quality, Sample, Value};
 use vigie_site::{Language, Limits, Priority, Signal};
 
-use crate::{Record, Word};
+use crate::{Origin, Record, Word};
+
+/// The position and the level that a sample gives a signal. A measurement keeps only its level.
+pub(crate) fn reading(signal: &Signal, record: &Record, sample: Sample) -> (Value, i8) {
+    let Some(number) = sample.value.number() else {
+        // A value that cannot be believed may raise an alarm, but never clears one.
+        let active = record.cause != Origin::NotInitialised && alarm(signal, record).is_some();
+        let held = active && !sample.quality.is_good();
+        return (if held { record.value } else { sample.value }, 0);
+    };
+    let next = level(&signal.limits, number, record.level);
+    // A measurement that is over its range is still past its limit.
+    let over_range = sample.quality == Quality::OVER_RANGE && next != 0;
+    let usable = !number.is_nan() && (sample.quality.is_good() || over_range);
+    let unlimited = signal.limits == Limits::default();
+    (record.value, if usable || unlimited { next } else { record.level })
+}
 
 /// Which limit a value is past. The one that it was past, `before`, holds within the hysteresis.
-pub(crate) fn level(limits: &Limits, value: f64, before: i8) -> i8 {
+fn level(limits: &Limits, value: f64, before: i8) -> i8 {
     let steps = [
         (2, limits.high_alarm),
         (-2, limits.low_alarm),

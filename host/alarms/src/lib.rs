@@ -9,10 +9,11 @@ mod machine;
 mod message;
 mod record;
 mod settings;
+mod stacks;
 mod words;
 
 pub use adjustment::Adjustment;
-pub use machine::{Actor, Machine, Output, Refused};
+pub use machine::{Actor, Machine, Output, Refused, Stored};
 pub use message::{Message, Origin, Phase, Row, Validity};
 pub use record::Record;
 pub use settings::{Look, Looks, Overrides, Settings, SignalOverrides, Tone};

@@ -1,13 +1,12 @@
-//! The lists of alarms and of states.
+//! Each signal's state, and the events that its changes make.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use vigie_model::{PointId, Quality, Sample, Stamp};
-use vigie_site::{Acknowledge, Priority, Signal, Site};
+use vigie_site::{Limits, Priority, Signal, Site};
 
-use crate::record::Alarm;
-use crate::{Message, Origin, Overrides, Record, Row, Settings, Validity, Word, judge};
+use crate::{Message, Origin, Overrides, Record, Row, Settings, Validity, judge};
 
 /// Who does something, and where.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -24,7 +23,7 @@ pub struct Actor {
 pub struct Refused(pub String);
 
 /// What is to be stored, in one transaction.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Output {
     /// New events.
     pub messages: Vec<Message>,
@@ -32,9 +31,30 @@ pub struct Output {
     pub records: Vec<(String, Record)>,
     /// The administrator's settings, if they have changed.
     pub overrides: Option<Overrides>,
+    /// The newest id that an alarm has had. None is given twice, even after a restart.
+    pub last_id: u64,
+}
+
+impl Output {
+    /// Whether there is nothing to store.
+    pub fn is_empty(&self) -> bool {
+        self.messages.is_empty() && self.records.is_empty() && self.overrides.is_none()
+    }
+}
+
+/// What the outputs of earlier runs add up to.
+#[derive(Clone, Debug, Default)]
+pub struct Stored {
+    /// The newest record of each point.
+    pub records: HashMap<String, Record>,
+    /// The newest overrides.
+    pub overrides: Overrides,
+    /// The newest [`Output::last_id`].
+    pub last_id: u64,
 }
 
 /// The lists of alarms and of states.
+#[derive(Clone)]
 pub struct Machine {
     pub(crate) site: Arc<Site>,
     pub(crate) overrides: Overrides,
@@ -43,14 +63,15 @@ pub struct Machine {
     pub(crate) records: Vec<Record>,
     /// Each point's newest state, which a blocked signal's record does not follow.
     pub(crate) samples: Vec<Sample>,
-    changed: BTreeSet<PointId>,
-    last_id: u64,
+    pub(crate) changed: BTreeSet<PointId>,
+    pub(crate) last_id: u64,
     pub(crate) output: Output,
 }
 
 impl Machine {
-    /// Starts from what was stored. Follow it with [`Machine::reconcile`].
-    pub fn new(site: Arc<Site>, overrides: Overrides, mut stored: HashMap<String, Record>) -> Self {
+    /// Starts from what was stored. The site file may have changed since.
+    pub fn new(site: Arc<Site>, stored: Stored) -> Self {
+        let Stored { records: mut stored, overrides, last_id } = stored;
         let samples = Vec::from_iter(site.points.iter().map(|point| Sample::unknown(point.kind())));
         let records = Vec::from_iter(site.points.iter().zip(&samples).map(|(point, unknown)| {
             stored
@@ -66,9 +87,8 @@ impl Machine {
                     alarms: BTreeMap::new(),
                 })
         }));
-        let ids = records.iter().flat_map(|record| record.alarms.values()).map(|alarm| alarm.id);
         let mut machine = Self {
-            last_id: ids.max().unwrap_or(0),
+            last_id,
             settings: Settings::new(&site, &overrides),
             signals: Vec::new(),
             changed: BTreeSet::new(),
@@ -80,6 +100,7 @@ impl Machine {
         };
         machine.signals =
             machine.site.points().map(|(point, _)| machine.overridden(point)).collect();
+        (0..machine.records.len()).for_each(|point| machine.judge_rows(PointId(point)));
         machine
     }
 
@@ -111,132 +132,74 @@ impl Machine {
         self.overrides.signals.get(self.name(point)).is_some_and(|overrides| overrides.blocked)
     }
 
-    /// Takes a point's new state.
+    /// Takes a change that the journal holds. It is listed even if it is the first news of its point.
     pub fn change(&mut self, point: PointId, sample: Sample) {
         self.samples[point.0] = sample;
-        let afresh = !self.records[point.0].valid && sample.quality.is_good();
-        self.follow(
-            point,
-            if afresh { Origin::Interrogation } else { Origin::Spontaneous },
-            sample.stamp,
-        );
-    }
-
-    /// Takes a point's state as found at a start, when the site file may have changed too.
-    pub fn reconcile(&mut self, point: PointId, sample: Sample) {
-        self.samples[point.0] = sample;
-        self.follow(point, Origin::Interrogation, sample.stamp);
-        self.judge_rows(point, sample.stamp);
-    }
-
-    pub(crate) fn follow(&mut self, point: PointId, cause: Origin, stamp: Stamp) {
-        let Sample { value, quality, .. } = self.samples[point.0];
-        if quality.contains(Quality::NOT_INITIALISED) || self.is_blocked(point) {
-            return;
-        }
-        let (record, limits) = (&mut self.records[point.0], &self.signals[point.0].limits);
-        let valid = quality.is_good();
-        // A measurement that is over its range is still past its limit.
-        let usable = value.number().filter(|_| (quality - Quality::OVER_RANGE).is_good());
-        let level =
-            usable.map_or(record.level, |number| judge::level(limits, number, record.level));
-        let moved =
-            if value.kind().is_status() { value != record.value } else { level != record.level };
-        let first = record.cause == Origin::NotInitialised;
-        record.value = value;
-        if !(moved || first || valid != record.valid) {
-            return;
-        }
-        (record.valid, record.level, record.cause) = (valid, level, cause);
-        (record.time, record.time_valid) = (stamp.utc, stamp.source.is_trusted());
-        self.changed.insert(point);
-        let in_alarm = judge::alarm(&self.signals[point.0], record).is_some();
-        let watched = value.kind().is_status() || *limits != Default::default();
-        if watched && (!first || in_alarm) {
+        let cause = self.cause_of(point, Origin::Spontaneous);
+        if self.follow(point, cause, sample.stamp) {
             self.output.messages.push(self.state_of(point));
         }
-        self.judge_rows(point, stamp);
     }
 
-    /// Makes a signal's rows agree with its record, in every stack.
-    pub(crate) fn judge_rows(&mut self, point: PointId, stamp: Stamp) {
+    /// Takes a state that the journal does not hold: a measurement, or a status found at a start.
+    pub fn observe(&mut self, point: PointId, sample: Sample) {
+        let is_unread = |sample: Sample| sample.quality.contains(Quality::NOT_INITIALISED);
+        if is_unread(std::mem::replace(&mut self.samples[point.0], sample)) && !is_unread(sample) {
+            self.changed.insert(point);
+        }
+        let is_status = sample.value.kind().is_status();
+        let usual = if is_status { Origin::Interrogation } else { Origin::Spontaneous };
+        self.look_again(point, self.cause_of(point, usual), sample.stamp);
+    }
+
+    fn cause_of(&self, point: PointId, usual: Origin) -> Origin {
+        let record = &self.records[point.0];
+        let recovers = !record.valid && self.samples[point.0].quality.is_good();
+        if recovers || record.cause == Origin::NotInitialised {
+            Origin::Interrogation
+        } else {
+            usual
+        }
+    }
+
+    /// Follows a point's sample, and lists what is news. A first reading that is normal is not.
+    pub(crate) fn look_again(&mut self, point: PointId, cause: Origin, stamp: Stamp) {
+        let first = self.records[point.0].cause == Origin::NotInitialised;
+        let watched = self.is_watched(point);
+        if self.follow(point, cause, stamp) && watched {
+            let (signal, record) = (&self.signals[point.0], &self.records[point.0]);
+            if !first || record.level != 0 || judge::alarm(signal, record).is_some() {
+                self.output.messages.push(self.state_of(point));
+            }
+        }
+    }
+
+    /// Whether a point has states: a status point does, and so does a measurement with limits.
+    fn is_watched(&self, point: PointId) -> bool {
+        let record = &self.records[point.0];
+        record.value.kind().is_status()
+            || record.level != 0
+            || self.signals[point.0].limits != Limits::default()
+    }
+
+    /// Brings a point's record and alarms up to its sample, and says whether its state changed.
+    fn follow(&mut self, point: PointId, cause: Origin, stamp: Stamp) -> bool {
+        let sample = self.samples[point.0];
+        if sample.quality.contains(Quality::NOT_INITIALISED) || self.is_blocked(point) {
+            return false;
+        }
         let (signal, record) = (&self.signals[point.0], &mut self.records[point.0]);
-        let before = record.alarms.clone();
-        let state = judge::state(signal, record, self.site.alarms.language);
-        let alarm = judge::alarm(signal, record).filter(|_| record.cause != Origin::NotInitialised);
-        let mode =
-            |priority| signal.acknowledge.or(self.settings.acknowledge.get(&priority).copied());
-        let is_own = |stack: &String| signal.stacks.as_ref().is_none_or(|own| own.contains(stack));
-        record.alarms.retain(|stack, _| self.settings.stacks.contains(stack) && is_own(stack));
-        for stack in self.settings.stacks.iter().filter(|stack| is_own(stack)) {
-            let open = record.alarms.remove(stack);
-            let row = match (open, alarm) {
-                (Some(row), Some(priority))
-                    if row.active && (&row.state, row.priority) == (&state, priority) =>
-                {
-                    row
-                }
-                (open, Some(priority)) => {
-                    self.last_id += 1;
-                    Alarm {
-                        id: self.last_id,
-                        arrived: open.as_ref().map_or(stamp.utc, |row| row.arrived),
-                        arrived_valid: open
-                            .as_ref()
-                            .map_or(stamp.source.is_trusted(), |row| row.arrived_valid),
-                        state: state.clone(),
-                        priority,
-                        active: true,
-                        awaits_arrival: mode(priority) != Some(Acknowledge::Never),
-                        awaits_return: false,
-                    }
-                }
-                (Some(row), None) if row.active => {
-                    self.last_id += 1;
-                    let awaits_return = mode(row.priority) == Some(Acknowledge::Both);
-                    Alarm { id: self.last_id, active: false, awaits_return, ..row }
-                }
-                (Some(row), None) => row,
-                (None, None) => continue,
-            };
-            if row.phase().is_some() {
-                record.alarms.insert(stack.clone(), row);
-            }
+        let valid = sample.quality.is_good();
+        let (value, level) = judge::reading(signal, record, sample);
+        let same = (value, level, valid) == (record.value, record.level, record.valid);
+        if same && record.cause != Origin::NotInitialised {
+            return false;
         }
-        if record.alarms != before {
-            self.changed.insert(point);
-        }
-    }
-
-    /// Acknowledges the rows of a stack that still have these ids, and says how many there were.
-    pub fn acknowledge(
-        &mut self,
-        stack: &str,
-        ids: &BTreeSet<u64>,
-        actor: &Actor,
-        stamp: Stamp,
-    ) -> usize {
-        let mut count = 0;
-        for point in (0..self.records.len()).map(PointId) {
-            let waits = |row: &&mut Alarm| {
-                ids.contains(&row.id) && (row.awaits_arrival || row.awaits_return)
-            };
-            let Some(row) = self.records[point.0].alarms.get_mut(stack).filter(waits) else {
-                continue;
-            };
-            let arrival = std::mem::take(&mut row.awaits_arrival).then(|| row.state.clone());
-            let awaits_return = std::mem::take(&mut row.awaits_return);
-            let present = self.state_of(point);
-            let by = Word::AcknowledgedBy
-                .say(self.site.alarms.language, &[&actor.operator, &actor.workstation]);
-            for state in arrival.into_iter().chain(awaits_return.then_some(present.state)) {
-                self.note(Some(point), format!("{} - {state}", present.signal), by.clone(), stamp);
-            }
-            self.records[point.0].alarms.retain(|_, row| row.phase().is_some());
-            self.changed.insert(point);
-            count += 1;
-        }
-        count
+        (record.value, record.level, record.valid, record.cause) = (value, level, valid, cause);
+        (record.time, record.time_valid) = (stamp.utc, stamp.source.is_trusted());
+        self.changed.insert(point);
+        self.judge_rows(point);
+        true
     }
 
     /// Adds an event that is no change of a signal.
@@ -256,10 +219,12 @@ impl Machine {
         });
     }
 
-    fn state_of(&self, point: PointId) -> Message {
+    pub(crate) fn state_of(&self, point: PointId) -> Message {
         let (signal, record) = (&self.signals[point.0], &self.records[point.0]);
         let of_status =
             if record.value.kind().is_status() { signal.priority } else { Priority::Event };
+        // A stored state is not vouched for until its source has been read in this run.
+        let unread = self.samples[point.0].quality.contains(Quality::NOT_INITIALISED);
         Message {
             time: record.time,
             time_valid: record.time_valid,
@@ -269,7 +234,7 @@ impl Machine {
             state: judge::state(signal, record, self.site.alarms.language),
             priority: judge::alarm(signal, record).unwrap_or(of_status),
             cause: record.cause,
-            validity: match record.valid {
+            validity: match record.valid && !unread {
                 _ if self.is_blocked(point) => Validity::Blocked,
                 true => Validity::Valid,
                 false => Validity::Invalid,
@@ -277,31 +242,13 @@ impl Machine {
         }
     }
 
-    /// The alarms of a stack, in no order.
-    pub fn alarms(&self, stack: &str) -> Vec<Row> {
-        let rows = self.records.iter().enumerate().filter_map(|(point, record)| {
-            let alarm = record.alarms.get(stack)?;
-            let (time, time_valid, priority) = (alarm.arrived, alarm.arrived_valid, alarm.priority);
-            let message = Message { time, time_valid, priority, ..self.state_of(PointId(point)) };
-            Some(Row { id: alarm.id, message, phase: alarm.phase() })
-        });
-        rows.collect()
-    }
-
     /// The state of each status point and of each measurement that has limits, in no order.
     pub fn states(&self) -> Vec<Row> {
-        let listed = self.site.points().filter(|(id, point)| {
-            point.kind().is_status() || self.signals[id.0].limits != Default::default()
-        });
-        listed
+        self.site
+            .points()
+            .filter(|(id, _)| self.is_watched(*id))
             .map(|(id, _)| Row { id: id.0 as u64, message: self.state_of(id), phase: None })
             .collect()
-    }
-
-    /// The points that have an open alarm, each with the time from which its events must stay.
-    pub fn open_alarms(&self) -> impl Iterator<Item = (&str, jiff::Timestamp)> {
-        let records = self.site.points.iter().zip(&self.records);
-        records.filter_map(|(point, record)| Some((point.name.as_str(), record.open_since()?)))
     }
 
     /// Takes what is to be stored.
@@ -310,6 +257,6 @@ impl Machine {
         let records = changed
             .map(|point| (self.name(point).to_owned(), self.records[point.0].clone()))
             .collect();
-        Output { records, ..std::mem::take(&mut self.output) }
+        Output { records, last_id: self.last_id, ..std::mem::take(&mut self.output) }
     }
 }

@@ -24,7 +24,12 @@ pub enum Word {
     Refused,
     Disarmed,
     Initialised,
+    PowerOn,
+    RemoteReset,
     EventsLost,
+    LostInFabric,
+    LostInJournal,
+    JournalReplaced,
     Setting,
     Stack,
 }
@@ -64,6 +69,23 @@ impl Word {
                 ["Unit initialised", "Appareil initialisé", "Echipament initializat"]
             }
             Self::EventsLost => ["Events lost", "Événements perdus", "Evenimente pierdute"],
+            Self::PowerOn => ["power on", "mise sous tension", "punere sub tensiune"],
+            Self::RemoteReset => {
+                ["remote reset", "réinitialisation à distance", "resetare de la distanta"]
+            }
+            Self::LostInFabric => {
+                ["{} dropped by the fabric", "{} perdus par la logique", "{} pierdute de logica"]
+            }
+            Self::LostInJournal => [
+                "{} dropped by the journal before they were listed",
+                "{} effacés du journal avant d'être listés",
+                "{} sterse din jurnal inainte de a fi listate",
+            ],
+            Self::JournalReplaced => [
+                "the journal was replaced",
+                "le journal a été remplacé",
+                "jurnalul a fost inlocuit",
+            ],
             Self::Setting => ["Setting {}", "Réglage {}", "Parametru {}"],
             Self::Stack => ["Stack {}", "Pile {}", "Stiva {}"],
         };

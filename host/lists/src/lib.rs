@@ -1,10 +1,30 @@
 //! The operators' lists: their store, queries and archives.
 //!
 //! They follow the journal on a thread of their own, and have a database of their own, so that no
-//! query or archiving ever delays telecontrol.
+//! query or archiving ever delays telecontrol. Every list is filtered and sorted by the same code,
+//! in memory, so nothing that a user types reaches SQL.
 
+mod error;
+mod export;
+mod files;
+mod filter;
+mod follower;
 mod handle;
+mod history;
+mod keeper;
+mod narrate;
+mod order;
 mod query;
+mod reader;
+mod retention;
+mod store;
+mod table;
+mod trends;
+mod worker;
 
-pub use handle::{ArchiveFile, Error, Lists, Summary, TrendPoint, Worker};
+pub use error::Error;
+pub use export::{HEADINGS, cells, write_csv};
+pub use handle::{ArchiveFile, Lists, Summary, TrendPoint};
+pub use history::History;
 pub use query::{Column, Condition, Join, List, Operator, Page, Query, SortKey};
+pub use worker::Worker;

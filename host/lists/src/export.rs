@@ -1,0 +1,55 @@
+//! Rows as text.
+
+use std::io::{self, Write};
+
+use jiff::tz::TimeZone;
+use vigie_alarms::{Message, Row};
+
+use crate::table::word;
+
+pub(crate) const DATE_FORMAT: &str = "%d/%m/%Y";
+
+/// The headings of [`cells`].
+pub const HEADINGS: [&str; 9] =
+    ["Date", "Time", "Equipment", "Signal", "State", "Priority", "Cause", "Validity", "Clock"];
+
+/// A row's columns, as the lists show them.
+pub fn cells(message: Message, zone: &TimeZone) -> [String; 9] {
+    let local = zone.to_datetime(message.time);
+    [
+        local.strftime(DATE_FORMAT).to_string(),
+        format!("{}.{:03}", local.strftime("%H-%M-%S"), local.millisecond()),
+        message.equipment,
+        message.signal,
+        message.state,
+        word(message.priority),
+        word(message.cause),
+        word(message.validity),
+        if message.time_valid { "synchronised" } else { "unsynchronised" }.to_owned(),
+    ]
+}
+
+/// Writes rows as RFC 4180 has it, with the byte order mark by which spreadsheets know UTF-8.
+pub fn write_csv(
+    rows: impl Iterator<Item = Row>,
+    zone: &TimeZone,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    out.write_all("\u{feff}".as_bytes())?;
+    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
+    writer.write_record(HEADINGS)?;
+    for row in rows {
+        writer.write_record(cells(row.message, zone).map(defuse))?;
+    }
+    writer.flush()
+}
+
+/// Puts an apostrophe before whatever a spreadsheet would take for a formula. One that is set for
+/// French or Romanian starts a cell at a semicolon too, even within quotes.
+fn defuse(cell: String) -> String {
+    let parts = cell.split_inclusive([';', '\t', '\r', '\n']).flat_map(|part| {
+        let start = part.trim_start_matches(|first: char| first.is_whitespace() || first == '"');
+        [if start.starts_with(['=', '+', '-', '@']) { "'" } else { "" }, part]
+    });
+    parts.collect()
+}

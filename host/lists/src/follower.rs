@@ -1,0 +1,102 @@
+//! Taking what the hub publishes, exactly once.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use vigie_alarms::Word;
+use vigie_hub::Observer;
+use vigie_model::{Event, EventSeq, PointId};
+
+use crate::Error;
+use crate::keeper::Shared;
+use crate::narrate::narrate;
+
+/// How many entries of the journal one transaction takes.
+const PAGE: u64 = 1_000;
+
+pub(crate) struct Follower {
+    pub observer: Observer,
+    /// The points whose newest state may be in no entry: measurements, and first readings.
+    unseen: BTreeSet<PointId>,
+}
+
+/// What follows a place in the journal.
+#[derive(Default)]
+struct Next {
+    events: Vec<Event>,
+    through: EventSeq,
+    /// What is missing before it, in words.
+    loss: Option<String>,
+}
+
+impl Follower {
+    pub fn new(shared: &Shared) -> Self {
+        let unseen = shared.hub.site().points().map(|(point, _)| point).collect();
+        Self { observer: shared.hub.observer(), unseen }
+    }
+
+    /// Takes one page of the journal and the points' updates, and says whether more is waiting.
+    pub fn step(&mut self, shared: &Shared) -> Result<bool, Error> {
+        let (hub, site) = (&shared.hub, shared.hub.site());
+        let updates = std::iter::from_fn(|| self.observer.next_update()).take(site.points.len());
+        self.unseen.extend(updates.map(|update| update.point));
+        // The samples are taken first, so that none is newer than the head.
+        let mut samples =
+            BTreeMap::from_iter(self.unseen.iter().map(|&point| (point, hub.sample(point))));
+        let head = self.observer.head();
+        let place = shared.keeper().place;
+        let next = self.read(shared, place, head)?;
+
+        let mut keeper = shared.keeper();
+        if keeper.store()? {
+            shared.revise();
+        }
+        if let Some(loss) = next.loss {
+            keeper.machine.note(
+                None,
+                Word::EventsLost.say(site.alarms.language, &[]),
+                loss,
+                hub.now(),
+            );
+        }
+        for event in &next.events {
+            narrate(&mut keeper.machine, site, event);
+            if let Some((point, _)) = event.change() {
+                samples.remove(&point);
+            }
+        }
+        keeper.place = next.through;
+        let behind = next.through < head;
+        for (point, sample) in samples {
+            // A status must not overtake its own entries.
+            if !(behind && sample.value.kind().is_status()) {
+                keeper.machine.observe(point, sample);
+                self.unseen.remove(&point);
+            }
+        }
+        if keeper.store()? {
+            shared.revise();
+        }
+        Ok(behind)
+    }
+
+    fn read(&self, shared: &Shared, place: EventSeq, head: EventSeq) -> Result<Next, Error> {
+        let language = shared.hub.site().alarms.language;
+        if place > head {
+            return Ok(Next {
+                loss: Some(Word::JournalReplaced.say(language, &[])),
+                ..Next::default()
+            });
+        }
+        let page = self.observer.page(place, (head.0 - place.0).min(PAGE) as usize)?;
+        // A page also lacks the entries of points that have left the site file, which are no loss.
+        if page.events.len() as u64 != page.through.0 - place.0 {
+            let oldest = self.observer.page(place, 1)?.through;
+            if oldest > place.next() {
+                let through = EventSeq(oldest.0 - 1);
+                let loss = Word::LostInJournal.say(language, &[&(through.0 - place.0).to_string()]);
+                return Ok(Next { events: Vec::new(), through, loss: Some(loss) });
+            }
+        }
+        Ok(Next { events: page.events, through: page.through, loss: None })
+    }
+}

@@ -1,0 +1,174 @@
+//! The lists' database: creating or recognising it, and storing the machine's output.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::{Connection, OpenFlags, OptionalExtension};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use vigie_alarms::{Message, Output, Stored};
+use vigie_model::EventSeq;
+
+use crate::Error;
+use crate::table::Wording;
+
+const FILE_NAME: &str = "lists.sqlite";
+const APPLICATION_ID: u32 = u32::from_be_bytes(*b"VIGL");
+const FORMAT_VERSION: u32 = 1;
+
+/// The key of the site's zone, which is stored for readers that have no site file.
+pub(crate) const TIME_ZONE: &str = "time_zone";
+/// The key of the last entry of the journal that the lists have taken.
+pub(crate) const PLACE: &str = "place";
+
+/// Opens the database for writing, and creates it if need be.
+pub(crate) fn open(directory: &Path) -> Result<Connection, Error> {
+    let (mut connection, is_new) = connect(directory, OpenFlags::default())?;
+    connection.pragma_update(None, "journal_mode", "WAL")?;
+    // Neither an acknowledgement nor a crossing of a limit can be had again from the journal.
+    connection.pragma_update(None, "synchronous", "FULL")?;
+    if is_new {
+        let transaction = connection.transaction()?;
+        transaction.execute_batch(include_str!("schema.sql"))?;
+        transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
+        transaction.pragma_update(None, "user_version", FORMAT_VERSION)?;
+        transaction.commit()?;
+    }
+    Ok(connection)
+}
+
+pub(crate) fn open_read_only(directory: &Path) -> Result<Connection, Error> {
+    Ok(connect(directory, OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX)?.0)
+}
+
+/// Gives a connection, and whether the database is empty.
+fn connect(directory: &Path, flags: OpenFlags) -> Result<(Connection, bool), Error> {
+    let path = directory.join(FILE_NAME);
+    let fault = |why: String| Error::Store(format!("{}: {why}", path.display()));
+    let identify = || -> rusqlite::Result<_> {
+        let connection = Connection::open_with_flags(&path, flags)?;
+        connection.busy_timeout(Duration::from_secs(1))?;
+        let identity: (u32, u32, u32) = connection.query_row(
+            "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+             FROM pragma_application_id, pragma_user_version",
+            [],
+            |row| row.try_into(),
+        )?;
+        Ok((connection, identity))
+    };
+    match identify().map_err(|error| fault(error.to_string()))? {
+        (connection, (0, 0, 0)) => Ok((connection, true)),
+        (connection, (APPLICATION_ID, FORMAT_VERSION, _)) => Ok((connection, false)),
+        (_, (APPLICATION_ID, version @ 1.., _)) => {
+            Err(fault(format!("its format is version {version}, which needs a newer Vigie")))
+        }
+        _ => Err(fault("it does not hold Vigie's lists".to_owned())),
+    }
+}
+
+pub(crate) fn get<T: DeserializeOwned + Default>(
+    database: &Connection,
+    key: &str,
+) -> Result<T, Error> {
+    let json: Option<String> = database
+        .query_row("SELECT value FROM state WHERE key = ?", [key], |row| row.get(0))
+        .optional()?;
+    Ok(json.map(|json| serde_json::from_str(&json)).transpose()?.unwrap_or_default())
+}
+
+pub(crate) fn put(database: &Connection, key: &str, value: &impl Serialize) -> Result<(), Error> {
+    let mut replace = database.prepare_cached("REPLACE INTO state VALUES (?, ?)")?;
+    replace.execute((key, serde_json::to_string(value)?))?;
+    Ok(())
+}
+
+pub(crate) fn load(database: &Connection) -> Result<Stored, Error> {
+    let mut records = HashMap::new();
+    let mut select = database.prepare("SELECT point, record FROM records")?;
+    for row in select.query_map([], |row| <(String, String)>::try_from(row))? {
+        let (point, record) = row?;
+        records.insert(point, serde_json::from_str(&record)?);
+    }
+    Ok(Stored {
+        records,
+        overrides: get(database, "overrides")?,
+        last_id: get(database, "last_id")?,
+    })
+}
+
+/// Stores an output together with the place in the journal that it leads up to.
+pub(crate) fn commit(
+    database: &mut Connection,
+    output: &Output,
+    place: EventSeq,
+) -> Result<(), Error> {
+    let transaction = database.transaction()?;
+    add_events(&transaction, &output.messages)?;
+    for (point, record) in &output.records {
+        let mut replace = transaction.prepare_cached("REPLACE INTO records VALUES (?, ?)")?;
+        replace.execute((point, serde_json::to_string(record)?))?;
+    }
+    if let Some(overrides) = &output.overrides {
+        put(&transaction, "overrides", overrides)?;
+    }
+    put(&transaction, "last_id", &output.last_id)?;
+    put(&transaction, PLACE, &place.0)?;
+    Ok(transaction.commit()?)
+}
+
+fn add_events(database: &Connection, messages: &[Message]) -> Result<(), Error> {
+    let mut word = database.prepare_cached(
+        "INSERT INTO wordings (wording, uses) VALUES (?, 1)
+         ON CONFLICT (wording) DO UPDATE SET uses = uses + 1 RETURNING id",
+    )?;
+    let mut insert = database
+        .prepare_cached("INSERT INTO events (time_us, time_valid, wording) VALUES (?, ?, ?)")?;
+    for message in messages {
+        let wording = serde_json::to_string(&Wording::from(message.clone()))?;
+        let wording: i64 = word.query_row([wording], |row| row.get(0))?;
+        insert.execute((message.time.as_microsecond(), message.time_valid, wording))?;
+    }
+    database
+        .execute("UPDATE tallies SET held = held + ? WHERE list = 'events'", [messages.len()])?;
+    Ok(())
+}
+
+/// One of the two stored lists.
+#[derive(Clone, Copy)]
+pub(crate) enum Tier {
+    Events,
+    Archive,
+}
+
+/// A row of the table `tallies`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tally {
+    pub held: u64,
+    pub gone: u64,
+    pub gone_through: u64,
+}
+
+impl Tier {
+    pub fn table(self) -> &'static str {
+        match self {
+            Self::Events => "events",
+            Self::Archive => "archive",
+        }
+    }
+
+    /// The column that holds an event's id.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Events => "place",
+            Self::Archive => "id",
+        }
+    }
+
+    pub fn tally(self, database: &Connection) -> Result<Tally, Error> {
+        let mut select = database
+            .prepare_cached("SELECT held, gone, gone_through FROM tallies WHERE list = ?")?;
+        let (held, gone, gone_through) = select.query_row([self.table()], |row| row.try_into())?;
+        Ok(Tally { held, gone, gone_through })
+    }
+}

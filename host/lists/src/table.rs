@@ -1,0 +1,152 @@
+//! A list in memory. Rows share their wordings, so a filter judges each text once, and then only
+//! runs through a narrow array.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
+use vigie_alarms::{Message, Origin, Phase, Row, Validity};
+use vigie_site::Priority;
+
+use crate::filter::Filter;
+use crate::order::Best;
+use crate::{Error, Page, Query};
+
+/// What a row says, apart from when.
+#[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
+pub(crate) struct Wording {
+    pub point: Option<String>,
+    pub equipment: String,
+    pub signal: String,
+    pub state: String,
+    pub priority: Priority,
+    pub cause: Origin,
+    pub validity: Validity,
+}
+
+impl From<Message> for Wording {
+    fn from(message: Message) -> Self {
+        let Message { point, equipment, signal, state, priority, cause, validity, .. } = message;
+        Self { point, equipment, signal, state, priority, cause, validity }
+    }
+}
+
+impl Wording {
+    pub fn at(self, time: Timestamp, time_valid: bool) -> Message {
+        let Self { point, equipment, signal, state, priority, cause, validity } = self;
+        Message { time, time_valid, point, equipment, signal, state, priority, cause, validity }
+    }
+}
+
+/// The word that stands for a priority, a cause or the like in JSON.
+pub(crate) fn word(value: impl Serialize) -> String {
+    match serde_json::to_value(value) {
+        Ok(serde_json::Value::String(word)) => word,
+        _ => String::new(),
+    }
+}
+
+/// A row, with its wording as an index into the table's.
+#[derive(Clone, Copy)]
+pub(crate) struct Line {
+    pub id: u64,
+    pub time_us: i64,
+    pub wording: u32,
+    pub time_valid: bool,
+    pub phase: Option<Phase>,
+}
+
+impl Line {
+    pub fn time(&self) -> Timestamp {
+        Timestamp::from_microsecond(self.time_us).unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Table {
+    pub wordings: Vec<Arc<Wording>>,
+    pub lines: Vec<Line>,
+    /// Whether it opens in the order of the equipment, and not newest first.
+    pub is_tree: bool,
+}
+
+impl FromIterator<Row> for Table {
+    fn from_iter<T: IntoIterator<Item = Row>>(rows: T) -> Self {
+        let (mut table, mut known) = (Self::default(), HashMap::new());
+        for Row { id, message, phase } in rows {
+            let (time_us, time_valid) = (message.time.as_microsecond(), message.time_valid);
+            let entry = known.entry(Arc::new(Wording::from(message)));
+            let wording =
+                *entry.or_insert_with_key(|wording| table.add_wording(Arc::clone(wording)));
+            table.lines.push(Line { id, time_us, wording, time_valid, phase });
+        }
+        table
+    }
+}
+
+impl Table {
+    pub fn add_wording(&mut self, wording: Arc<Wording>) -> u32 {
+        self.wordings.push(wording);
+        self.wordings.len() as u32 - 1
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        let shift = self.wordings.len() as u32;
+        self.wordings.extend_from_slice(&other.wordings);
+        self.lines
+            .extend(other.lines.iter().map(|line| Line { wording: line.wording + shift, ..*line }));
+    }
+
+    pub fn in_tree_order(self) -> Self {
+        Self { is_tree: true, ..self }
+    }
+
+    pub fn view(&self, query: &Query, zone: &TimeZone) -> Result<View, Error> {
+        let mut filter = Filter::new(&query.filter, &self.wordings, zone)?;
+        let wanted = query.offset.saturating_add(query.limit);
+        let mut best = Best::new(self, &query.sort, wanted, |wording| filter.may_pass(wording))?;
+        let mut matching = 0;
+        for step in 0..self.lines.len() {
+            // Lines are roughly in order of time, and meeting the best first saves most of the work.
+            let index = if best.is_newest_first() { self.lines.len() - 1 - step } else { step };
+            let line = &self.lines[index];
+            if filter.passes(line) {
+                matching += 1;
+                best.offer(index, line);
+            }
+        }
+        Ok(View {
+            wordings: self.wordings.clone(),
+            lines: best.finish().skip(query.offset).map(|index| self.lines[index]).collect(),
+            matching,
+            total: self.lines.len() as u64,
+        })
+    }
+}
+
+/// The rows that a query picked. It borrows nothing, so a slow download holds no lock.
+pub(crate) struct View {
+    wordings: Vec<Arc<Wording>>,
+    lines: Vec<Line>,
+    matching: u64,
+    total: u64,
+}
+
+impl View {
+    pub fn rows(self) -> impl Iterator<Item = Row> {
+        self.lines.into_iter().map(move |line| {
+            let wording = Wording::clone(&self.wordings[line.wording as usize]);
+            Row {
+                id: line.id,
+                message: wording.at(line.time(), line.time_valid),
+                phase: line.phase,
+            }
+        })
+    }
+
+    pub fn page(self) -> Page {
+        Page { matching: self.matching, total: self.total, rows: self.rows().collect() }
+    }
+}
