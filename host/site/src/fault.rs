@@ -18,6 +18,11 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// The line of `text`, from 1, on which it begins.
+    pub fn line(&self, text: &str) -> usize {
+        line_at(text, self.span.start)
+    }
+
     /// Whether both tell of one mistake, as the copies of a template's entry do.
     pub(crate) fn repeats(&self, other: &Self) -> bool {
         (&self.span, &self.remedy) == (&other.span, &other.remedy)
@@ -36,7 +41,7 @@ pub struct Rejection {
 impl Rejection {
     /// The line, from 1, on which a fault begins.
     pub fn line(&self, fault: &Fault) -> usize {
-        line_at(&self.text, fault.span.start)
+        fault.line(&self.text)
     }
 }
 

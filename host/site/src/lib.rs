@@ -10,11 +10,13 @@ mod parse;
 mod read;
 mod settings;
 mod signal;
+mod standard;
 mod template;
 
 pub use dependencies::Dependencies;
 pub use fault::{Fault, Rejection};
-pub use parse::{FORMAT_VERSION, parse};
-pub use read::{LoadError, MAX_FILE_BYTES, load};
+pub use parse::{FORMAT_VERSION, Review, parse, review};
+pub use read::{LoadError, MAX_FILE_BYTES, load, read};
 pub use settings::*;
 pub use signal::Signal;
+pub use standard::{Cell, StandardSignal};

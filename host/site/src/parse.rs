@@ -12,8 +12,22 @@ use crate::{Fault, Rejection, Site, check, template};
 /// The `version` that this program reads.
 pub const FORMAT_VERSION: u32 = 1;
 
+/// A sound site, with what is doubtful about it.
+#[derive(Debug)]
+pub struct Review {
+    /// The site.
+    pub site: Site,
+    /// Its departures from the standard that it says it follows, in the order of the text.
+    pub warnings: Vec<Fault>,
+}
+
 /// Reads and checks the text of a site file.
 pub fn parse(text: &str) -> Result<Site, Rejection> {
+    review(text).map(|review| review.site)
+}
+
+/// Does as [`parse`], and keeps the warnings.
+pub fn review(text: &str) -> Result<Review, Rejection> {
     let reject = |mut faults: Vec<Fault>| {
         faults.sort_by_key(|fault| fault.span.start);
         faults.dedup_by(|one, other| one.repeats(other));
@@ -27,7 +41,10 @@ pub fn parse(text: &str) -> Result<Site, Rejection> {
     template::expand(&mut root, &digits).map_err(|fault| reject(vec![fault]))?;
     let site = read_site(&root).map_err(reject)?;
     let faults = check::site(&site, &root, text);
-    if faults.is_empty() { Ok(site) } else { Err(reject(faults)) }
+    if !faults.is_empty() {
+        return Err(reject(faults));
+    }
+    Ok(Review { warnings: check::warnings(&site, &root, text), site })
 }
 
 /// A file of another version has other keys, so nothing else is worth saying about it.

@@ -32,6 +32,11 @@ pub enum LoadError {
 
 /// Reads and checks a site file in UTF-8 or UTF-16, with or without a byte-order mark.
 pub fn load(path: &Path) -> Result<Site, LoadError> {
+    Ok(parse(&read(path)?)?)
+}
+
+/// The text of a site file, as [`load`] sees it.
+pub fn read(path: &Path) -> Result<String, LoadError> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
@@ -39,7 +44,7 @@ pub fn load(path: &Path) -> Result<Site, LoadError> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(LoadError::TooLarge(path.to_owned()));
     }
-    Ok(parse(&decode(&bytes)?)?)
+    Ok(decode(&bytes)?)
 }
 
 fn decode(bytes: &[u8]) -> Result<String, Rejection> {

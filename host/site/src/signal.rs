@@ -2,7 +2,8 @@
 
 use vigie_model::PointId;
 
-use crate::{Acknowledge, Diagnostic, Limits, Priority, Site, Source};
+use crate::standard::variables;
+use crate::{Acknowledge, Diagnostic, Limits, PointAlarm, Priority, Site, Source};
 
 /// A point as the alarm lists see it.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,17 +38,28 @@ impl Site {
             _ => Priority::Alarm,
         };
         let described = if point.description.is_empty() { &point.name } else { &point.description };
+        let row = alarm.and_then(PointAlarm::row);
+        let priority = alarm.and_then(|alarm| alarm.priority);
+        // A row's mode goes with the row's priority.
+        let row_mode = row.filter(|row| priority.is_none_or(|given| given == row.priority));
+        let words = row.and_then(|row| row.states()).unwrap_or(["OFF", "ON"]);
         Signal {
             equipment: alarm
                 .and_then(|alarm| alarm.equipment.clone())
                 .unwrap_or_else(|| self.name.clone()),
-            text: alarm.and_then(|alarm| alarm.signal.clone()).unwrap_or_else(|| described.clone()),
+            text: alarm
+                .and_then(|alarm| Some(variables::fill(alarm.text()?, &alarm.variables)))
+                .unwrap_or_else(|| described.clone()),
             states: alarm
                 .and_then(|alarm| alarm.states.clone())
-                .unwrap_or_else(|| ["OFF", "ON"].map(String::from)),
-            priority: alarm.and_then(|alarm| alarm.priority).unwrap_or(usual),
-            acknowledge: alarm.and_then(|alarm| alarm.acknowledge),
-            alarm_when: alarm.is_none_or(|alarm| alarm.alarm_when),
+                .unwrap_or_else(|| words.map(String::from)),
+            priority: priority.or(row.map(|row| row.priority)).unwrap_or(usual),
+            acknowledge: alarm
+                .and_then(|alarm| alarm.acknowledge)
+                .or_else(|| row_mode?.own_acknowledge()),
+            alarm_when: alarm
+                .and_then(|alarm| alarm.alarm_when)
+                .unwrap_or(row.is_none_or(|row| row.alarm_when)),
             stacks: alarm.and_then(|alarm| alarm.stacks.clone()),
             limits: alarm.map(|alarm| alarm.limits).unwrap_or_default(),
         }

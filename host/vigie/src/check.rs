@@ -4,13 +4,20 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
-use miette::{LabeledSpan, MietteDiagnostic, NamedSource, Report};
-use vigie_site::{LoadError, Rejection, Site};
+use miette::{LabeledSpan, MietteDiagnostic, NamedSource, Report, Severity};
+use vigie_site::{Fault, LoadError, Review, Site};
 
 pub fn check(path: &Path) -> Result<()> {
-    let site = load(path)?;
+    let text = explained(path, vigie_site::read(path))?;
+    let Review { site, warnings } = explained(path, vigie_site::review(&text).map_err(Into::into))?;
+    show(path, &text, &warnings, Severity::Warning);
+    let doubts = match warnings.len() {
+        0 => String::new(),
+        1 => "; 1 warning".to_owned(),
+        count => format!("; {count} warnings"),
+    };
     println!(
-        "{} is sound: {} points, {} commands, {} masters",
+        "{} is sound: {} points, {} commands, {} masters{doubts}",
         path.display(),
         site.points.len(),
         site.commands.len(),
@@ -21,9 +28,13 @@ pub fn check(path: &Path) -> Result<()> {
 
 /// Loads a site file. Its faults go to standard error.
 pub fn load(path: &Path) -> Result<Site> {
-    match vigie_site::load(path) {
+    explained(path, vigie_site::load(path))
+}
+
+fn explained<T>(path: &Path, outcome: Result<T, LoadError>) -> Result<T> {
+    match outcome {
         Err(LoadError::Rejected(rejection)) => {
-            show(path, &rejection);
+            show(path, &rejection.text, &rejection.faults, Severity::Error);
             match rejection.faults.len() {
                 1 => bail!("{} has 1 fault", path.display()),
                 count => bail!("{} has {count} faults", path.display()),
@@ -33,14 +44,15 @@ pub fn load(path: &Path) -> Result<Site> {
     }
 }
 
-fn show(path: &Path, rejection: &Rejection) {
+fn show(path: &Path, text: &str, faults: &[Fault], severity: Severity) {
     // Unwrapped, each fault stays one line that a script or an editor can pick out.
     let style = |_: &_| Box::new(miette::MietteHandlerOpts::new().wrap_lines(false).build()) as _;
     let _ = miette::set_hook(Box::new(style));
-    let source = Arc::new(NamedSource::new(path.display().to_string(), rejection.text.clone()));
-    for fault in &rejection.faults {
+    let source = Arc::new(NamedSource::new(path.display().to_string(), text.to_owned()));
+    for fault in faults {
         let diagnostic =
-            MietteDiagnostic::new(format!("line {}: {}", rejection.line(fault), fault.problem))
+            MietteDiagnostic::new(format!("line {}: {}", fault.line(text), fault.problem))
+                .with_severity(severity)
                 .with_label(LabeledSpan::underline(fault.span.clone()))
                 .with_help(&fault.remedy);
         eprintln!("{:?}", Report::new(diagnostic).with_source_code(Arc::clone(&source)));

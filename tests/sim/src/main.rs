@@ -50,7 +50,7 @@ enum Cli {
         #[arg(long, value_name = "PORT", default_value_t = 5020)]
         #[arg(value_parser = clap::value_parser!(u16).range(1..))]
         modbus_port: u16,
-        /// Play a centre and a listener against the appliance, once, and narrate it
+        /// Play the site's scenario against the appliance, once, and narrate it
         #[arg(long)]
         scenario: bool,
         /// Where the scenario finds the appliance's IEC 104 server

@@ -119,7 +119,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Whether explaining a fault here would add nothing. An explanation can be slow to find.
-    fn is_told(&self, at: &Path) -> bool {
+    pub fn is_told(&self, at: &Path) -> bool {
         let span = self.span(at);
         self.is_full() || self.faults.iter().any(|told| told.span == span)
     }

@@ -10,6 +10,7 @@ mod dnp3;
 mod iec104;
 mod points;
 mod shedding;
+mod standard;
 mod time;
 mod wind;
 
@@ -51,6 +52,20 @@ pub(crate) fn site(site: &Site, root: &DeTable<'_>, text: &str) -> Vec<Fault> {
         commands::command(&mut check, &Path::new("command").item(index), command);
     }
     check.finish()
+}
+
+/// The warnings of a site that has no fault.
+pub(crate) fn warnings(site: &Site, root: &DeTable<'_>, text: &str) -> Vec<Fault> {
+    if !site.alarms.follow_standard {
+        return Vec::new();
+    }
+    let mut check = Checker::new(site, root, text);
+    for (id, point) in site.points() {
+        standard::point(&mut check, &Path::new("point").item(id.0), point, &site.signal(id));
+    }
+    let mut warnings = check.finish();
+    warnings.sort_by_key(|warning| warning.span.start);
+    warnings
 }
 
 fn unit(check: &mut Checker<'_>, site: &Site) {

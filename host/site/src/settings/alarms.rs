@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Zone, yes};
+use super::Zone;
+use crate::StandardSignal;
 
 /// `[alarms]`. The console's administrator may override the stacks and the retention.
 #[derive(Clone, Debug, Deserialize)]
@@ -16,6 +18,8 @@ pub struct Alarms {
     pub language: Language,
     /// The zone in which times are shown and exported.
     pub time_zone: Zone,
+    /// Whether `vigie check` warns of names and words outside NTI-TEL-S-019.
+    pub follow_standard: bool,
     /// When events move on.
     pub retention: Retention,
 }
@@ -26,6 +30,7 @@ impl Default for Alarms {
             stacks: vec!["main".to_owned()],
             language: Language::default(),
             time_zone: Zone::default(),
+            follow_standard: false,
             retention: Retention::default(),
         }
     }
@@ -143,7 +148,7 @@ pub struct PointAlarm {
     /// The key of a standard signal, which gives the defaults of the keys below.
     pub standard: Option<String>,
     /// The values of the variables in the signal's text.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "texts_or_numbers")]
     pub variables: BTreeMap<String, String>,
     /// The signal's text.
     pub signal: Option<String>,
@@ -154,11 +159,34 @@ pub struct PointAlarm {
     /// What must be acknowledged, if not what its priority asks for.
     pub acknowledge: Option<Acknowledge>,
     /// The position that is the alarm.
-    #[serde(default = "yes")]
-    pub alarm_when: bool,
+    pub alarm_when: Option<bool>,
     /// The stacks in which it raises alarms, if not all.
     pub stacks: Option<Vec<String>>,
     /// A measurement's limits.
     #[serde(default)]
     pub limits: Limits,
+}
+
+impl PointAlarm {
+    /// The standard signal that it names.
+    pub fn row(&self) -> Option<&'static StandardSignal> {
+        StandardSignal::find(self.standard.as_deref()?)
+    }
+
+    /// The signal's text, before its variables are filled in.
+    pub(crate) fn text(&self) -> Option<&str> {
+        self.signal.as_deref().or_else(|| Some(self.row()?.name))
+    }
+}
+
+/// Numbers are taken too, because a template's `"{n}"` gives one.
+fn texts_or_numbers<'de, D: Deserializer<'de>>(
+    from: D,
+) -> Result<BTreeMap<String, String>, D::Error> {
+    let text = |(name, value)| match value {
+        toml::Value::String(text) => Ok((name, text)),
+        toml::Value::Integer(number) => Ok((name, number.to_string())),
+        _ => Err(D::Error::custom(format!("the variable `{name}` takes text or a whole number"))),
+    };
+    BTreeMap::<String, toml::Value>::deserialize(from)?.into_iter().map(text).collect()
 }

@@ -50,6 +50,32 @@ impl Breaker {
     }
 }
 
+/// A breaker with a closing coil and an opening coil. It ends each movement, and then stays put.
+#[derive(Default)]
+pub struct LatchedBreaker {
+    /// Where it is going, and when it gets there.
+    movement: Option<(Position, Duration)>,
+    position: Position,
+}
+
+impl LatchedBreaker {
+    pub fn update(&mut self, now: Duration, close: bool, open: bool) {
+        match self.movement {
+            Some((end, at)) if now >= at => *self = Self { movement: None, position: end },
+            Some((_, at)) if now + TRAVEL >= at => self.position = Position::Travelling,
+            None if open || close => {
+                let end = if open { Position::Open } else { Position::Closed };
+                self.movement = (end != self.position).then_some((end, now + OPENING));
+            }
+            _ => {}
+        }
+    }
+
+    pub fn position(&self) -> Position {
+        self.position
+    }
+}
+
 /// A relay's own contact. It follows an order that lasts long enough to move the armature.
 #[derive(Default)]
 pub struct Feedback {

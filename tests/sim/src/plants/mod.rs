@@ -2,6 +2,7 @@
 
 mod equipment;
 mod industrial;
+mod substation;
 mod wind_farm;
 
 use std::time::Duration;
@@ -47,6 +48,7 @@ type Build = fn() -> Box<dyn Plant>;
 
 const PLANTS: &[(&str, Build)] = &[
     ("industrial-plant", || Box::new(industrial::IndustrialPlant::default())),
+    ("substation", || Box::new(substation::Substation::new())),
     ("wind-farm", || Box::new(wind_farm::WindFarm::new())),
 ];
 

@@ -75,6 +75,21 @@ impl Stage {
         timeout(PATIENCE, search).await.context("the appliance did not report it")?
     }
 
+    /// Interrogates until a point has a state, and forgets the reports that came before.
+    pub async fn await_state(&mut self, ioa: Ioa, element: Element) -> Result<()> {
+        let search = async {
+            let is_it = |object: &Object| object.ioa == ioa && object.element == element;
+            while !self.centre.interrogate(None).await?.iter().any(is_it) {
+                sleep(BEAT / 4).await;
+            }
+            self.centre.take_reports();
+            Ok(())
+        };
+        timeout(PATIENCE, search)
+            .await
+            .with_context(|| format!("waiting for {ioa} to be {element}"))?
+    }
+
     pub async fn await_change(&mut self, ioa: Ioa, element: Element) -> Result<Object> {
         let pick = |asdu: &Asdu| {
             let unasked = matches!(asdu.header.cause, Cot::SPONTANEOUS | Cot::REMOTE_COMMAND);

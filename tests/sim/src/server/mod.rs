@@ -12,13 +12,14 @@ use std::sync::Arc;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 
 use self::socket_file::SocketFile;
 use crate::pacing::{LagWarning, Paced};
-use crate::{plants, scenario};
+use crate::plants;
+use crate::scenario::Scenario;
 
 /// The longest that an idle simulator leaves an interrupt unnoticed.
 const TICK: Duration = Duration::from_millis(2);
@@ -32,11 +33,7 @@ pub fn serve(
     appliance: Option<SocketAddr>,
 ) -> Result<()> {
     let plant = plants::build(name).with_context(|| format!("there is no plant named {name}"))?;
-    ensure!(
-        appliance.is_none() || name == scenario::PLANT,
-        "only {} has a scenario. Leave out --scenario",
-        scenario::PLANT
-    );
+    let scenario = appliance.map(|_| Scenario::of(name)).transpose()?;
     // Threads inherit the mask, so it comes before any of them.
     let stop_signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM]);
     stop_signals.thread_block()?;
@@ -50,9 +47,9 @@ pub fn serve(
     spawn(&paced, move |paced| clients::accept(&listener, paced))?;
     writeln!(io::stdout(), "vigie-sim ready: {name} on {}, multicast {group}", socket.display())?;
 
-    if let Some(appliance) = appliance {
+    if let Some((scenario, appliance)) = scenario.zip(appliance) {
         let socket = socket.to_owned();
-        thread::Builder::new().spawn(move || scenario::play(&socket, appliance))?;
+        thread::Builder::new().spawn(move || scenario.play(&socket, appliance))?;
     }
 
     let mut warning = LagWarning::default();
