@@ -21,7 +21,7 @@ test-rust: $(TOOLS)
 	cargo test --locked --workspace
 
 test-system: $(TOOLS)
-	tools/install-packages.sh tshark
+	tools/install-packages.sh tshark chromium
 	cargo build --locked --workspace --bins
 	$(VENV)/bin/pytest
 
@@ -61,3 +61,4 @@ include gateware/synthesis/synthesis.mk
 include gateware/faults/faults.mk
 include tests/bench/bench.mk
 include gateware/formal/formal.mk
+include host/console/console.mk

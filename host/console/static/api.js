@@ -1,0 +1,106 @@
+// Calls to the unit, and the banners that say when the page no longer follows it.
+
+import { byId } from "./dom.js";
+import { t } from "./words.js";
+
+const TIMEOUT_MS = 20_000;
+
+/** What is failing now, and how to say it. @type {Map<unknown, string>} */
+const troubles = new Map();
+
+export const sessionEnded = () => !byId("ended").hidden;
+
+/**
+ * Raises a trouble, or with null clears it.
+ * @param {unknown} source
+ * @param {string | null} text
+ */
+export function setTrouble(source, text) {
+  if (text === null) troubles.delete(source);
+  else troubles.set(source, text);
+  const shown = troubles.get("link") ?? [...troubles.values()][0] ?? "";
+  const stale = shown !== "" || sessionEnded();
+  if (byId("lost").textContent !== shown) byId("lost").textContent = shown;
+  byId("lost").hidden = shown === "" || sessionEnded();
+  byId("link").textContent = stale ? t("link.lost") : t("link.live");
+  document.body.classList.toggle("stale", stale);
+}
+
+/**
+ * @param {string} method
+ * @param {string} path
+ * @param {unknown} [body]
+ * @returns {Promise<any>}
+ */
+export async function call(method, path, body) {
+  const response = await fetch(`/api/${path}`, {
+    method,
+    headers: { "Content-Type": "application/json", "X-CSRF-Token": document.body.dataset.csrf ?? "" },
+    body: method === "GET" ? null : JSON.stringify(body ?? {}),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  }).catch(() => {
+    throw new Error(t("link.no_answer"));
+  });
+  if (response.status === 401) {
+    byId("ended").hidden = false;
+    setTrouble("session", t("session.ended"));
+  }
+  const text = await response.text();
+  const answer = response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : null;
+  if (!response.ok) throw new Error(t("refused", { reason: answer?.error ?? response.status }));
+  return answer;
+}
+
+/** @param {string} path */
+export const get = (path) => call("GET", path);
+
+/**
+ * @param {string} path
+ * @param {unknown} [body]
+ */
+export const post = (path, body) => call("POST", path, body);
+
+/** @param {number} ms */
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/**
+ * Runs a refresh. If it fails, the page is marked stale until it works.
+ * @param {() => Promise<unknown>} refresh
+ */
+export async function watched(refresh) {
+  try {
+    await refresh();
+    if (troubles.has(refresh)) setTrouble(refresh, null);
+    return true;
+  } catch (error) {
+    setTrouble(refresh, t("link.stale", { reason: /** @type {Error} */ (error).message }));
+    return false;
+  }
+}
+
+/**
+ * Refreshes for as long as the session lasts.
+ * @param {() => Promise<unknown>} refresh
+ */
+export async function poll(refresh, everyMs = 1000) {
+  while (!sessionEnded()) {
+    await watched(refresh);
+    await pause(everyMs);
+  }
+}
+
+/**
+ * Reads what a page cannot start without, trying until it comes.
+ * @param {string} path
+ * @returns {Promise<any>}
+ */
+export async function insist(path) {
+  let answer;
+  const read = async () => (answer = await get(path));
+  while (sessionEnded() || !(await watched(read))) await pause(2000);
+  return answer;
+}
+
+/** @type {Session} */
+export const session = await insist("session");
+export const mayOperate = session.role !== "viewer";
