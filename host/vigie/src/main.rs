@@ -35,6 +35,15 @@ enum Command {
     Events(events::Options),
     /// List or search the standard signals
     Signals(signals::Options),
+    /// Give an account of the console a one-time password, even while the appliance runs
+    ResetPassword {
+        /// The account
+        #[arg(default_value = vigie_console::FIRST_ACCOUNT)]
+        name: String,
+        /// The appliance's state directory
+        #[arg(long, value_name = "DIR")]
+        state: PathBuf,
+    },
     /// Act as an IEC 104 control centre, for commissioning
     Centre(centre::Options),
     /// Export the mast's samples, or work out the wind statistics of a logger's file
@@ -48,6 +57,8 @@ fn main() -> ExitCode {
         Command::Check { site } => check::check(&site),
         Command::Events(options) => events::run(&options),
         Command::Signals(options) => signals::run(&options),
+        Command::ResetPassword { name, state } => vigie_console::reset_password(&state, &name)
+            .map(|password| println!("Log in as {name}, with the one-time password {password}")),
         Command::Centre(options) => centre::run(&options),
         Command::Wind(command) => wind::run(command),
     };

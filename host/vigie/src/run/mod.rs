@@ -3,6 +3,7 @@
 mod chrony;
 mod clock;
 mod core;
+mod desk;
 mod multicast;
 mod narrate;
 mod servers;
@@ -15,12 +16,13 @@ use anyhow::{Context, Result, anyhow};
 use jiff::Timestamp;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::oneshot;
-use tracing::info;
+use tracing::{error, info};
+use vigie_console::Console;
 use vigie_engine::Now;
 use vigie_hub::Hub;
-use vigie_site::Site;
 
 use self::core::{Core, Message};
+use self::desk::Desk;
 use self::servers::Servers;
 use crate::logging::Log;
 use crate::{check, fabric};
@@ -51,6 +53,7 @@ pub fn run(options: &Options) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     // Ports come first: a second appliance started by mistake must fail before it touches the fabric.
     let servers = runtime.block_on(Servers::bind(&site))?;
+    let console = runtime.block_on(servers::bind_console(&site, &options.state))?;
     let _membership = multicast::join(&site)?;
 
     let (mailbox, messages) = mpsc::channel();
@@ -67,7 +70,7 @@ pub fn run(options: &Options) -> Result<()> {
     })?;
     let served = runtime.block_on(async {
         tokio::select! {
-            served = serve(&site, servers, hub, log) => served,
+            served = serve(options, servers, console, hub, log) => served,
             _ = ended => Ok(()),
         }
     });
@@ -79,8 +82,9 @@ pub fn run(options: &Options) -> Result<()> {
 
 /// Serves from when the engine has started until a signal says to stop.
 async fn serve(
-    site: &Site,
+    options: &Options,
     servers: Servers,
+    console: Option<Console>,
     hub: oneshot::Receiver<Hub>,
     mut log: Log,
 ) -> Result<()> {
@@ -90,8 +94,16 @@ async fn serve(
     let mut toggle = listen(SignalKind::user_defined1())?;
     // If the engine did not start, its own error is the one to report.
     let Ok(hub) = hub.await else { return Ok(()) };
-    println!("vigie ready: {}{}", site.name, servers.describe()?);
+    let mut ready = format!("vigie ready: {}{}", hub.site().name, servers.describe()?);
     let mut tasks = servers.spawn(&hub);
+    // Masters neither wait for the lists nor go without service for them.
+    let state = options.state.clone();
+    let desk = tokio::task::spawn_blocking(move || Desk::start(&state, hub, console)).await?;
+    match &desk {
+        Ok(desk) => ready += &desk.announcement,
+        Err(cause) => error!("telecontrol runs, but without the lists and the console: {cause:#}"),
+    }
+    println!("{ready}");
     loop {
         tokio::select! {
             _ = interrupt.recv() => break,

@@ -1,11 +1,13 @@
-//! The ports that masters connect to.
+//! The ports that masters and browsers connect to.
 
 use std::io;
 use std::net::SocketAddr;
+use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
+use vigie_console::Console;
 use vigie_hub::Hub;
 use vigie_site::Site;
 
@@ -47,6 +49,15 @@ impl Servers {
         }
         tasks
     }
+}
+
+pub async fn bind_console(site: &Site, state: &Path) -> Result<Option<Console>> {
+    let settings = site.console.as_ref();
+    let listener = listen("console", settings.map(|console| console.listen)).await?;
+    let open = |(listener, settings): (TcpListener, _)| {
+        Console::open(listener.into_std()?, settings, state)
+    };
+    listener.zip(settings).map(open).transpose()
 }
 
 async fn listen(table: &str, address: Option<SocketAddr>) -> Result<Option<TcpListener>> {

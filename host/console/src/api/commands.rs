@@ -1,0 +1,53 @@
+//! Commands, which pass the same gate as a master's.
+
+use axum::Json;
+use axum::extract::Path;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use vigie_model::{CommandId, Request};
+use vigie_site::Action;
+
+use super::extract::{Answer, Operator, Sent, Viewer, done};
+use crate::failure::{Failure, Outcome};
+
+pub async fn commands(Viewer(app, _): Viewer) -> Json<Value> {
+    let commands = app.hub.site().commands.iter().map(|command| {
+        let takes_off = match &command.action {
+            Action::Pulse(pulse) => pulse.off_relay.is_some(),
+            action => matches!(action, Action::Latch(_)),
+        };
+        let states: &[bool] = if takes_off { &[true, false] } else { &[true] };
+        json!({ "name": command.name, "description": command.description, "states": states })
+    });
+    Json(commands.collect())
+}
+
+#[derive(Deserialize)]
+pub struct Order {
+    on: bool,
+}
+
+pub async fn select(operator: Operator, Path(name): Path<String>, order: Sent<Order>) -> Answer {
+    ask(&operator, &name, |command| Request::Select(command, order.0.on)).await?;
+    Ok(Json(json!({ "timeout_s": operator.0.hub.site().gate.select_timeout_s })))
+}
+
+pub async fn execute(operator: Operator, Path(name): Path<String>, order: Sent<Order>) -> Answer {
+    ask(&operator, &name, |command| Request::Execute(command, order.0.on)).await?;
+    done()
+}
+
+pub async fn cancel(operator: Operator, Path(name): Path<String>) -> Answer {
+    ask(&operator, &name, Request::Deselect).await?;
+    done()
+}
+
+async fn ask(
+    Operator(app, caller): &Operator,
+    name: &str,
+    request: impl FnOnce(CommandId) -> Request,
+) -> Outcome<()> {
+    let known = app.hub.site().commands().find(|(_, command)| command.name == name);
+    let (command, _) = known.ok_or_else(|| Failure::unknown("command", name))?;
+    app.hub.request(caller.origin(), request(command)).await.outcome.map_err(Failure::conflict)
+}

@@ -1,0 +1,104 @@
+//! Connections: how many there may be, and how long they may stall.
+
+use std::collections::HashMap;
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::{Extension, Router};
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use socket2::SockRef;
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::net::TcpListener;
+use tokio::time::{sleep, timeout};
+use tracing::{debug, warn};
+
+use crate::tls::Tls;
+
+const MAX_CONNECTIONS: usize = 192;
+const MAX_CONNECTIONS_PER_ADDRESS: usize = 64;
+const MAX_HEAD_BYTES: usize = 32 * 1024;
+/// How long a handshake, a request's head or its body may take.
+pub const PATIENCE: Duration = Duration::from_secs(10);
+/// How long what is sent may go unconfirmed. It ends the live stream of a vanished workstation,
+/// which would otherwise keep its stack.
+const UNCONFIRMED: Duration = Duration::from_secs(20);
+
+/// The address that a request comes from.
+#[derive(Clone, Copy)]
+pub struct Peer(pub IpAddr);
+
+/// Counts connections by address. Each holds a clone of its address's ticket.
+#[derive(Default)]
+struct Door(HashMap<IpAddr, Arc<()>>);
+
+impl Door {
+    fn admit(&mut self, address: IpAddr) -> Option<Arc<()>> {
+        let holders = |ticket: &Arc<()>| Arc::strong_count(ticket) - 1;
+        self.0.retain(|_, ticket| holders(ticket) > 0);
+        let all: usize = self.0.values().map(holders).sum();
+        let ticket = self.0.entry(address).or_default();
+        (all < MAX_CONNECTIONS && holders(ticket) < MAX_CONNECTIONS_PER_ADDRESS)
+            .then(|| Arc::clone(ticket))
+    }
+}
+
+pub async fn serve(listener: TcpListener, tls: Option<Tls>, router: Router) {
+    let mut door = Door::default();
+    loop {
+        let (stream, peer) = match listener.accept().await {
+            Ok(accepted) => accepted,
+            Err(error) => {
+                warn!("the console cannot accept a connection: {error}");
+                sleep(Duration::from_secs(1)).await;
+                continue;
+            }
+        };
+        let Some(ticket) = door.admit(peer.ip()) else {
+            debug!("the console has too many connections to take {peer}");
+            continue;
+        };
+        let _ = stream.set_nodelay(true);
+        let _ = SockRef::from(&stream).set_tcp_user_timeout(Some(UNCONFIRMED));
+        let router = Router::new().fallback_service(router.clone());
+        let router = router.layer(Extension(Peer(peer.ip())));
+        let acceptor = tls.as_ref().map(|tls| tls.acceptor.clone());
+        tokio::spawn(async move {
+            let _ticket = ticket;
+            let Some(acceptor) = acceptor else { return converse(stream, router).await };
+            if let Ok(Ok(stream)) = timeout(PATIENCE, acceptor.accept(stream)).await {
+                converse(stream, router).await;
+            }
+        });
+    }
+}
+
+async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, router: Router) {
+    let connection = http1::Builder::new()
+        .timer(TokioTimer::new())
+        .header_read_timeout(PATIENCE)
+        .max_buf_size(MAX_HEAD_BYTES)
+        .serve_connection(TokioIo::new(stream), TowerToHyperService::new(router));
+    if let Err(error) = connection.await {
+        debug!("a connection to the console has ended: {error}");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_address_cannot_take_every_connection() {
+        let mut door = Door::default();
+        let mut fill = |host| -> Vec<_> {
+            (0..100).filter_map(|_| door.admit(IpAddr::from([192, 0, 2, host]))).collect()
+        };
+        let held = [1, 2, 3, 4].map(&mut fill);
+        assert_eq!(held.each_ref().map(Vec::len), [64, 64, 64, 0]);
+        drop(held);
+        assert_eq!(fill(4).len(), 64);
+    }
+}
