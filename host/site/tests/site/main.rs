@@ -6,5 +6,6 @@ mod defaults;
 mod files;
 mod harness;
 mod rules;
+mod standard;
 mod templates;
 mod typing;
