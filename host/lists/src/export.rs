@@ -39,9 +39,17 @@ pub fn write_csv(
     let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
     writer.write_record(HEADINGS)?;
     for row in rows {
-        writer.write_record(cells(row.message, zone).map(defuse))?;
+        writer.write_record(cells(row.message, zone).map(defuse)).map_err(keep_kind)?;
     }
     writer.flush()
+}
+
+/// Lets the caller tell a reader that has left from a disk that is full.
+fn keep_kind(error: csv::Error) -> io::Error {
+    match error.kind() {
+        csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+        _ => error.into(),
+    }
 }
 
 /// Puts an apostrophe before whatever a spreadsheet would take for a formula. One that is set for

@@ -58,8 +58,10 @@ impl History {
         self.table.lines.retain(|line| period.contains(&line.time()));
     }
 
-    /// The rows of a view. Its limit may be of any size.
-    pub fn rows(&self, query: &Query) -> Result<impl Iterator<Item = Row> + use<>, Error> {
-        Ok(self.table.view(query, &self.zone)?.rows())
+    /// The rows of a view, and how many pass its filter. Its limit may be of any size.
+    pub fn rows(&self, query: &Query) -> Result<(impl Iterator<Item = Row> + use<>, u64), Error> {
+        let view = self.table.view(query, &self.zone)?;
+        let matching = view.matching;
+        Ok((view.rows(), matching))
     }
 }

@@ -27,4 +27,5 @@ pub use export::{HEADINGS, cells, write_csv};
 pub use handle::{ArchiveFile, Lists, Summary, TrendPoint};
 pub use history::History;
 pub use query::{Column, Condition, Join, List, Operator, Page, Query, SortKey};
+pub use vigie_alarms::Row;
 pub use worker::Worker;

@@ -130,7 +130,7 @@ impl Table {
 pub(crate) struct View {
     wordings: Vec<Arc<Wording>>,
     lines: Vec<Line>,
-    matching: u64,
+    pub matching: u64,
     total: u64,
 }
 

@@ -1,0 +1,101 @@
+use std::fs;
+use std::time::Instant;
+
+use vigie_lists::{Error, List};
+
+use crate::harness::*;
+
+fn small() -> Unit {
+    Unit::start(&format!("{SITE}alarms.retention = {{ list_events = 10, archive_events = 100 }}"))
+}
+
+fn ids(unit: &Unit, list: &List) -> Vec<u64> {
+    let mut ids = Vec::from_iter(unit.rows(list).iter().map(|row| row.id));
+    ids.sort();
+    ids
+}
+
+fn filed(unit: &Unit) -> Vec<u64> {
+    let files = unit.lists().files().unwrap().into_iter().rev();
+    files.flat_map(|file| ids(unit, &List::File(file.name))).collect()
+}
+
+#[test]
+fn a10_events_move_on_by_count_and_each_is_in_one_place() {
+    let mut unit = small();
+    for round in 1..=2 {
+        unit.rattle(130);
+        wait_for(|| filed(&unit).len() == 130 * round - 110);
+        unit.expect(&List::Archive, 100);
+        let all = [filed(&unit), ids(&unit, &List::Archive), ids(&unit, &List::Events)].concat();
+        assert_eq!(all, Vec::from_iter(1..=130 * round as u64));
+    }
+}
+
+#[test]
+fn a10_events_move_on_by_age() {
+    let mut unit = Unit::start(SITE);
+    unit.set_at(DOOR, [true], "2099-01-01T00:00Z");
+    unit.set_at(DOOR, [false], "2026-03-01T00:00Z");
+    unit.set_at(DOOR, [true], "2026-04-15T00:00Z");
+    unit.expect(&List::Archive, 1);
+    assert_eq!((ids(&unit, &List::Events), filed(&unit)), (vec![1, 3], vec![]));
+    unit.recorder.set_clock(Instant::now(), stamp("2026-09-15T00:00Z"));
+    wait_for(|| ids(&unit, &List::Archive) == [3]);
+    assert_eq!((ids(&unit, &List::Events), filed(&unit)), (vec![1], vec![2]));
+    let sql = "SELECT count(*) FROM wordings";
+    assert_eq!(unit.database().query_row(sql, [], |row| row.get(0)), Ok(2));
+}
+
+#[test]
+fn a10_an_open_alarms_events_stay_until_it_is_over() {
+    let mut unit = small();
+    unit.set_at(TRIP, [true, false], START);
+    unit.rattle(30);
+    unit.expect(&List::Archive, 20);
+    assert_eq!(ids(&unit, &List::Events), Vec::from_iter([1, 2].into_iter().chain(23..=32)));
+    unit.acknowledge_all().unwrap();
+    unit.expect(&List::Archive, 23);
+    assert_eq!(ids(&unit, &List::Events), Vec::from_iter(24..=33));
+}
+
+#[test]
+fn a10_a_move_that_breaks_off_after_its_file_is_written_loses_and_doubles_nothing() {
+    let mut unit = small();
+    let fail = "CREATE TRIGGER fail BEFORE DELETE ON archive BEGIN SELECT raise(ABORT, 'cut'); END";
+    unit.database().execute_batch(fail).unwrap();
+    unit.rattle(130);
+    wait_for(|| unit.lists().failure().is_some());
+    assert_eq!((filed(&unit).len(), unit.rows(&List::Archive).len()), (10, 120));
+    unit.stop_lists();
+    unit.database().execute_batch("DROP TRIGGER fail").unwrap();
+    unit.start_lists();
+    unit.expect(&List::Archive, 100);
+    assert_eq!(filed(&unit), Vec::from_iter(1..=20));
+}
+
+#[test]
+fn a10_only_sound_files_of_the_folder_are_read() {
+    let mut unit = small();
+    unit.rattle(120);
+    wait_for(|| filed(&unit).len() == 10);
+    let folder = unit.directory.path().join("archive");
+    let text = fs::read_to_string(folder.join(&unit.lists().files().unwrap()[0].name)).unwrap();
+    let outside = unit.directory.path().join("outside.jsonl");
+    fs::write(&outside, &text).unwrap();
+    std::os::unix::fs::symlink(&outside, folder.join("link.jsonl")).unwrap();
+    fs::write(folder.join("new.jsonl"), text.replace(r#""version":1"#, r#""version":2"#)).unwrap();
+    fs::write(folder.join("torn.jsonl"), &text[..text.len() - 9]).unwrap();
+    fs::write(folder.join("short.jsonl"), text.lines().next().unwrap()).unwrap();
+    for (name, cause) in [
+        ("../outside.jsonl", "no file"),
+        (outside.to_str().unwrap(), "no file"),
+        ("link.jsonl", "no file"),
+        ("new.jsonl", "needs a newer Vigie"),
+        ("torn.jsonl", "line 11 is damaged"),
+        ("short.jsonl", "0 of its 10 events"),
+    ] {
+        let answer = unit.lists().page(&List::File(name.into()), &everything());
+        assert!(matches!(&answer, Err(Error::Refused(why)) if why.0.contains(cause)), "{answer:?}");
+    }
+}
