@@ -33,6 +33,8 @@ start() {
     started=("$!" "${started[@]}")
     read -r -u "$output" line || return 1
     echo "$line"
+    # The console's one-time password follows at once, and belongs above the hints.
+    while read -r -t 0.2 -u "$output" line; do echo "$line"; done
     cat <&"$output" &
 }
 
@@ -51,6 +53,10 @@ wind-farm)
   $sim silence t007 --socket $socket  # \`restore t007\` brings it back
   $sim device meter --socket $socket"
     ;;
+substation)
+    hints="  $bin/vigie centre watch 127.0.0.1
+  $sim input 15 1 --socket $socket  # raises an alarm; 0 clears it"
+    ;;
 *) hints= ;;
 esac
 
@@ -65,6 +71,7 @@ The site file is $site, and the log is $folder/vigie.log. In another terminal, t
 $hints
   $sim input 31 1 --socket $socket
   $sim status --socket $socket
+  $bin/vigie reset-password --state $folder/state  # if the console's password is lost
 
 TEXT
 

@@ -9,7 +9,7 @@ use rcgen::{CertificateParams, DnType, ExtendedKeyUsagePurpose, KeyPair};
 use ring::digest::{SHA256, digest};
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
-use tokio_rustls::rustls::crypto::ring::default_provider;
+use tokio_rustls::rustls::crypto::CryptoProvider;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
@@ -52,7 +52,7 @@ impl Tls {
         let octets: Vec<_> = hash.as_ref().iter().map(|octet| format!("{octet:02X}")).collect();
         let secret = PrivateKeyDer::from_pem_file(key)
             .with_context(|| format!("cannot read a PEM private key from {}", key.display()))?;
-        let config = ServerConfig::builder_with_provider(default_provider().into())
+        let config = ServerConfig::builder_with_provider(provider())
             .with_safe_default_protocol_versions()?
             .with_no_client_auth()
             .with_single_cert(chain, secret)
@@ -61,6 +61,11 @@ impl Tls {
             })?;
         Ok(Self { acceptor: Arc::new(config).into(), fingerprint: octets.join(":") })
     }
+}
+
+#[expect(deprecated, reason = "ring has no post-quantum key exchange, but cross-compiles simply")]
+fn provider() -> Arc<CryptoProvider> {
+    tokio_rustls::rustls::crypto::ring::default_provider().into()
 }
 
 /// A key and its self-signed certificate. Its dates span centuries, since a new unit may not know
@@ -100,7 +105,7 @@ mod tests {
 
         let mut roots = RootCertStore::empty();
         roots.add(CertificateDer::from_pem_file(path)?)?;
-        let client = ClientConfig::builder_with_provider(default_provider().into())
+        let client = ClientConfig::builder_with_provider(provider())
             .with_safe_default_protocol_versions()?
             .with_root_certificates(roots)
             .with_no_client_auth();

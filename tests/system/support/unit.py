@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import signal
 import socket
 import sqlite3
@@ -121,9 +122,9 @@ class Unit:
         if any("[[point]]" in new for new in edits.values()):
             text = text.partition(ANNEX_A)[0]
         text = text.replace(':5020"', f':{self.modbus_port}"')
-        text = text.replace("127.0.0.1:20000", f"127.0.0.1:{self.dnp3_port}")
-        text = text.replace("127.0.0.1:2404", f"127.0.0.1:{self.iec104_port}")
-        text = text.replace("127.0.0.1:8080", f"127.0.0.1:{self.console_port}")
+        ports = {"20000": self.dnp3_port, "2404": self.iec104_port, "8080": self.console_port}
+        usual = r"(?<=127\.0\.0\.1:)(20000|2404|8080)\b"
+        text = re.sub(usual, lambda port: str(ports[port[0]]), text)
         self.site.write_text(text.replace("port = 2405", f"port = {self.multicast_port}"))
 
     def start(self):
