@@ -1,9 +1,9 @@
-//! What has been published: the points' states, the newest events and the masters' cursors.
+//! What has been published: the points' states and the newest events.
 
 use std::collections::{HashMap, VecDeque};
 use std::time::Instant;
 
-use vigie_journal::{Cursor, Page};
+use vigie_journal::Page;
 use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, Update};
 use vigie_site::{Protocol, Site};
 
@@ -15,12 +15,9 @@ pub(crate) struct Board {
     /// The unit's time at one instant, from which it is told at any other.
     pub clock: (Instant, Stamp),
     pub head: EventSeq,
-    /// The events up to `head`, without a gap.
+    /// The events that follow `recent_after`, less the changes of points that the site lacks.
     recent: VecDeque<Event>,
-    /// In the order of [`Site::masters`].
-    pub cursors: Vec<Cursor>,
-    /// How many feeds each master has open.
-    pub feeds: Vec<usize>,
+    recent_after: EventSeq,
     inboxes: HashMap<u64, Inbox>,
     next_inbox: u64,
 }
@@ -34,26 +31,24 @@ struct Inbox {
 }
 
 impl Board {
-    pub fn new(samples: Vec<Sample>, stamp: Stamp, head: EventSeq, cursors: Vec<Cursor>) -> Self {
+    pub fn new(samples: Vec<Sample>, stamp: Stamp, head: EventSeq) -> Self {
         Self {
             samples,
             clock: (Instant::now(), stamp),
             head,
             recent: VecDeque::new(),
-            feeds: vec![0; cursors.len()],
-            cursors,
+            recent_after: head,
             inboxes: HashMap::new(),
             next_inbox: 0,
         }
     }
 
-    pub fn publish(&mut self, events: Vec<Event>, updates: &[Update]) {
-        for event in events {
-            if self.recent.len() == RECENT_EVENTS {
-                self.recent.pop_front();
-            }
-            self.head = event.seq;
-            self.recent.push_back(event);
+    pub fn publish(&mut self, head: EventSeq, events: Vec<Event>, updates: &[Update]) {
+        self.head = head;
+        self.recent.extend(events);
+        let excess = self.recent.len().saturating_sub(RECENT_EVENTS);
+        if let Some(dropped) = self.recent.drain(..excess).next_back() {
+            self.recent_after = dropped.seq;
         }
         for update in updates {
             self.samples[update.point.0] = update.sample;
@@ -68,10 +63,13 @@ impl Board {
 
     /// The events that follow `after`, unless memory no longer reaches back that far.
     pub fn page(&self, after: EventSeq, limit: usize) -> Option<Page> {
-        let behind = usize::try_from(self.head.0.saturating_sub(after.0)).ok()?;
-        let start = self.recent.len().checked_sub(behind)?;
+        if after < self.recent_after {
+            return None;
+        }
+        let start = self.recent.partition_point(|event| event.seq <= after);
         let events: Vec<Event> = self.recent.range(start..).take(limit).cloned().collect();
-        Some(Page { through: events.last().map_or(after, |event| event.seq), events })
+        let last = events.last().filter(|_| events.len() == limit);
+        Some(Page { through: last.map_or(self.head.max(after), |event| event.seq), events })
     }
 
     pub fn open_inbox(&mut self) -> u64 {

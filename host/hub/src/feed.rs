@@ -9,6 +9,7 @@ use vigie_site::Protocol;
 
 use crate::board::{carries, concerns};
 use crate::hub::Shared;
+use crate::place::Place;
 use crate::{Call, Error};
 
 const PAGE_EVENTS: usize = 256;
@@ -19,7 +20,7 @@ const PAGE_EVENTS: usize = 256;
 /// A master should have one feed at a time.
 pub struct Feed {
     shared: Arc<Shared>,
-    master: usize,
+    place: Place,
     protocol: Protocol,
     published: watch::Receiver<()>,
     inbox: u64,
@@ -35,15 +36,13 @@ pub struct Feed {
 
 impl Feed {
     pub(crate) fn new(shared: Arc<Shared>, master: usize, protocol: Protocol) -> Self {
-        let (inbox, start) = {
-            let mut board = shared.board();
-            board.feeds[master] += 1;
-            (board.open_inbox(), board.cursors[master].confirmed)
-        };
+        let (inbox, place) = (shared.board().open_inbox(), shared.places[master].clone());
+        place.lock().feeds += 1;
+        let start = place.lock().cursor.confirmed;
         Self {
             published: shared.published.subscribe(),
             shared,
-            master,
+            place,
             protocol,
             inbox,
             waiting: VecDeque::new(),
@@ -75,15 +74,14 @@ impl Feed {
 
     /// Reads on, and says whether there was anything to read.
     fn read_page(&mut self) -> Result<bool, Error> {
-        let in_memory = {
-            let mut board = self.shared.board();
+        {
             // With nothing outstanding, the cursor may pass what is meant for others.
-            let cursor = &mut board.cursors[self.master];
+            let cursor = &mut self.place.lock().cursor;
             if cursor.confirmed >= self.given {
                 cursor.confirmed = cursor.confirmed.max(self.read);
             }
-            board.page(self.read, PAGE_EVENTS)
-        };
+        }
+        let in_memory = self.shared.board().page(self.read, PAGE_EVENTS);
         let page = match in_memory {
             Some(page) => page,
             None => self.shared.reader().page(self.read, PAGE_EVENTS)?,
@@ -95,8 +93,7 @@ impl Feed {
 
     /// Notes that the master has confirmed every event given up to this one.
     pub fn confirm(&mut self, seq: EventSeq) {
-        let mut board = self.shared.board();
-        let cursor = &mut board.cursors[self.master];
+        let cursor = &mut self.place.lock().cursor;
         cursor.confirmed = cursor.confirmed.max(seq.min(self.given));
         cursor.lost = cursor.lost.saturating_sub(std::mem::take(&mut self.told_lost));
     }
@@ -111,7 +108,7 @@ impl Feed {
     /// How many more of this master's events the journal has dropped since this was last asked.
     /// Any raises the unit's "events lost". The count is kept until the master next confirms.
     pub fn newly_lost(&mut self) -> u64 {
-        let lost = self.shared.board().cursors[self.master].lost;
+        let lost = self.place.lock().cursor.lost;
         let new = lost.saturating_sub(std::mem::replace(&mut self.told_lost, lost));
         if new > 0 {
             (self.shared.call)(Call::Overflowed);
@@ -122,8 +119,7 @@ impl Feed {
 
 impl Drop for Feed {
     fn drop(&mut self) {
-        let mut board = self.shared.board();
-        board.feeds[self.master] -= 1;
-        board.close_inbox(self.inbox);
+        self.place.lock().feeds -= 1;
+        self.shared.board().close_inbox(self.inbox);
     }
 }

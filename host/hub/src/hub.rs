@@ -4,10 +4,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::{oneshot, watch};
 use vigie_journal::Reader;
-use vigie_model::{DeviceId, EventSeq, Origin, PointId, Refusal, Report, Request, Sample, Stamp};
+use vigie_model::{
+    DeviceId, Event, EventSeq, Origin, PointId, Refusal, Report, Request, Sample, Stamp, Update,
+};
 use vigie_site::Site;
 
 use crate::board::Board;
+use crate::place::Place;
 use crate::{Feed, MasterStatus, Observer, UnitStatus};
 
 /// What a protocol has for the engine's thread.
@@ -19,6 +22,8 @@ pub enum Call {
         origin: Origin,
         /// What is asked.
         request: Request,
+        /// The site whose numbers it uses, which may no longer be the one that runs.
+        site: Arc<Site>,
         /// Where the answer goes.
         reply: oneshot::Sender<Answer>,
     },
@@ -28,6 +33,8 @@ pub enum Call {
         device: DeviceId,
         /// What it said.
         report: Report,
+        /// The site whose numbers it uses.
+        site: Arc<Site>,
         /// To be told once that is in the journal.
         stored: oneshot::Sender<()>,
     },
@@ -51,14 +58,21 @@ pub struct Answer {
 pub(crate) struct Shared {
     pub site: Arc<Site>,
     pub board: Mutex<Board>,
+    /// In the order of [`Site::masters`].
+    pub places: Vec<Place>,
     pub reader: Mutex<Reader>,
     pub published: watch::Sender<()>,
-    pub call: Box<dyn Fn(Call) + Send + Sync>,
+    pub call: Arc<dyn Fn(Call) + Send + Sync>,
 }
 
 impl Shared {
     pub fn board(&self) -> MutexGuard<'_, Board> {
         self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn publish(&self, head: EventSeq, events: Vec<Event>, updates: &[Update]) {
+        self.board().publish(head, events, updates);
+        self.published.send_replace(());
     }
 
     pub fn reader(&self) -> MutexGuard<'_, Reader> {
@@ -101,11 +115,11 @@ impl Hub {
 
     /// How the masters are doing, in the order of [`Site::masters`].
     pub fn masters(&self) -> Vec<MasterStatus> {
-        let board = self.0.board();
-        let masters = board.cursors.iter().zip(&board.feeds).map(|(cursor, feeds)| MasterStatus {
-            connected: *feeds > 0,
-            behind: board.head.0.saturating_sub(cursor.confirmed.0),
-            lost: cursor.lost,
+        let head = self.0.board().head;
+        let masters = self.0.places.iter().map(Place::lock).map(|progress| MasterStatus {
+            connected: progress.feeds > 0,
+            behind: head.0.saturating_sub(progress.cursor.confirmed.0),
+            lost: progress.cursor.lost,
         });
         masters.collect()
     }
@@ -120,7 +134,7 @@ impl Hub {
     /// Asks the gate, which journals the request and carries it out or refuses it.
     pub async fn request(&self, origin: Origin, request: Request) -> Answer {
         let (reply, answer) = oneshot::channel();
-        (self.0.call)(Call::Request { origin, request, reply });
+        (self.0.call)(Call::Request { origin, request, site: Arc::clone(self.site()), reply });
         let stopping = Answer { outcome: Err(Refusal::Stopping), after: EventSeq::default() };
         answer.await.unwrap_or(stopping)
     }
@@ -129,7 +143,7 @@ impl Hub {
     /// the device be told that its events have arrived. It fails if the appliance is stopping.
     pub async fn acquired(&self, device: DeviceId, report: Report) -> Result<(), Refusal> {
         let (stored, told) = oneshot::channel();
-        (self.0.call)(Call::Acquired { device, report, stored });
+        (self.0.call)(Call::Acquired { device, report, site: Arc::clone(self.site()), stored });
         told.await.map_err(|_| Refusal::Stopping)
     }
 

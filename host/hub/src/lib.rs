@@ -5,13 +5,16 @@
 //! session and sends requests to the command gate.
 
 mod board;
+mod elder;
 mod feed;
 mod hub;
 mod log_limit;
 mod observer;
+mod place;
 mod recorder;
 mod status;
 
+pub use elder::renumber;
 pub use feed::Feed;
 pub use hub::{Answer, Call, Hub};
 pub use log_limit::LogLimit;

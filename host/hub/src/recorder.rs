@@ -9,11 +9,13 @@ use jiff::Timestamp;
 use tokio::sync::watch;
 use tracing::warn;
 use vigie_journal::{Batch, Catalogue, Cursor, Journal};
-use vigie_model::{Entry, Event, EventSeq, Sample, Stamp, Update};
+use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, Update};
 use vigie_site::Site;
 
 use crate::board::{Board, concerns};
+use crate::elder::Elder;
 use crate::hub::Shared;
+use crate::place::Place;
 use crate::{Call, Error, Hub};
 
 /// How long a moved cursor may wait for a commit to share. Losing it costs only duplicates.
@@ -24,8 +26,41 @@ const DROP_STEP: usize = 256;
 
 /// Opens the journal of a site.
 pub fn open_journal(directory: &Path, site: &Site) -> Result<Journal, Error> {
-    let points = site.points.iter().map(|point| (point.name.as_str(), point.kind()));
-    Journal::open(directory, Catalogue::new(points))
+    Journal::open(directory, catalogue(site))
+}
+
+fn catalogue(site: &Site) -> Catalogue {
+    Catalogue::new(site.points.iter().map(|point| (point.name.as_str(), point.kind())))
+}
+
+/// What a site's hubs share. A master that the site `before` also has keeps its place.
+fn share(
+    site: Arc<Site>,
+    journal: &Journal,
+    call: Arc<dyn Fn(Call) + Send + Sync>,
+    before: Option<&Shared>,
+) -> Result<Arc<Shared>, Error> {
+    let (head, dropped_through) = (journal.head()?, journal.dropped_through()?);
+    let place = |name: &str| {
+        let mut known =
+            before.into_iter().flat_map(|before| before.site.masters().zip(&before.places));
+        if let Some((_, place)) = known.find(|(master, _)| master.name == name) {
+            return Ok(place.clone());
+        }
+        let newcomer = Cursor { confirmed: head, lost: 0 };
+        Ok(Place::new(
+            journal.cursor(name)?.map_or(newcomer, |cursor| catch_up(cursor, dropped_through)),
+        ))
+    };
+    let samples = site.points.iter().map(|point| Sample::unknown(point.kind())).collect();
+    Ok(Arc::new(Shared {
+        places: site.masters().map(|master| place(master.name)).collect::<Result<_, Error>>()?,
+        board: Mutex::new(Board::new(samples, Stamp::unsynchronised(Timestamp::now()), head)),
+        reader: Mutex::new(journal.reader()?),
+        published: watch::Sender::new(()),
+        site,
+        call,
+    }))
 }
 
 /// Nobody counted what was dropped while a master was out of the site file. All of it may have
@@ -40,10 +75,12 @@ fn catch_up(cursor: Cursor, dropped_through: EventSeq) -> Cursor {
 /// Numbers, stores and publishes what the engine decides.
 pub struct Recorder {
     shared: Arc<Shared>,
+    elders: Vec<Elder>,
     journal: Journal,
     head: EventSeq,
     dropped_through: EventSeq,
-    stored_cursors: Vec<Option<Cursor>>,
+    /// The cursors as last committed. Until the first commit there are none.
+    stored_cursors: Vec<Cursor>,
     last_commit: Instant,
 }
 
@@ -56,31 +93,28 @@ impl Recorder {
         journal: Journal,
         call: impl Fn(Call) + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        let (head, dropped_through) = (journal.head()?, journal.dropped_through()?);
-        let stored_cursors: Vec<_> =
-            site.masters().map(|master| journal.cursor(master.name)).collect::<Result<_, _>>()?;
-        let newcomer = Cursor { confirmed: head, lost: 0 };
-        let cursors = stored_cursors
-            .iter()
-            .map(|stored| stored.map_or(newcomer, |cursor| catch_up(cursor, dropped_through)))
-            .collect();
-        let samples = site.points.iter().map(|point| Sample::unknown(point.kind())).collect();
-        let board = Board::new(samples, Stamp::unsynchronised(Timestamp::now()), head, cursors);
-        let shared = Shared {
-            site,
-            board: Mutex::new(board),
-            reader: Mutex::new(journal.reader()?),
-            published: watch::Sender::new(()),
-            call: Box::new(call),
-        };
         Ok(Self {
-            shared: Arc::new(shared),
-            head,
-            dropped_through,
+            shared: share(site, &journal, Arc::new(call), None)?,
+            elders: Vec::new(),
+            head: journal.head()?,
+            dropped_through: journal.dropped_through()?,
             journal,
-            stored_cursors,
+            stored_cursors: Vec::new(),
             last_commit: Instant::now(),
         })
+    }
+
+    /// Goes over to another site, and gives the stored states of its points. Hubs that have been
+    /// handed out go on serving the points and commands that both sites have.
+    pub fn change_site(&mut self, site: Arc<Site>) -> Result<Vec<(PointId, Sample)>, Error> {
+        self.store_cursors()?;
+        self.journal.set_catalogue(catalogue(&site));
+        let shared = share(site, &self.journal, Arc::clone(&self.shared.call), Some(&self.shared))?;
+        let before = std::mem::replace(&mut self.shared, shared);
+        let earlier = self.elders.iter().filter_map(|elder| elder.shared.upgrade()).chain([before]);
+        self.elders = earlier.map(|elder| Elder::new(&elder, &self.shared.site)).collect();
+        self.stored_cursors.clear();
+        self.journal.latest()
     }
 
     /// A handle for a protocol.
@@ -95,7 +129,10 @@ impl Recorder {
 
     /// Publishes what the unit's clock read at an instant.
     pub fn set_clock(&self, at: Instant, stamp: Stamp) {
-        self.shared.board().clock = (at, stamp);
+        let elders = self.elders.iter().filter_map(|elder| elder.shared.upgrade());
+        elders
+            .chain([Arc::clone(&self.shared)])
+            .for_each(|shared| shared.board().clock = (at, stamp));
     }
 
     /// Commits entries, state, and the updates of the points that are stored; then publishes.
@@ -118,8 +155,12 @@ impl Recorder {
             self.commit(Batch { events: &events, latest: &latest, state, ..Batch::default() })?;
         }
         if !(events.is_empty() && updates.is_empty()) {
-            self.shared.board().publish(events, updates);
-            self.shared.published.send_replace(());
+            for (elder, shared) in
+                self.elders.iter().filter_map(|it| Some((it, it.shared.upgrade()?)))
+            {
+                shared.publish(self.head, elder.events(&events), &elder.updates(updates));
+            }
+            self.shared.publish(self.head, events, updates);
         }
         Ok(())
     }
@@ -132,10 +173,10 @@ impl Recorder {
     fn commit(&mut self, batch: Batch<'_>) -> Result<(), Error> {
         let drop_through = self.make_room(batch.events.len())?;
         let site = Arc::clone(&self.shared.site);
-        let cursors = self.shared.board().cursors.clone();
-        let moved: Vec<_> = (site.masters().zip(&cursors).zip(&self.stored_cursors))
-            .filter(|((_, cursor), stored)| stored.as_ref() != Some(cursor))
-            .map(|((master, cursor), _)| (master.name, *cursor))
+        let cursors = Vec::from_iter(self.shared.places.iter().map(|place| place.lock().cursor));
+        let moved: Vec<_> = (site.masters().zip(&cursors).enumerate())
+            .filter(|(index, (_, cursor))| self.stored_cursors.get(*index) != Some(cursor))
+            .map(|(_, (master, cursor))| (master.name, *cursor))
             .collect();
         let batch = Batch { cursors: &moved, drop_through, ..batch };
         if !batch.is_empty() {
@@ -143,7 +184,7 @@ impl Recorder {
         }
         self.head = batch.events.last().map_or(self.head, |event| event.seq);
         self.dropped_through = drop_through.unwrap_or(self.dropped_through);
-        self.stored_cursors = cursors.into_iter().map(Some).collect();
+        self.stored_cursors = cursors;
         self.last_commit = Instant::now();
         Ok(())
     }
@@ -158,8 +199,8 @@ impl Recorder {
         }
         let count = excess.min((DROP_STEP + arriving) as u64) as usize;
         let doomed = self.shared.reader().page(self.dropped_through, count)?;
-        let mut board = self.shared.board();
-        for (master, cursor) in site.masters().zip(&mut board.cursors) {
+        for (master, place) in site.masters().zip(&self.shared.places) {
+            let cursor = &mut place.lock().cursor;
             let unconfirmed = doomed.events.iter().filter(|event| event.seq > cursor.confirmed);
             let lost =
                 unconfirmed.filter(|event| concerns(site, master.protocol, &event.entry)).count();

@@ -61,6 +61,11 @@ impl Journal {
         Ok(Self { connection, path, catalogue: Arc::new(catalogue), _lock: lock })
     }
 
+    /// Takes the points of another site. Readers that exist keep those that they had.
+    pub fn set_catalogue(&mut self, catalogue: Catalogue) {
+        self.catalogue = Arc::new(catalogue);
+    }
+
     /// A second connection, for another thread.
     pub fn reader(&self) -> Result<Reader, Error> {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;

@@ -1,0 +1,24 @@
+//! One master's place in the journal, which outlasts a change of site.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use vigie_journal::Cursor;
+
+pub(crate) struct Progress {
+    pub cursor: Cursor,
+    /// How many feeds the master has open.
+    pub feeds: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Place(Arc<Mutex<Progress>>);
+
+impl Place {
+    pub fn new(cursor: Cursor) -> Self {
+        Self(Arc::new(Mutex::new(Progress { cursor, feeds: 0 })))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Progress> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
