@@ -1,12 +1,14 @@
 //! What every request shares.
 
 use std::net::IpAddr;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use tokio::sync::{Semaphore, watch};
 use tracing::error;
 use vigie_alarms::Word;
+use vigie_config::Configuration;
 use vigie_hub::{Hub, UnitStatus};
 use vigie_lists::Lists;
 
@@ -21,15 +23,18 @@ pub const NOBODY: &str = "-";
 pub struct App {
     pub hub: Hub,
     pub lists: Lists,
-    pub accounts: Accounts,
+    pub configuration: Arc<Configuration>,
+    pub accounts: Arc<Accounts>,
     pub settings: vigie_site::Console,
     pub https: bool,
     /// Rings when a stack changes hands.
     pub handovers: watch::Sender<()>,
     pub exports: Arc<Semaphore>,
     hashing: Arc<Semaphore>,
-    sessions: Mutex<Sessions>,
-    throttle: Mutex<Throttle>,
+    sessions: Arc<Mutex<Sessions>>,
+    throttle: Arc<Mutex<Throttle>>,
+    /// Set once another site runs, which ends the live streams of this one.
+    pub retired: AtomicBool,
     status: tokio::sync::Mutex<Option<(Instant, UnitStatus)>>,
 }
 
@@ -37,6 +42,7 @@ impl App {
     pub fn new(
         hub: Hub,
         lists: Lists,
+        configuration: Arc<Configuration>,
         accounts: Accounts,
         settings: vigie_site::Console,
         https: bool,
@@ -44,14 +50,37 @@ impl App {
         Self {
             hub,
             lists,
-            accounts,
+            configuration,
+            accounts: Arc::new(accounts),
             settings,
             https,
             handovers: watch::Sender::new(()),
             exports: Arc::new(Semaphore::new(MAX_EXPORTS)),
             hashing: Arc::new(Semaphore::new(1)),
-            sessions: Mutex::default(),
-            throttle: Mutex::default(),
+            sessions: Arc::default(),
+            throttle: Arc::default(),
+            retired: AtomicBool::new(false),
+            status: tokio::sync::Mutex::default(),
+        }
+    }
+
+    /// Retires this in favour of one for another site, which has the same logins.
+    pub fn succeed(&self, hub: Hub, lists: Lists) -> Self {
+        self.retired.store(true, Ordering::Relaxed);
+        self.handovers.send_replace(());
+        Self {
+            hub,
+            lists,
+            configuration: Arc::clone(&self.configuration),
+            accounts: Arc::clone(&self.accounts),
+            settings: self.settings.clone(),
+            https: self.https,
+            handovers: self.handovers.clone(),
+            exports: Arc::clone(&self.exports),
+            hashing: Arc::clone(&self.hashing),
+            sessions: Arc::clone(&self.sessions),
+            throttle: Arc::clone(&self.throttle),
+            retired: AtomicBool::new(false),
             status: tokio::sync::Mutex::default(),
         }
     }
@@ -133,10 +162,10 @@ impl App {
         self.accounts.book().accounts.get(&caller.name).is_some_and(|account| account.one_time)
     }
 
-    pub async fn keep_tidy(self: Arc<Self>) {
+    pub async fn keep_tidy(current: watch::Receiver<Arc<Self>>) {
         loop {
             tokio::time::sleep(Duration::from_secs(1)).await;
-            let app = Arc::clone(&self);
+            let app = Arc::clone(&current.borrow());
             let _ = tokio::task::spawn_blocking(move || app.tidy()).await;
         }
     }

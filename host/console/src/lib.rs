@@ -20,7 +20,8 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use anyhow::{Result, anyhow};
-use tokio::sync::oneshot;
+use tokio::sync::{oneshot, watch};
+use vigie_config::Configuration;
 use vigie_hub::Hub;
 use vigie_lists::Lists;
 
@@ -79,7 +80,12 @@ impl Console {
     }
 
     /// Starts serving.
-    pub fn start(self, hub: Hub, lists: Lists) -> Result<Running> {
+    pub fn start(
+        self,
+        hub: Hub,
+        lists: Lists,
+        configuration: Arc<Configuration>,
+    ) -> Result<Running> {
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .thread_name("console-work")
@@ -89,23 +95,47 @@ impl Console {
             let _inside = runtime.enter();
             tokio::net::TcpListener::from_std(self.listener)?
         };
-        let app = Arc::new(App::new(hub, lists, self.accounts, self.settings, self.tls.is_some()));
+        let app = Arc::new(App::new(
+            hub,
+            lists,
+            configuration,
+            self.accounts,
+            self.settings,
+            self.tls.is_some(),
+        ));
+        let (router, routers) = watch::channel(web::router(&app));
+        let (app, apps) = watch::channel(app);
         let (stop, stopped) = oneshot::channel();
         let thread = std::thread::Builder::new().name("console".into()).spawn(move || {
-            runtime.spawn(server::serve(listener, self.tls, web::router(&app)));
-            runtime.spawn(app.keep_tidy());
+            runtime.spawn(server::serve(listener, self.tls, routers));
+            runtime.spawn(App::keep_tidy(apps));
             let _ = runtime.block_on(stopped);
+            // A request may be waiting for the very change of site that ends this console.
+            runtime.shutdown_background();
         })?;
-        Ok(Running(Some((stop, thread))))
+        Ok(Running { app, router, thread: Some((stop, thread)) })
     }
 }
 
 /// The console's thread. Dropping this ends it.
-pub struct Running(Option<(oneshot::Sender<()>, JoinHandle<()>)>);
+pub struct Running {
+    app: watch::Sender<Arc<App>>,
+    router: watch::Sender<axum::Router>,
+    thread: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+}
+
+impl Running {
+    /// Serves another site from the next request on. Logins stay.
+    pub fn switch(&self, hub: Hub, lists: Lists) {
+        let app = Arc::new(self.app.borrow().succeed(hub, lists));
+        drop(self.router.send_replace(web::router(&app)));
+        self.app.send_replace(app);
+    }
+}
 
 impl Drop for Running {
     fn drop(&mut self) {
-        if let Some((stop, thread)) = self.0.take() {
+        if let Some((stop, thread)) = self.thread.take() {
             drop(stop);
             let _ = thread.join();
         }

@@ -5,13 +5,16 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::extract::Request;
 use axum::{Extension, Router};
 use hyper::server::conn::http1;
+use hyper::service::Service;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use socket2::SockRef;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpListener;
+use tokio::sync::watch;
 use tokio::time::{sleep, timeout};
 use tracing::{debug, warn};
 
@@ -45,7 +48,7 @@ impl Door {
     }
 }
 
-pub async fn serve(listener: TcpListener, tls: Option<Tls>, router: Router) {
+pub async fn serve(listener: TcpListener, tls: Option<Tls>, routers: watch::Receiver<Router>) {
     let mut door = Door::default();
     loop {
         let (stream, peer) = match listener.accept().await {
@@ -62,7 +65,12 @@ pub async fn serve(listener: TcpListener, tls: Option<Tls>, router: Router) {
         };
         let _ = stream.set_nodelay(true);
         let _ = SockRef::from(&stream).set_tcp_user_timeout(Some(UNCONFIRMED));
-        let router = Router::new().fallback_service(router.clone());
+        let routers = routers.clone();
+        // A connection outlasts a change of site, so each request looks for the routes anew.
+        let router = Router::new().fallback(async move |request: Request| {
+            let current = TowerToHyperService::new(routers.borrow().clone());
+            current.call(request).await
+        });
         let router = router.layer(Extension(Peer(peer.ip())));
         let acceptor = tls.as_ref().map(|tls| tls.acceptor.clone());
         tokio::spawn(async move {

@@ -98,6 +98,16 @@ impl Engine {
         }
     }
 
+    /// Starts again with another site, as after a restart, but keeps the time if it can. Commit
+    /// the last [`Engine::output`] first, and attach the fabric again afterwards.
+    pub fn change_site(&mut self, site: Arc<Site>, latest: &[(PointId, Sample)], now: Now) {
+        let mut next = Self::new(site, self.memory.clone(), latest, now);
+        if next.site.time == self.site.time {
+            std::mem::swap(&mut next.time, &mut self.time);
+        }
+        *self = next;
+    }
+
     /// The lasting state.
     pub fn memory(&self) -> &Memory {
         &self.memory

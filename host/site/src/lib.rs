@@ -6,6 +6,7 @@
 mod check;
 mod dependencies;
 mod fault;
+mod likeness;
 mod parse;
 mod read;
 mod settings;

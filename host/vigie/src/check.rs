@@ -26,9 +26,10 @@ pub fn check(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Loads a site file. Its faults go to standard error.
-pub fn load(path: &Path) -> Result<Site> {
-    explained(path, vigie_site::load(path))
+/// Loads a site file, and gives its text too. Its faults go to standard error.
+pub fn load(path: &Path) -> Result<(Site, String)> {
+    let text = explained(path, vigie_site::read(path))?;
+    Ok((explained(path, vigie_site::parse(&text).map_err(Into::into))?, text))
 }
 
 fn explained<T>(path: &Path, outcome: Result<T, LoadError>) -> Result<T> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use axum::Json;
@@ -133,7 +134,8 @@ impl Watcher {
                 () = sleep(LONGEST_WAIT) => {}
             }
         }
-        let caller = self.app.session(&self.key)?;
+        let caller =
+            self.app.session(&self.key).filter(|_| !self.app.retired.load(Ordering::Relaxed))?;
         let revision = *self.revision.borrow_and_update();
         self.handovers.mark_unchanged();
         let stacks = self.app.work(move |app| Ok(describe(app, &caller))).await.ok()?;

@@ -12,8 +12,7 @@ const STATIC: &[(&str, &[u8])] = embed!("static/":
     "measurements.js" "menu.js" "overview.js" "pages.css" "password.js" "report.js" "settings.js"
     "signals.js" "stack.js" "tones.js" "trend.js" "views.js" "words.js"
 );
-const LOCALES: &[(&str, &[u8])] =
-    embed!("": "locales/en.json" "locales/fr.json" "locales/ro.json");
+const LOCALES: &[(&str, &[u8])] = embed!("": "locales/en.json" "locales/fr.json" "locales/ro.json");
 
 /// The media type and the content of `/static/PATH`.
 pub fn asset(path: &str) -> Option<(&'static str, &'static [u8])> {

@@ -17,7 +17,7 @@ fn heard(answer: Option<Answer>) -> Poll<Answer> {
     let mut asking = pin!(hub.request(asker.clone(), asked));
     let mut context = Context::from_waker(Waker::noop());
     assert!(asking.as_mut().poll(&mut context).is_pending());
-    let Ok(Call::Request { origin, request, reply }) = unit.calls.try_recv() else {
+    let Ok(Call::Request { origin, request, reply, .. }) = unit.calls.try_recv() else {
         panic!("the request did not reach the engine");
     };
     assert_eq!((origin, request), (asker, asked));

@@ -9,7 +9,7 @@ use super::Zone;
 use crate::StandardSignal;
 
 /// `[alarms]`. The console's administrator may override the stacks and the retention.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Alarms {
     /// The independent alarm stacks.
@@ -140,7 +140,7 @@ impl Limits {
 }
 
 /// A point's `alarm` table.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct PointAlarm {
     /// Its place in the tree: `station\voltage\bay\element`, or the first levels of that.

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::{Dnp3Command, Iec104Command, number};
 
 /// `[[command]]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Command {
     /// Its name, by which the journal refers to it.
@@ -29,7 +29,7 @@ pub struct Command {
 }
 
 /// What a command does. An action that does not mention OFF refuses it.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum Action {
     /// Closes a relay for a time.
@@ -49,7 +49,7 @@ pub enum Action {
 }
 
 /// A timed closing.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Pulse {
     /// The relay that ON pulses.
@@ -62,7 +62,7 @@ pub struct Pulse {
 }
 
 /// A relay that stays as it is put.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Latch {
     /// Which relay.

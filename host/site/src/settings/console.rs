@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::number;
 
 /// `[console]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Console {
     /// The unit's address on the maintenance port. Anything but loopback is served over HTTPS.

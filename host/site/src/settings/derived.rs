@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Deserialize;
 
 /// Whether a measurement is past a limit. It takes `above` or `below`.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Threshold {
     /// The measurement.
@@ -20,7 +20,7 @@ pub struct Threshold {
 }
 
 /// The OR of the points that name this group, taken in the order of their sources' times.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Group {
     /// The number by which its members name it.

@@ -9,7 +9,7 @@ use vigie_model::{CommonAddress, Ioa, PointKind};
 use super::{Zone, number};
 
 /// `[[device]]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Device {
     /// Its name, by which points refer to it.
@@ -28,7 +28,7 @@ pub struct Device {
 }
 
 /// How a device is reached.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum DeviceLink {
     /// Modbus over TCP.
@@ -42,7 +42,7 @@ pub enum DeviceLink {
 }
 
 /// A Modbus server on TCP.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ModbusTcp {
     /// Its address and port.
@@ -62,7 +62,7 @@ pub struct ModbusTcp {
 }
 
 /// A Modbus server on a serial line.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ModbusRtu {
     /// The line.
@@ -106,7 +106,7 @@ pub enum SerialParity {
 }
 
 /// An IEC 104 station.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Link {
     /// Its address and port.
@@ -122,7 +122,7 @@ pub struct Iec104Link {
 }
 
 /// A DNP3 outstation.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Link {
     /// Its address and port.
@@ -145,7 +145,7 @@ fn yes() -> bool {
 }
 
 /// A value in a Modbus device.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ModbusSource {
     /// The device's name.
@@ -254,7 +254,7 @@ impl ModbusSource {
 }
 
 /// A point of an IEC 104 station.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Source {
     /// The device's name.
@@ -269,7 +269,7 @@ pub struct Iec104Source {
 }
 
 /// A point of a DNP3 outstation.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Source {
     /// The device's name.

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::{Allowed, Master, Protocol, SerialLine, number};
 
 /// `[dnp3]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3 {
     /// The address and port to listen on, unless every master is on a serial line.
@@ -32,7 +32,7 @@ pub struct Dnp3 {
 }
 
 /// `[[dnp3.master]]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Master {
     /// Its name, unique among the masters of both protocols.
@@ -99,7 +99,7 @@ impl Dnp3Master {
 }
 
 /// A point's `dnp3` table.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Point {
     /// Its index among the binary inputs, the analog inputs or the counters.
@@ -112,7 +112,7 @@ pub struct Dnp3Point {
 }
 
 /// A command's `dnp3` table.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Command {
     /// Its index among the binary outputs.

@@ -9,7 +9,7 @@ use vigie_model::{CommonAddress, Ioa};
 use super::{Allowed, Master, Protocol, number, yes};
 
 /// `[iec104]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104 {
     /// The address and port to listen on.
@@ -74,7 +74,7 @@ pub enum ClockSync {
 }
 
 /// A time zone, by its IANA name or as a POSIX rule.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(try_from = "String")]
 pub struct Zone(pub TimeZone);
 
@@ -96,7 +96,7 @@ impl TryFrom<String> for Zone {
 }
 
 /// `[[iec104.master]]`: a redundancy group, whose connections share one queue of events.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Master {
     /// Its name, unique among the masters of both protocols.
@@ -125,7 +125,7 @@ impl Iec104Master {
 }
 
 /// A point's `iec104` table.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Point {
     /// Its address.
@@ -163,7 +163,7 @@ pub enum Format {
 }
 
 /// A command's `iec104` table.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Command {
     /// Its address.

@@ -6,7 +6,7 @@ use vigie_model::PointKind;
 use super::{Dnp3Point, Format, GroupPlace, Iec104Point, PointAlarm, Source, number};
 
 /// `[[point]]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Point {
     /// Its name, by which the file and the journal refer to it.

@@ -9,7 +9,7 @@ use vigie_model::{Ioa, TargetId};
 use super::number;
 
 /// `[shedding]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Shedding {
     /// The multicast group that listeners send to.
@@ -74,7 +74,7 @@ impl Shedding {
 }
 
 /// `[[shedding.load]]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Load {
     /// Its name, by which points and commands refer to it.
@@ -88,7 +88,7 @@ pub struct Load {
 }
 
 /// `[shedding.test]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct TestRelay {
     /// Which relay.
@@ -120,7 +120,7 @@ pub struct Target<'a> {
 }
 
 /// `[listener]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Listener {
     /// The multicast group to send to.

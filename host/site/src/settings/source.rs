@@ -7,7 +7,7 @@ use super::{
 };
 
 /// Where a point's value comes from.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum Source {
     /// One contact.
@@ -108,7 +108,7 @@ impl Source {
 }
 
 /// A contact on one of the fabric's inputs.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Contact {
     /// The input's number.
@@ -124,7 +124,7 @@ pub struct Contact {
 }
 
 /// The two contacts of a double point.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ContactPair {
     /// The input that is made when open.
@@ -145,7 +145,7 @@ pub struct ContactPair {
 }
 
 /// How much change makes a contact chatter.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Chatter {
     /// How many changes a window may hold.
@@ -155,7 +155,7 @@ pub struct Chatter {
 }
 
 /// A 4–20 mA loop with a linear scale.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Transducer {
     /// The analog channel.

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::Zone;
 
 /// `[time]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Time {
     /// What the station clock sends.

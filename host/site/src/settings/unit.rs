@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 /// `[fabric]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Fabric {
     /// How long the host may be silent before its relays take their safe state.
@@ -26,7 +26,7 @@ impl Default for Fabric {
 }
 
 /// `[journal]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Journal {
     /// How many events are kept. Beyond it the oldest go, even if a master has not had them.
@@ -40,7 +40,7 @@ impl Default for Journal {
 }
 
 /// `[gate]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Gate {
     /// A status point that is ON under local control.

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::number;
 
 /// `[wind]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Wind {
     /// The length of an interval. It divides a day, and holds at least 10 samples.
@@ -43,7 +43,7 @@ impl Default for Wind {
 }
 
 /// `[[wind.feeder]]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Feeder {
     /// The name by which turbines refer to it.
@@ -53,7 +53,7 @@ pub struct Feeder {
 }
 
 /// `[[turbine]]`
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Turbine {
     /// Its name.
@@ -83,7 +83,7 @@ pub struct Turbine {
 /// What a make's status codes mean. A list that is left out keeps its built-in codes.
 ///
 /// `repower` has none: the site gives `producing`, and `available` for all but that count.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct StatusTable {
     /// The codes of a turbine that is available.
@@ -103,7 +103,7 @@ pub struct StatusTable {
 }
 
 /// One status code, like `402`, or a run of them, like `{ first = 100, last = 299 }`.
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(untagged, deny_unknown_fields)]
 #[serde(expecting = "expected a code, or a run like { first = 100, last = 299 }")]
 pub enum Codes {
@@ -182,7 +182,7 @@ impl StatusTable {
 }
 
 /// One statistic of a measurement, over each interval.
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Statistic {
     /// The measurement.

@@ -35,8 +35,7 @@ pub struct Clock {
 }
 
 impl Clock {
-    pub fn new(site: &Site, time: &mut Timekeeper) -> Result<Self> {
-        time.set_under_ntp(is_under_ntp());
+    pub fn new(site: &Site) -> Result<Self> {
         let chrony = site.time.chrony_socket.clone().map(Chrony::new).transpose();
         Ok(Self {
             chrony: chrony.context("cannot make a socket for chrony")?,
@@ -49,7 +48,7 @@ impl Clock {
 
     /// Call it after each periodic look at the fabric.
     pub fn poll(&mut self, time: &mut Timekeeper) {
-        time.set_under_ntp(is_under_ntp());
+        check_ntp(time);
         self.feed_chrony(time);
         let status = time.status(now());
         let told = self.told.take();
@@ -132,6 +131,10 @@ pub fn await_lock(driver: &Driver, clock_hz: u32, time: &mut Timekeeper) -> Resu
         }
         std::thread::sleep(LOCK_POLL);
     }
+}
+
+pub fn check_ntp(time: &mut Timekeeper) {
+    time.set_under_ntp(is_under_ntp());
 }
 
 #[allow(unsafe_code, reason = "nix does not wrap adjtimex")]

@@ -3,6 +3,7 @@
 //! Each turn observes, lets the engine decide, commits, and only then operates. Whatever arrives
 //! during one commit shares the next.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
@@ -37,20 +38,38 @@ pub enum Message {
     Call(Call),
     /// The interrupt's thread waits until this sender is dropped.
     Interrupt(Sender<()>),
+    /// Go over to another site, and answer with its hub.
+    Switch {
+        site: Arc<Site>,
+        outlets: Box<Outlets>,
+        switched: oneshot::Sender<Hub>,
+    },
     Stop,
+}
+
+/// The sockets that the engine's thread sends on.
+pub struct Outlets {
+    clock: Clock,
+    multicast: Option<multicast::Sender>,
+}
+
+impl Outlets {
+    pub fn open(site: &Site) -> Result<Self> {
+        Ok(Self { clock: Clock::new(site)?, multicast: multicast::Sender::open(site)? })
+    }
 }
 
 pub struct Core {
     site: Arc<Site>,
     engine: Engine,
-    clock: Clock,
+    outlets: Outlets,
     recorder: Recorder,
     archiver: Archiver,
+    state: PathBuf,
     address: Address,
     driver: Option<Driver>,
     /// Why the fabric could last not be reached, so that the log says each reason once.
     absence: String,
-    multicast: Option<multicast::Sender>,
     mailbox: Sender<Message>,
     next_poll: Instant,
     /// The devices' readers that wait for the next commit.
@@ -60,17 +79,23 @@ pub struct Core {
 impl Core {
     /// Opens the journal and takes over the fabric, so that every point is known before any
     /// master is served.
-    pub fn start(site: Arc<Site>, options: &Options, mailbox: Sender<Message>) -> Result<Self> {
+    pub fn start(
+        site: Arc<Site>,
+        outlets: Outlets,
+        options: &Options,
+        mailbox: Sender<Message>,
+    ) -> Result<Self> {
         let journal = vigie_hub::open_journal(&options.state, &site)?;
         let memory: Memory = journal.state(MEMORY)?.unwrap_or_default();
         let mut engine = Engine::new(Arc::clone(&site), memory, &journal.latest()?, now());
+        clock::check_ntp(engine.timekeeper());
         let calls = mailbox.clone();
         let recorder = Recorder::new(Arc::clone(&site), journal, move |call| {
             drop(calls.send(Message::Call(call)))
         })?;
         let mut core = Self {
-            clock: Clock::new(&site, engine.timekeeper())?,
-            multicast: multicast::Sender::open(&site)?,
+            outlets,
+            state: options.state.clone(),
             archiver: Archiver::start(&site, &options.state)?,
             address: options.fabric.clone(),
             driver: None,
@@ -103,6 +128,10 @@ impl Core {
                         break;
                     }
                     Message::Call(call) => self.take_call(call)?,
+                    Message::Switch { site, outlets, switched } => {
+                        self.switch(site, *outlets)?;
+                        let _ = switched.send(self.hub());
+                    }
                     Message::Stop => {
                         self.flush()?;
                         return Ok(self.recorder.store_cursors()?);
@@ -116,13 +145,27 @@ impl Core {
         }
     }
 
+    /// As far as the fabric and the journal can tell, the host restarts with another site file.
+    fn switch(&mut self, site: Arc<Site>, outlets: Outlets) -> Result<()> {
+        self.flush()?;
+        let latest = self.recorder.change_site(Arc::clone(&site))?;
+        self.engine.change_site(Arc::clone(&site), &latest, now());
+        clock::check_ntp(self.engine.timekeeper());
+        self.archiver.stop();
+        self.archiver = Archiver::start(&site, &self.state)?;
+        (self.site, self.outlets, self.driver) = (site, outlets, None);
+        self.reattach();
+        self.read_transducers();
+        self.flush()
+    }
+
     fn poll(&mut self) -> Result<()> {
         if self.driver.is_some() {
             self.observe()?;
         } else {
             self.reattach();
         }
-        self.clock.poll(self.engine.timekeeper());
+        self.outlets.clock.poll(self.engine.timekeeper());
         self.read_transducers();
         self.next_poll =
             Instant::now() + if self.driver.is_some() { POLL_PERIOD } else { RETRY_PERIOD };
@@ -188,7 +231,7 @@ impl Core {
     fn flush(&mut self) -> Result<()> {
         let now = now();
         let output = self.engine.output(now);
-        if let Some(sender) = &mut self.multicast {
+        if let Some(sender) = &mut self.outlets.multicast {
             output.multicast.into_iter().for_each(|multicast| sender.send(multicast));
         }
         output.mast_samples.iter().for_each(|(stamp, values)| self.archiver.keep(*stamp, values));
@@ -214,11 +257,16 @@ impl Core {
 
     fn take_call(&mut self, call: Call) -> Result<()> {
         match call {
-            Call::Request { origin, request, reply } => {
-                let outcome = self.serve(&origin, request)?;
+            Call::Request { origin, request, site, reply } => {
+                let outcome = match vigie_hub::renumber(request, &site, &self.site) {
+                    Some(request) => self.serve(&origin, request)?,
+                    None => Err(Refusal::Unknown),
+                };
                 let _ = reply.send(Answer { outcome, after: self.recorder.head() });
             }
-            Call::Acquired { device, report, stored } => {
+            // The reader of an earlier site has been stopped, and has acknowledged none of this.
+            Call::Acquired { site, .. } if !Arc::ptr_eq(&site, &self.site) => {}
+            Call::Acquired { device, report, stored, .. } => {
                 self.engine.acquired(device, &report, now());
                 self.awaiting_commit.push(stored);
             }

@@ -1,26 +1,65 @@
 //! The operators' side: the lists, and the console if the site has one.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::Result;
+use vigie_config::Configuration;
 use vigie_console::{Console, FIRST_ACCOUNT, Running};
 use vigie_hub::Hub;
 use vigie_lists::{Lists, Worker};
+use vigie_site::Site;
+
+use super::ports::Ports;
 
 /// Dropping this ends the console, and then the lists.
 pub struct Desk {
-    _console: Option<Running>,
-    _lists: Worker,
-    /// The end of the ready line, and the lines that follow it.
-    pub announcement: String,
+    console: Option<Running>,
+    lists: Option<Worker>,
+    state: PathBuf,
+    configuration: Arc<Configuration>,
+}
+
+/// What becomes of the console when a site begins.
+pub enum Plan {
+    /// It goes on, with its logins.
+    Keep,
+    /// It ends, and this one takes its place.
+    Replace(Option<Box<Console>>),
+}
+
+impl Plan {
+    /// Reads what a new console needs, so that a bad certificate is found before anything changes.
+    pub fn new(site: &Site, before: Option<&Site>, ports: &Ports, state: &Path) -> Result<Self> {
+        if before.is_some_and(|before| before.console == site.console) {
+            return Ok(Self::Keep);
+        }
+        let Some((settings, port)) = site.console.as_ref().zip(ports.console.as_ref()) else {
+            return Ok(Self::Replace(None));
+        };
+        Ok(Self::Replace(Some(Box::new(Console::open(port.share()?, settings, state)?))))
+    }
 }
 
 impl Desk {
-    pub fn start(state: &Path, hub: Hub, console: Option<Console>) -> Result<Self> {
-        let (lists, worker) = Lists::start(state, &hub)?;
-        let announcement = console.as_ref().map(announce).transpose()?.unwrap_or_default();
-        let console = console.map(|console| console.start(hub, lists)).transpose()?;
-        Ok(Self { _console: console, _lists: worker, announcement })
+    pub fn new(state: &Path, configuration: Arc<Configuration>) -> Self {
+        Self { console: None, lists: None, state: state.to_owned(), configuration }
+    }
+
+    /// Serves a hub's site from now on. Gives the end of the ready line, and the lines that follow.
+    pub fn serve(&mut self, hub: Hub, plan: Plan) -> Result<String> {
+        self.lists = None;
+        let (lists, worker) = Lists::start(&self.state, &hub)?;
+        self.lists = Some(worker);
+        let Plan::Replace(console) = plan else {
+            self.console.iter().for_each(|console| console.switch(hub.clone(), lists.clone()));
+            return Ok(String::new());
+        };
+        self.console = None;
+        let Some(console) = console else { return Ok(String::new()) };
+        let announcement = announce(&console)?;
+        self.console = Some(console.start(hub, lists, Arc::clone(&self.configuration))?);
+        Ok(announcement)
     }
 }
 

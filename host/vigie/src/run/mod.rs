@@ -6,9 +6,11 @@ mod core;
 mod desk;
 mod multicast;
 mod narrate;
+mod ports;
 mod servers;
+mod unit;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 use std::time::Instant;
 
@@ -16,14 +18,16 @@ use anyhow::{Context, Result, anyhow};
 use jiff::Timestamp;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::oneshot;
-use tracing::{error, info};
-use vigie_console::Console;
+use tracing::info;
+use vigie_config::Configuration;
 use vigie_engine::Now;
 use vigie_hub::Hub;
 
-use self::core::{Core, Message};
-use self::desk::Desk;
+use self::core::{Core, Message, Outlets};
+use self::desk::{Desk, Plan};
+use self::ports::Ports;
 use self::servers::Servers;
+use self::unit::Unit;
 use crate::logging::Log;
 use crate::{check, fabric};
 
@@ -48,13 +52,14 @@ pub fn now() -> Now {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let site = Arc::new(check::load(&options.site)?);
+    let (site, text) = check::load(&options.site)?;
+    let site = Arc::new(site);
     let log = Log::start(options.trace);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     // Ports come first: a second appliance started by mistake must fail before it touches the fabric.
-    let servers = runtime.block_on(Servers::bind(&site))?;
-    let console = runtime.block_on(servers::bind_console(&site, &options.state))?;
-    let _membership = multicast::join(&site)?;
+    let ports = Ports::open(&site, None)?;
+    let plan = Plan::new(&site, None, &ports, &options.state)?;
+    let outlets = Outlets::open(&site)?;
 
     let (mailbox, messages) = mpsc::channel();
     let (started, hub) = oneshot::channel();
@@ -63,14 +68,16 @@ pub fn run(options: &Options) -> Result<()> {
         let (options, site, mailbox) = (options.clone(), Arc::clone(&site), mailbox.clone());
         move || {
             let _running = running;
-            let core = Core::start(site, &options, mailbox)?;
+            let core = Core::start(site, outlets, &options, mailbox)?;
             let _ = started.send(core.hub());
             core.run(&messages)
         }
     })?;
+    let (state, servers) = (options.state.clone(), Servers::default());
+    let unit = Unit { site, state, ports, servers, desk: None, engine: mailbox.clone() };
     let served = runtime.block_on(async {
         tokio::select! {
-            served = serve(options, servers, console, hub, log) => served,
+            served = serve(unit, (&options.site, &text), plan, hub, log) => served,
             _ = ended => Ok(()),
         }
     });
@@ -82,9 +89,9 @@ pub fn run(options: &Options) -> Result<()> {
 
 /// Serves from when the engine has started until a signal says to stop.
 async fn serve(
-    options: &Options,
-    servers: Servers,
-    console: Option<Console>,
+    mut unit: Unit,
+    (file, text): (&Path, &str),
+    plan: Plan,
     hub: oneshot::Receiver<Hub>,
     mut log: Log,
 ) -> Result<()> {
@@ -94,22 +101,18 @@ async fn serve(
     let mut toggle = listen(SignalKind::user_defined1())?;
     // If the engine did not start, its own error is the one to report.
     let Ok(hub) = hub.await else { return Ok(()) };
-    let mut ready = format!("vigie ready: {}{}", hub.site().name, servers.describe()?);
-    let mut tasks = servers.spawn(&hub);
-    // Masters neither wait for the lists nor go without service for them.
-    let state = options.state.clone();
-    let desk = tokio::task::spawn_blocking(move || Desk::start(&state, hub, console)).await?;
-    match &desk {
-        Ok(desk) => ready += &desk.announcement,
-        Err(cause) => error!("telecontrol runs, but without the lists and the console: {cause:#}"),
-    }
-    println!("{ready}");
+    let (switcher, mut switches) = tokio::sync::mpsc::unbounded_channel();
+    unit.desk =
+        Some(Desk::new(&unit.state, Configuration::open(&unit.state, file, text, switcher)?));
+    let console = unit.serve(hub, plan).await?;
+    println!("vigie ready: {}{}{console}", unit.site.name, unit.ports.describe()?);
     loop {
         tokio::select! {
             _ = interrupt.recv() => break,
             _ = terminate.recv() => break,
             _ = toggle.recv() => log.toggle_trace(),
-            Some(ended) = tasks.join_next() => return Err(anyhow!("a server has stopped: {ended:?}")),
+            Some(switch) = switches.recv() => unit.switch(switch).await?,
+            failed = unit.servers.failure() => return failed,
         }
     }
     info!("stopping; the fabric keeps its armings and its blocks");

@@ -48,15 +48,19 @@ impl Archiver {
         }
         self.overflowing = overflowing;
     }
-}
 
-impl Drop for Archiver {
-    /// Stores what has gathered.
-    fn drop(&mut self) {
+    /// Stores what has gathered, and keeps no more.
+    pub fn stop(&mut self) {
         if let Some((sender, thread)) = self.thread.take() {
             drop(sender);
             let _ = thread.join();
         }
+    }
+}
+
+impl Drop for Archiver {
+    fn drop(&mut self) {
+        self.stop();
     }
 }
 

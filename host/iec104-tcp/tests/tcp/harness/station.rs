@@ -107,7 +107,7 @@ impl Station {
 
     pub async fn next_request(&mut self) -> (Origin, Request, oneshot::Sender<Answer>) {
         match soon(self.calls.recv()).await {
-            Some(Call::Request { origin, request, reply }) => (origin, request, reply),
+            Some(Call::Request { origin, request, reply, .. }) => (origin, request, reply),
             other => panic!("{other:?} is no request"),
         }
     }

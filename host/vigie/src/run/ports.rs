@@ -1,0 +1,78 @@
+//! The ports that masters and browsers connect to.
+
+use std::io;
+use std::net::{SocketAddr, TcpListener};
+
+use anyhow::{Result, anyhow};
+use socket2::Socket;
+use vigie_site::Site;
+
+use super::multicast;
+
+/// A port, with the address that the site file gives it.
+pub struct Port(SocketAddr, TcpListener);
+
+impl Port {
+    /// Another handle on it. The port stays open, and its callers wait, between two servers.
+    pub fn share(&self) -> io::Result<TcpListener> {
+        self.1.try_clone()
+    }
+}
+
+/// Everything that a site holds on the network.
+pub struct Ports {
+    pub dnp3: Option<Port>,
+    pub iec104: Option<Port>,
+    pub console: Option<Port>,
+    _membership: Option<Socket>,
+}
+
+impl Ports {
+    /// Opens a site's ports. Those that `before` already has are shared with it.
+    pub fn open(site: &Site, before: Option<&Self>) -> Result<Self> {
+        let mut dnp3 = site.dnp3.as_ref();
+        if !cfg!(feature = "dnp3") && dnp3.take().is_some() {
+            tracing::warn!("this build has no DNP3, so `[dnp3]` is not served");
+        }
+        let open = |table, address: Option<SocketAddr>| -> Result<Option<Port>> {
+            let Some(address) = address else { return Ok(None) };
+            let mut held =
+                before.into_iter().flat_map(|it| [&it.dnp3, &it.iec104, &it.console]).flatten();
+            let listener = match held.find(|port| port.0 == address && address.port() != 0) {
+                Some(port) => port.share()?,
+                None => listen(table, address)?,
+            };
+            Ok(Some(Port(address, listener)))
+        };
+        Ok(Self {
+            dnp3: open("dnp3", dnp3.and_then(|dnp3| dnp3.listen))?,
+            iec104: open("iec104", site.iec104.as_ref().map(|iec104| iec104.listen))?,
+            console: open("console", site.console.as_ref().map(|console| console.listen))?,
+            _membership: multicast::join(site)?,
+        })
+    }
+
+    /// Where masters connect.
+    pub fn describe(&self) -> io::Result<String> {
+        let named = [("DNP3", &self.dnp3), ("IEC 104", &self.iec104)];
+        let open = named.into_iter().filter_map(|(name, port)| Some((name, port.as_ref()?)));
+        open.map(|(name, port)| Ok(format!(", {name} on {}", port.1.local_addr()?))).collect()
+    }
+}
+
+fn listen(table: &str, address: SocketAddr) -> Result<TcpListener> {
+    let listener = TcpListener::bind(address).map_err(|error| {
+        let (cause, remedy) = match error.kind() {
+            io::ErrorKind::AddrInUse => {
+                ("the port is already in use".into(), "Stop the program that has it, or change")
+            }
+            io::ErrorKind::AddrNotAvailable => {
+                ("this machine has no such address".into(), "Correct")
+            }
+            _ => (error.to_string(), "Check"),
+        };
+        anyhow!("cannot listen on {address}: {cause}. {remedy} `listen` in `[{table}]`")
+    })?;
+    listener.set_nonblocking(true)?;
+    Ok(listener)
+}
