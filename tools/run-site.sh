@@ -54,8 +54,7 @@ wind-farm)
   $sim device meter --socket $socket"
     ;;
 substation)
-    hints="  $bin/vigie centre watch 127.0.0.1
-  $sim input 15 1 --socket $socket  # raises an alarm; 0 clears it"
+    hints="  $bin/vigie centre watch 127.0.0.1"
     ;;
 *) hints= ;;
 esac
