@@ -46,6 +46,7 @@ bench: build
 	$(MEASURE) stamp-error
 	$(MEASURE) software-trip
 	$(MEASURE) iec104-speed
+	$(MEASURE) lists-speed
 
 clean:
 	rm -rf target $(VENV)

@@ -1,10 +1,11 @@
 //! Conditions on the date and the time of day, in the site's zone.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
-use jiff::SignedDuration;
 use jiff::civil::Date;
-use jiff::tz::TimeZone;
+use jiff::tz::{TimeZone, TimeZoneTransition};
+use jiff::{SignedDuration, Timestamp};
 
 use super::ordering;
 use super::pattern::Pattern;
@@ -16,27 +17,34 @@ use crate::{Column, Condition, Error};
 const DAY_MS: i64 = 86_400_000;
 const EPOCH: Date = Date::constant(1970, 1, 1);
 
-/// Turns instants into local time. It asks the zone only when the minute changes.
+/// Turns instants into local time. It asks the zone only when its clocks have been changed.
 pub(super) struct Clock {
     zone: TimeZone,
-    minute: i64,
+    /// The microseconds throughout which the offset holds.
+    period: Range<i64>,
     offset_ms: i64,
 }
 
 impl Clock {
     pub fn new(zone: TimeZone) -> Self {
-        Self { zone, minute: i64::MIN, offset_ms: 0 }
+        Self { zone, period: 0..0, offset_ms: 0 }
     }
 
     /// The milliseconds since 1970 began on the site's clocks.
     pub fn local_ms(&mut self, line: &Line) -> i64 {
-        let utc_ms = line.time_us.div_euclid(1_000);
-        let minute = utc_ms.div_euclid(60_000);
-        if minute != self.minute {
-            self.minute = minute;
-            self.offset_ms = i64::from(self.zone.to_offset(line.time()).seconds()) * 1_000;
+        if !self.period.contains(&line.time_us) {
+            self.enter(line.time());
         }
-        utc_ms + self.offset_ms
+        line.time_us.div_euclid(1_000) + self.offset_ms
+    }
+
+    fn enter(&mut self, time: Timestamp) {
+        let micros = |change: TimeZoneTransition<'_>| change.timestamp().as_microsecond();
+        let next = self.zone.following(time).next().map(|change| change.timestamp());
+        let start =
+            self.zone.preceding(next.unwrap_or(Timestamp::MAX)).next().map_or(i64::MIN, micros);
+        self.period = start..next.map_or(i64::MAX, Timestamp::as_microsecond);
+        self.offset_ms = i64::from(self.zone.to_offset(time).seconds()) * 1_000;
     }
 }
 

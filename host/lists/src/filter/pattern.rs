@@ -1,7 +1,10 @@
 //! The operator `like`.
 
 /// A text to look for, or a whole pattern in which `*` is any run of characters and `?` any one.
-pub(super) struct Pattern(Vec<char>);
+pub(super) enum Pattern {
+    Part(Vec<char>),
+    Whole(Vec<char>),
+}
 
 /// Going through upper case makes one letter of those with two lower-case forms, like sigma.
 fn fold(text: &str) -> Vec<char> {
@@ -13,7 +16,7 @@ fn fold(text: &str) -> Vec<char> {
 
 impl Pattern {
     pub fn new(value: &str) -> Self {
-        Self(if value.contains(['*', '?']) { fold(value) } else { fold(&format!("*{value}*")) })
+        if value.contains(['*', '?']) { Self::Whole(fold(value)) } else { Self::Part(fold(value)) }
     }
 
     pub fn matches_text(&self, text: &str) -> bool {
@@ -22,25 +25,34 @@ impl Pattern {
 
     /// Takes a text that is in lower case already.
     pub fn matches(&self, text: &[char]) -> bool {
-        let (mut in_pattern, mut in_text) = (0, 0);
-        // Only the last star ever needs to take more.
-        let mut last_star = None;
-        while in_text < text.len() {
-            match (self.0.get(in_pattern), last_star) {
-                (Some('*'), _) => {
-                    in_pattern += 1;
-                    last_star = Some((in_pattern, in_text));
-                }
-                (Some(&wanted), _) if wanted == '?' || wanted == text[in_text] => {
-                    (in_pattern, in_text) = (in_pattern + 1, in_text + 1);
-                }
-                (_, Some((after_star, taken))) => {
-                    (in_pattern, in_text) = (after_star, taken + 1);
-                    last_star = Some((in_pattern, in_text));
-                }
-                (_, None) => return false,
+        match self {
+            Self::Part(part) => {
+                part.is_empty() || text.windows(part.len()).any(|window| window.iter().eq(part))
             }
+            Self::Whole(pattern) => matches_whole(pattern, text),
         }
-        self.0[in_pattern..].iter().all(|rest| *rest == '*')
     }
+}
+
+fn matches_whole(pattern: &[char], text: &[char]) -> bool {
+    let (mut in_pattern, mut in_text) = (0, 0);
+    // Only the last star ever needs to take more.
+    let mut last_star = None;
+    while in_text < text.len() {
+        match (pattern.get(in_pattern), last_star) {
+            (Some('*'), _) => {
+                in_pattern += 1;
+                last_star = Some((in_pattern, in_text));
+            }
+            (Some(&wanted), _) if wanted == '?' || wanted == text[in_text] => {
+                (in_pattern, in_text) = (in_pattern + 1, in_text + 1);
+            }
+            (_, Some((after_star, taken))) => {
+                (in_pattern, in_text) = (after_star, taken + 1);
+                last_star = Some((in_pattern, in_text));
+            }
+            (_, None) => return false,
+        }
+    }
+    pattern[in_pattern..].iter().all(|rest| *rest == '*')
 }

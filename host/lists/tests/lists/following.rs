@@ -1,6 +1,6 @@
 use vigie_alarms::{Adjustment, Origin, Phase};
 use vigie_lists::{List, Lists, Row};
-use vigie_model::{Entry, InitCause, Value};
+use vigie_model::{CommonAddress, DisarmReason, Entry, InitCause, Ioa, Trigger, Value};
 use vigie_site::Priority;
 
 use crate::harness::*;
@@ -145,4 +145,18 @@ fn a_newer_or_foreign_database_is_refused() {
         let error = Lists::start(unit.directory.path(), &unit.recorder.hub()).err().unwrap();
         assert!(error.to_string().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a1_a_self_disarming_is_an_event_with_its_reason() {
+    let mut unit = Unit::start(SITE);
+    let ioa = Ioa::try_from(0x0E_0006).unwrap();
+    let trigger =
+        Trigger { listener: [127, 0, 0, 1].into(), common_address: CommonAddress(257), ioa };
+    let entry = Entry::Disarmed { arm_ioa: ioa, trigger, reason: DisarmReason::TimedOut };
+    unit.recorder.record(vec![(stamp(START), entry)], &[], &[]).unwrap();
+    assert_eq!(
+        texts(unit.expect(&List::Events, 1)),
+        [format!("0x0E0006 disarmed for {trigger}: timed out")]
+    );
 }

@@ -150,3 +150,18 @@ fn a2_an_export_has_the_columns_in_the_sites_zone_and_a_formula_stays_text() {
         ]
     );
 }
+
+#[test]
+fn a2_times_follow_the_sites_change_to_summer_time() {
+    let mut unit = Unit::start(SITE);
+    unit.set_at(DOOR, [true], "2027-03-28T00:59:59.999Z");
+    unit.set_at(GAS, [true], "2027-03-28T01:00:00Z");
+    unit.expect(&List::Events, 2);
+    for descending in [false, true] {
+        for (time, point) in [("02-59", "door"), ("04-00", "gas")] {
+            let sort = vec![SortKey { column: Time, descending }];
+            let query = Query { filter: vec![is(Time, Equals, time)], sort, ..everything() };
+            assert_eq!(points(&unit, &List::Events, &query), [point]);
+        }
+    }
+}
