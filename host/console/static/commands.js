@@ -11,11 +11,11 @@ const order = (on) => (on ? t("command.on") : t("command.off"));
  * @param {Command} command
  * @param {boolean} on
  */
-async function select({ name, description }, on) {
+async function select({ name, description, states }, on) {
   const path = `commands/${encodeURIComponent(name)}`;
   const { timeout_s } = await post(`${path}/select`, { on });
   const deadline = performance.now() + timeout_s * 1000;
-  const what = `${description || name}: ${order(on)}`;
+  const what = (description || name) + (states.length > 1 ? `: ${order(on)}` : "");
   const countdown = el("p", { className: "quiet" });
   let selected = true;
 
@@ -52,8 +52,11 @@ async function select({ name, description }, on) {
 /** @type {Command[]} */
 const commands = await insist("commands");
 const rows = commands.map((command) => {
+  /** @param {boolean} on */
+  const label = (on) =>
+    command.states.length > 1 ? t("command.select", { order: order(on) }) : t("command.select_only");
   const buttons = command.states.map((on) =>
-    button(t("command.select", { order: order(on) }), () => select(command, on), { disabled: !mayOperate }),
+    button(label(on), () => select(command, on), { disabled: !mayOperate }),
   );
   return [command.name, command.description, el("div", { className: "toolbar" }, ...buttons)];
 });

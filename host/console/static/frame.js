@@ -14,7 +14,7 @@ const PHASES = ["new", "cleared", "acknowledged"];
 const SITUATIONS = PHASES.flatMap((phase) => URGENCY.map((priority) => `${priority}.${phase}`));
 
 /** @param {Stack} stack */
-function summary({ counts, unacknowledged }) {
+function summary({ counts }) {
   const chips = URGENCY.flatMap((priority) => {
     const present = PHASES.map((phase) => `${priority}.${phase}`).filter((key) => counts[key]);
     const count = present.reduce((sum, key) => sum + counts[key], 0);
@@ -23,6 +23,8 @@ function summary({ counts, unacknowledged }) {
     return [el("span", { className }, `${among("priority", priority)} ${number(count)}`)];
   });
   if (chips.length === 0) return [t("alarms.none")];
+  const waiting = Object.entries(counts).filter(([key]) => !key.endsWith(".acknowledged"));
+  const unacknowledged = waiting.reduce((sum, [, count]) => sum + count, 0);
   return [...chips, t("alarms.unacknowledged", { count: number(unacknowledged) })];
 }
 

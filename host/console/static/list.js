@@ -62,6 +62,7 @@ async function read(wanted, from = 0, limit = MAX_ROWS) {
  */
 function show(fresh, inPlace) {
   page = fresh;
+  byId("loading").hidden = true;
   const complete = page.rows.length === page.matching;
   const held = inPlace && !grid.showInPlace(page.rows, complete);
   if (!inPlace) grid.show(page.rows, complete);

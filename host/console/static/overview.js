@@ -1,7 +1,7 @@
 // Is the unit healthy? The verdict comes first, and then what it rests on.
 
 import { get, poll, session } from "./api.js";
-import { byId, card, el, fill, table, tag } from "./dom.js";
+import { byId, card, el, empty, fill, table, tag } from "./dom.js";
 import { moment, number } from "./format.js";
 import { among, t } from "./words.js";
 
@@ -24,10 +24,11 @@ function showVerdict({ healthy, problems }) {
 
 /** @param {Overview} overview */
 function masters({ masters }) {
+  const unheard = masters.every(({ connected }) => !connected);
   const rows = masters.map(({ name, protocol, connected, behind, lost }) => [
     name,
     among("protocol", protocol),
-    connected ? tag(t("connected")) : tag(t("disconnected"), "warn"),
+    connected ? tag(t("connected"), "on") : tag(t("disconnected"), unheard ? "warn" : ""),
     number(behind),
     lost > 0 ? tag(number(lost), "bad") : "0",
   ]);
@@ -40,6 +41,21 @@ function masters({ masters }) {
 /** @param {boolean} failed */
 const working = (failed) => (failed ? tag(t("failed"), "bad") : tag(t("working")));
 
+/** @param {Overview} overview */
+function devices({ devices }) {
+  if (devices.length === 0) return card(t("devices"), empty(t("none")));
+  const failures = devices
+    .filter(({ failed }) => failed)
+    .map(({ name }) => tag(`${name}: ${t("failed")}`, "bad"));
+  const others = devices.filter(({ failed }) => !failed).map(({ name }) => tag(name));
+  const count = t("devices.working", { working: others.length, total: devices.length });
+  return card(
+    t("devices"),
+    el("p", { className: "quiet" }, count),
+    el("div", { className: "toolbar" }, ...failures, ...others),
+  );
+}
+
 /** @param {Content[][]} pairs */
 const facts = (pairs) =>
   el("dl", {}, ...pairs.map(([term, value]) => el("div", {}, el("dt", {}, term), el("dd", {}, value))));
@@ -47,7 +63,7 @@ const facts = (pairs) =>
 /** @param {Overview} overview */
 function timeSource({ time: { source, irig } }) {
   /** @type {Content[][]} */
-  const pairs = [[t("time.source"), among("source", source)]];
+  const pairs = [[t("time.source"), tag(among("source", source), source === "unsynchronised" ? "warn" : "")]];
   if (irig) {
     pairs.push(
       ["IRIG-B", working(irig.failed)],
@@ -104,11 +120,10 @@ poll(async () => {
   const overview = await get("overview");
   showVerdict(overview);
   fill(now, `${moment(overview.now)} · ${session.time_zone}`);
-  const devices = facts(overview.devices.map(({ name, failed }) => [name, working(failed)]));
   fill(
     cards,
     masters(overview),
-    card(t("devices"), overview.devices.length > 0 ? devices : table([], [])),
+    devices(overview),
     timeSource(overview),
     ...(overview.fabric ? fabricCards(overview.fabric) : []),
   );

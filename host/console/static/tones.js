@@ -10,10 +10,20 @@ const BEEP_S = 0.35;
 let audio;
 /** @type {string[]} */
 let situations = [];
+let beepedAt = -Infinity;
 
 /** @param {string[]} mostUrgentFirst */
 export function soundFor(mostUrgentFirst) {
   situations = mostUrgentFirst;
+  // A hidden tab's timers may run only once a minute, but its messages come on time.
+  beat();
+}
+
+function beat() {
+  const tone = situations.map((situation) => looks[situation]?.tone).find(Boolean);
+  if (!tone || performance.now() - beepedAt < BEAT_MS) return;
+  beepedAt = performance.now();
+  beep(tone);
 }
 
 /** @param {Tone} tone */
@@ -35,9 +45,6 @@ export function startTones() {
   for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => context.resume());
   const showBlocked = () => (byId("sound").hidden = context.state === "running");
   context.onstatechange = showBlocked;
-  setInterval(() => {
-    showBlocked();
-    const tone = situations.map((situation) => looks[situation]?.tone).find(Boolean);
-    if (tone) beep(tone);
-  }, BEAT_MS);
+  setInterval(showBlocked, BEAT_MS);
+  setInterval(beat, BEAT_MS / 10);
 }

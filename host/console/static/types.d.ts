@@ -49,7 +49,6 @@ interface Stack {
   holder: { operator: string; workstation: string } | null;
   mine: boolean;
   counts: Record<string, number>;
-  unacknowledged: number;
 }
 interface Live {
   revision: number;
