@@ -21,7 +21,7 @@ test-rust: $(TOOLS)
 	cargo test --locked --workspace
 
 test-system: $(TOOLS)
-	tools/install-packages.sh tshark chromium
+	tools/install-packages.sh openssl tshark chromium
 	cargo build --locked --workspace --bins
 	$(VENV)/bin/pytest
 

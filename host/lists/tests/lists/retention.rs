@@ -39,6 +39,7 @@ fn a10_events_move_on_by_age() {
     unit.set_at(DOOR, [false], "2026-03-01T00:00Z");
     unit.set_at(DOOR, [true], "2026-04-15T00:00Z");
     unit.expect(&List::Archive, 1);
+    unit.expect(&List::Events, 2);
     assert_eq!((ids(&unit, &List::Events), filed(&unit)), (vec![1, 3], vec![]));
     unit.recorder.set_clock(Instant::now(), stamp("2026-09-15T00:00Z"));
     wait_for(|| ids(&unit, &List::Archive) == [3]);
