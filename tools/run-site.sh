@@ -54,7 +54,9 @@ wind-farm)
   $sim device meter --socket $socket"
     ;;
 substation)
-    hints="  $bin/vigie centre watch 127.0.0.1"
+    options=(--scenario)
+    hints="  $bin/vigie centre watch 127.0.0.1
+  $sim set feeder1 trip 1 --socket $socket"
     ;;
 *) hints= ;;
 esac

@@ -2,9 +2,12 @@
 
 mod centre;
 mod check;
+mod config;
+mod documents;
 mod events;
 mod fabric;
 mod logging;
+mod points;
 mod run;
 mod signals;
 mod wind;
@@ -31,6 +34,12 @@ enum Command {
         /// The site file
         site: PathBuf,
     },
+    /// Change a running unit's site file, through its API
+    Config(config::Options),
+    /// Export and import point lists
+    Points(points::Options),
+    /// Write the documents that a utility asks for
+    Documents(documents::Options),
     /// Query and export the events, live or archived
     Events(events::Options),
     /// List or search the standard signals
@@ -55,6 +64,9 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(options) => run::run(&options),
         Command::Check { site } => check::check(&site),
+        Command::Config(options) => config::run(&options),
+        Command::Points(options) => points::run(&options),
+        Command::Documents(options) => documents::run(&options),
         Command::Events(options) => events::run(&options),
         Command::Signals(options) => signals::run(&options),
         Command::ResetPassword { name, state } => vigie_console::reset_password(&state, &name)

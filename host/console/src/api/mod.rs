@@ -1,11 +1,16 @@
 //! The routes of `docs/api.md`. A handler's first argument names the role that it needs.
 
 mod accounts;
+mod checklist;
 mod commands;
+mod config;
+mod documents;
 mod extract;
+mod lab;
 mod lists;
 mod metrics;
 mod overview;
+mod pointlist;
 mod points;
 mod stacks;
 
@@ -49,5 +54,10 @@ pub fn router() -> Router<Arc<App>> {
         .route("/commands/{name}/execute", post(commands::execute))
         .route("/commands/{name}/cancel", post(commands::cancel))
         .route("/metrics", get(metrics))
+        .merge(checklist::router())
+        .merge(config::router())
+        .merge(documents::router())
+        .merge(lab::router())
+        .merge(pointlist::router())
         .fallback(async |uri: Uri| Failure::unknown("route", uri.path()))
 }

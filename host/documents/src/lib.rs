@@ -1,0 +1,1 @@
+//! The documents that a utility asks for, from the site.

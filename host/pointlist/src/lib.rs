@@ -1,0 +1,1 @@
+//! Point lists as workbooks and CSV, both ways.

@@ -1,0 +1,8 @@
+//! `vigie documents`
+
+#[derive(clap::Args)]
+pub struct Options {}
+
+pub fn run(_options: &Options) -> anyhow::Result<()> {
+    todo!()
+}
