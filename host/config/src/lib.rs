@@ -16,6 +16,7 @@ pub struct Switch {
 
 /// The unit's configuration and its history.
 pub struct Configuration {
+    text: String,
     _switches: mpsc::UnboundedSender<Switch>,
 }
 
@@ -24,9 +25,14 @@ impl Configuration {
     pub fn open(
         _state: &Path,
         _file: &Path,
-        _text: &str,
+        text: &str,
         switches: mpsc::UnboundedSender<Switch>,
     ) -> anyhow::Result<Arc<Self>> {
-        Ok(Arc::new(Self { _switches: switches }))
+        Ok(Arc::new(Self { text: text.to_owned(), _switches: switches }))
+    }
+
+    /// The text of the site that runs.
+    pub fn text(&self) -> String {
+        self.text.clone()
     }
 }

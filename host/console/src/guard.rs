@@ -2,6 +2,7 @@
 
 use std::net::IpAddr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::body::to_bytes;
 use axum::extract::{Request, State};
@@ -11,12 +12,15 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use tokio::time::timeout;
 
-use crate::access::{Caller, secret};
+use crate::access::{Caller, Role, secret};
 use crate::app::App;
 use crate::failure::{Failure, Outcome};
 use crate::server::{PATIENCE, Peer};
 
 const MAX_BODY_BYTES: usize = 256 * 1024;
+/// What an administrator may send to the routes that take a site file, a backup or a point list.
+pub const MAX_UPLOAD_BYTES: usize = 16 << 20;
+const UPLOAD_PATIENCE: Duration = Duration::from_secs(60);
 const BEFORE_A_PASSWORD: [&str; 3] = ["/api/session", "/api/password", "/api/logout"];
 const ANSWER_HEADERS: [(&str, &str); 6] = [
     (
@@ -105,15 +109,30 @@ async fn admit(app: &App, request: Request, is_api: bool) -> Outcome<Request> {
     if changes && head.headers.get("origin").is_some_and(|origin| *origin != *own) {
         return Err(Failure::forbidden("the request comes from another site"));
     }
+    let is_upload = takes_uploads(head.uri.path());
+    if is_upload && caller.as_ref().is_none_or(|caller| caller.role < Role::Administrator) {
+        return Err(Failure::forbidden("this needs the role of administrator"));
+    }
     if let Some(caller) = caller {
         head.extensions.insert(caller);
     }
-    let too_large = format!("a body has at most {MAX_BODY_BYTES} bytes");
-    let body = timeout(PATIENCE, to_bytes(body, MAX_BODY_BYTES))
+    let (limit, patience) =
+        if is_upload { (MAX_UPLOAD_BYTES, UPLOAD_PATIENCE) } else { (MAX_BODY_BYTES, PATIENCE) };
+    let too_large =
+        || Failure::new(StatusCode::PAYLOAD_TOO_LARGE, format!("a body has at most {limit} bytes"));
+    let announced = header(&head.headers, "content-length").and_then(|it| it.parse::<u64>().ok());
+    if is_upload && announced.is_some_and(|bytes| bytes > limit as u64) {
+        return Err(too_large());
+    }
+    let body = timeout(patience, to_bytes(body, limit))
         .await
         .map_err(|_| Failure::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly"))?
-        .map_err(|_| Failure::new(StatusCode::PAYLOAD_TOO_LARGE, too_large))?;
+        .map_err(|_| too_large())?;
     Ok(Request::from_parts(head, body.into()))
+}
+
+fn takes_uploads(path: &str) -> bool {
+    path.starts_with("/api/config/") || matches!(path, "/api/restore" | "/api/pointlist/import")
 }
 
 /// Any site can point a name of its own at the unit, and so pass for the same origin. A name is
