@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
@@ -9,7 +10,7 @@ use super::Zone;
 use crate::StandardSignal;
 
 /// `[alarms]`. The console's administrator may override the stacks and the retention.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Alarms {
     /// The independent alarm stacks.
@@ -37,7 +38,7 @@ impl Default for Alarms {
 }
 
 /// A language of the console.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Language {
     /// English.
@@ -50,7 +51,7 @@ pub enum Language {
 }
 
 /// When events move to the online archive, and from there to files.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Retention {
     /// How old an event of the list may be.
@@ -83,7 +84,9 @@ impl Retention {
 }
 
 /// How much a signal matters.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Hash, Ord, PartialEq, PartialOrd, Serialize)]
+#[derive(
+    Clone, Copy, Debug, Deserialize, Eq, Hash, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
+)]
 #[serde(rename_all = "snake_case")]
 pub enum Priority {
     /// Listed as an event, and never as an alarm.
@@ -97,7 +100,7 @@ pub enum Priority {
 }
 
 /// Which of an alarm's changes an operator must acknowledge.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Acknowledge {
     /// Neither.
@@ -109,13 +112,16 @@ pub enum Acknowledge {
 }
 
 /// A measurement's limits, in its own unit.
-#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema, PartialEq, Serialize)]
 #[serde(default, deny_unknown_fields)]
-#[expect(missing_docs, reason = "the names say it")]
 pub struct Limits {
+    /// Below this it is in alarm.
     pub low_alarm: Option<f64>,
+    /// Below this it gives a warning.
     pub low_warning: Option<f64>,
+    /// Above this it gives a warning.
     pub high_warning: Option<f64>,
+    /// Above this it is in alarm.
     pub high_alarm: Option<f64>,
     /// How far back within a limit the measurement must come to leave it.
     pub hysteresis: f64,
@@ -140,15 +146,16 @@ impl Limits {
 }
 
 /// A point's `alarm` table.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct PointAlarm {
     /// Its place in the tree: `station\voltage\bay\element`, or the first levels of that.
     pub equipment: Option<String>,
-    /// The key of a standard signal, which gives the defaults of the keys below.
+    /// The key of a standard signal, which gives the defaults of the other keys.
     pub standard: Option<String>,
     /// The values of the variables in the signal's text.
     #[serde(default, deserialize_with = "texts_or_numbers")]
+    #[schemars(schema_with = "variables")]
     pub variables: BTreeMap<String, String>,
     /// The signal's text.
     pub signal: Option<String>,
@@ -177,6 +184,10 @@ impl PointAlarm {
     pub(crate) fn text(&self) -> Option<&str> {
         self.signal.as_deref().or_else(|| Some(self.row()?.name))
     }
+}
+
+fn variables(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": "object", "additionalProperties": { "type": ["string", "integer"] } })
 }
 
 /// Numbers are taken too, because a template's `"{n}"` gives one.

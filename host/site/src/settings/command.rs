@@ -1,11 +1,12 @@
 //! Commands and what they do.
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::{Dnp3Command, Iec104Command, number};
 
 /// `[[command]]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Command {
     /// Its name, by which the journal refers to it.
@@ -29,7 +30,7 @@ pub struct Command {
 }
 
 /// What a command does. An action that does not mention OFF refuses it.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum Action {
     /// Closes a relay for a time.
@@ -49,7 +50,7 @@ pub enum Action {
 }
 
 /// A timed closing.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Pulse {
     /// The relay that ON pulses.
@@ -57,12 +58,12 @@ pub struct Pulse {
     /// The relay that OFF pulses.
     pub off_relay: Option<u8>,
     /// How long it stays closed.
-    #[serde(default = "number::<_, 500>")]
+    #[serde(default = "number::<u16, 500>")]
     pub duration_ms: u16,
 }
 
 /// A relay that stays as it is put.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Latch {
     /// Which relay.
@@ -73,7 +74,7 @@ pub struct Latch {
 }
 
 /// What a latched relay does when the host's watchdog lapses. It never closes.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum SafeState {
     /// It stays as it is.

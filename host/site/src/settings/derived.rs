@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 /// Whether a measurement is past a limit. It takes `above` or `below`.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Threshold {
     /// The measurement.
@@ -20,7 +21,7 @@ pub struct Threshold {
 }
 
 /// The OR of the points that name this group, taken in the order of their sources' times.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Group {
     /// The number by which its members name it.
@@ -39,7 +40,7 @@ impl Group {
 }
 
 /// What a group does with a member that is not valid.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum InvalidMembers {
     /// Its last value counts, and the result is not valid either.
@@ -50,8 +51,9 @@ pub enum InvalidMembers {
 }
 
 /// A point's place in a group, written `group:order`. Order 0 is the group's result.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq)]
 #[serde(try_from = "String")]
+#[schemars(with = "String")]
 pub struct GroupPlace {
     /// The group's number.
     pub group: u16,

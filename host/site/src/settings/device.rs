@@ -3,13 +3,14 @@
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
 use vigie_model::{CommonAddress, Ioa, PointKind};
 
-use super::{Zone, number};
+use super::{Zone, number, yes};
 
 /// `[[device]]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Device {
     /// Its name, by which points refer to it.
@@ -17,18 +18,18 @@ pub struct Device {
     /// How it is reached.
     pub link: DeviceLink,
     /// How often it is polled, or asked for a sign of life if it reports by itself.
-    #[serde(default = "number::<_, 1000>")]
+    #[serde(default = "number::<u32, 1000>")]
     pub poll_ms: u32,
     /// How long a connection or an answer may take.
-    #[serde(default = "number::<_, 2000>")]
+    #[serde(default = "number::<u32, 2000>")]
     pub timeout_ms: u32,
     /// How long its points stay good without a word from it.
-    #[serde(default = "number::<_, 10_000>")]
+    #[serde(default = "number::<u32, 10_000>")]
     pub stale_ms: u32,
 }
 
 /// How a device is reached.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum DeviceLink {
     /// Modbus over TCP.
@@ -42,7 +43,7 @@ pub enum DeviceLink {
 }
 
 /// A Modbus server on TCP.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ModbusTcp {
     /// Its address and port.
@@ -62,7 +63,7 @@ pub struct ModbusTcp {
 }
 
 /// A Modbus server on a serial line.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ModbusRtu {
     /// The line.
@@ -78,24 +79,24 @@ pub struct ModbusRtu {
 }
 
 /// A serial port, with eight data bits.
-#[derive(Clone, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Debug, Deserialize, Eq, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct SerialLine {
     /// Its device file.
     pub port: PathBuf,
     /// Its bit rate.
-    #[serde(default = "number::<_, 19_200>")]
+    #[serde(default = "number::<u32, 19_200>")]
     pub baud: u32,
     /// Its parity.
     #[serde(default)]
     pub parity: SerialParity,
-    /// 1 or 2.
-    #[serde(default = "number::<_, 1>")]
+    /// Its stop bits: 1 or 2.
+    #[serde(default = "number::<u16, 1>")]
     pub stop_bits: u16,
 }
 
 /// The parity of a serial line.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 #[expect(missing_docs, reason = "the names say it")]
 pub enum SerialParity {
@@ -106,23 +107,24 @@ pub enum SerialParity {
 }
 
 /// An IEC 104 station.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Link {
     /// Its address and port.
     pub address: SocketAddr,
     /// Its common address.
+    #[schemars(with = "u16")]
     pub common_address: CommonAddress,
     /// The zone of its time tags.
     #[serde(default)]
     pub time_zone: Zone,
     /// How often its counters are interrogated.
-    #[serde(default = "number::<_, 60>")]
+    #[serde(default = "number::<u32, 60>")]
     pub counters_s: u32,
 }
 
 /// A DNP3 outstation.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Link {
     /// Its address and port.
@@ -130,22 +132,22 @@ pub struct Dnp3Link {
     /// Its link address.
     pub outstation: u16,
     /// The unit's link address towards it.
-    #[serde(default = "number::<_, 1>")]
+    #[serde(default = "number::<u16, 1>")]
     pub master: u16,
     /// How often all its points are read, beside its events.
-    #[serde(default = "number::<_, 60>")]
+    #[serde(default = "number::<u32, 60>")]
     pub integrity_s: u32,
     /// Whether it is asked to report its events by itself.
     #[serde(default = "yes")]
     pub unsolicited: bool,
 }
 
-fn yes() -> bool {
-    true
+fn point_kind(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": "string", "enum": ["single", "double", "analog", "counter"] })
 }
 
 /// A value in a Modbus device.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ModbusSource {
     /// The device's name.
@@ -168,15 +170,17 @@ pub struct ModbusSource {
     #[serde(default)]
     pub invert: bool,
     /// What a measurement is multiplied by.
-    #[serde(default = "number::<_, 1>")]
+    #[serde(default = "number::<f64, 1>")]
     pub scale: f64,
-    /// What is then added to it.
+    /// What is added to a measurement after its `scale`.
     #[serde(default)]
     pub offset: f64,
 }
 
 /// A table of a Modbus device.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, Ord, PartialEq, PartialOrd)]
+#[derive(
+    Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
+)]
 #[serde(rename_all = "snake_case")]
 #[expect(missing_docs, reason = "these are the standard's own names")]
 pub enum ModbusTable {
@@ -188,7 +192,7 @@ pub enum ModbusTable {
 }
 
 /// How a Modbus value is encoded.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq)]
 #[serde(rename_all = "snake_case")]
 #[expect(missing_docs, reason = "the numbers are named as in Rust")]
 pub enum ModbusType {
@@ -209,7 +213,7 @@ pub enum ModbusType {
 }
 
 /// The order of a value's octets on the wire.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "UPPERCASE")]
 pub enum WordOrder {
     /// The high word first.
@@ -254,31 +258,34 @@ impl ModbusSource {
 }
 
 /// A point of an IEC 104 station.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Source {
     /// The device's name.
     pub device: String,
     /// What sort of point it is.
+    #[schemars(schema_with = "point_kind")]
     pub kind: PointKind,
-    /// Its address there.
+    /// Its object address in the device.
+    #[schemars(with = "u32", range(max = 0xFF_FFFF))]
     pub ioa: Ioa,
     /// What a measurement is multiplied by. A normalised one runs from -1 to 1.
-    #[serde(default = "number::<_, 1>")]
+    #[serde(default = "number::<f64, 1>")]
     pub scale: f64,
 }
 
 /// A point of a DNP3 outstation.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Source {
     /// The device's name.
     pub device: String,
     /// What sort of point it is.
+    #[schemars(schema_with = "point_kind")]
     pub kind: PointKind,
-    /// Its index there.
+    /// Its index in the device.
     pub index: u16,
     /// What a measurement is multiplied by.
-    #[serde(default = "number::<_, 1>")]
+    #[serde(default = "number::<f64, 1>")]
     pub scale: f64,
 }

@@ -2,12 +2,13 @@
 
 use std::net::SocketAddr;
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::{Allowed, Master, Protocol, SerialLine, number};
 
 /// `[dnp3]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3 {
     /// The address and port to listen on, unless every master is on a serial line.
@@ -15,13 +16,13 @@ pub struct Dnp3 {
     /// The outstation's link address.
     pub address: u16,
     /// The largest application fragment that is sent.
-    #[serde(default = "number::<_, 2048>")]
+    #[serde(default = "number::<u16, 2048>")]
     pub fragment_octets: u16,
     /// How long a master may send nothing before its connection is released.
-    #[serde(default = "number::<_, 45>")]
+    #[serde(default = "number::<u16, 45>")]
     pub silence_s: u16,
     /// How long a confirmation is awaited before an unsolicited response is repeated.
-    #[serde(default = "number::<_, 5000>")]
+    #[serde(default = "number::<u32, 5000>")]
     pub confirm_timeout_ms: u32,
     /// Whether events carry their time.
     #[serde(default)]
@@ -32,7 +33,7 @@ pub struct Dnp3 {
 }
 
 /// `[[dnp3.master]]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Master {
     /// Its name, unique among the masters of both protocols.
@@ -40,7 +41,7 @@ pub struct Dnp3Master {
     /// Its link address.
     #[serde(default)]
     pub address: u16,
-    /// Where it may connect from.
+    /// The IP addresses, subnets and DNS names that it may connect from.
     #[serde(default)]
     pub allow: Vec<Allowed>,
     /// What becomes of a second connection.
@@ -59,7 +60,7 @@ pub struct Dnp3Master {
 }
 
 /// What becomes of a connection from a master that already has one.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Newcomer {
     /// It takes the place of the first.
@@ -99,7 +100,7 @@ impl Dnp3Master {
 }
 
 /// A point's `dnp3` table.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Point {
     /// Its index among the binary inputs, the analog inputs or the counters.
@@ -107,12 +108,12 @@ pub struct Dnp3Point {
     /// Its event class, or 0 for no events. The default is 1 for status and 2 for the rest.
     pub class: Option<u8>,
     /// What a measurement is multiplied by before it is sent as an integer.
-    #[serde(default = "number::<_, 100>")]
+    #[serde(default = "number::<f64, 100>")]
     pub scale: f64,
 }
 
 /// A command's `dnp3` table.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Command {
     /// Its index among the binary outputs.

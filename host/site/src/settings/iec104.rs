@@ -3,48 +3,50 @@
 use std::net::SocketAddr;
 
 use jiff::tz::TimeZone;
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use vigie_model::{CommonAddress, Ioa};
 
 use super::{Allowed, Master, Protocol, number, yes};
 
 /// `[iec104]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104 {
     /// The address and port to listen on.
     pub listen: SocketAddr,
     /// The station's address: the station number, plus 256 times the region.
+    #[schemars(with = "u16")]
     pub common_address: CommonAddress,
     /// How long a connection may take to be set up.
-    #[serde(default = "number::<_, 30>")]
+    #[serde(default = "number::<u32, 30>")]
     pub t0_s: u32,
     /// How long a frame may go unacknowledged.
-    #[serde(default = "number::<_, 15>")]
+    #[serde(default = "number::<u32, 15>")]
     pub t1_s: u32,
     /// How long an acknowledgement may be put off.
-    #[serde(default = "number::<_, 10>")]
+    #[serde(default = "number::<u32, 10>")]
     pub t2_s: u32,
     /// How long a link may be silent before it is tested.
-    #[serde(default = "number::<_, 30>")]
+    #[serde(default = "number::<u32, 30>")]
     pub t3_s: u32,
     /// How many frames may be unacknowledged.
-    #[serde(default = "number::<_, 12>")]
+    #[serde(default = "number::<u16, 12>")]
     pub k: u16,
     /// How many frames are received before an acknowledgement is due.
-    #[serde(default = "number::<_, 8>")]
+    #[serde(default = "number::<u16, 8>")]
     pub w: u16,
     /// The largest ASDU that is sent.
-    #[serde(default = "number::<_, 249>")]
+    #[serde(default = "number::<u16, 249>")]
     pub asdu_octets: u16,
     /// The period of the points marked `cyclic`.
-    #[serde(default = "number::<_, 4>")]
+    #[serde(default = "number::<u32, 4>")]
     pub cycle_s: u32,
     /// The period of the background scan of status points, or 0 for none.
     #[serde(default)]
     pub background_scan_s: u32,
     /// How far a command's time tag may be from the unit's clock.
-    #[serde(default = "number::<_, 10>")]
+    #[serde(default = "number::<u32, 10>")]
     pub command_age_s: u32,
     /// Whether a command ends with cause 10.
     #[serde(default = "yes")]
@@ -52,16 +54,16 @@ pub struct Iec104 {
     /// How a master sets the clock.
     #[serde(default)]
     pub clock_sync: ClockSync,
-    /// The zone of every time tag.
+    /// The zone of every time tag, by its IANA name or as a POSIX rule.
     #[serde(default)]
     pub time_zone: Zone,
-    /// Who may connect.
+    /// Who may connect. Each is a redundancy group, with its own queue of events.
     #[serde(rename = "master")]
     pub masters: Vec<Iec104Master>,
 }
 
 /// How a master sets the clock.
-#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ClockSync {
     /// One type 103 exchange, as in the standard.
@@ -74,8 +76,9 @@ pub enum ClockSync {
 }
 
 /// A time zone, by its IANA name or as a POSIX rule.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(try_from = "String")]
+#[schemars(with = "String", extend("default" = "UTC"))]
 pub struct Zone(pub TimeZone);
 
 impl Default for Zone {
@@ -96,18 +99,18 @@ impl TryFrom<String> for Zone {
 }
 
 /// `[[iec104.master]]`: a redundancy group, whose connections share one queue of events.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Master {
     /// Its name, unique among the masters of both protocols.
     pub name: String,
-    /// Where it may connect from.
+    /// The IP addresses and subnets that it may connect from.
     pub allow: Vec<Allowed>,
     /// Whether it may command, arm, reset and set the clock.
     #[serde(default = "yes")]
     pub may_command: bool,
     /// How many connections it may hold. One at a time carries data.
-    #[serde(default = "number::<_, 8>")]
+    #[serde(default = "number::<u16, 8>")]
     pub max_connections: u16,
 }
 
@@ -125,10 +128,11 @@ impl Iec104Master {
 }
 
 /// A point's `iec104` table.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Point {
-    /// Its address.
+    /// Its object address.
+    #[schemars(with = "u32", range(max = 0xFF_FFFF))]
     pub ioa: Ioa,
     /// How it is encoded. The default follows the point's kind; a measurement is normalised.
     pub format: Option<Format>,
@@ -138,14 +142,14 @@ pub struct Iec104Point {
     #[serde(default)]
     pub cyclic: bool,
     /// What a measurement is multiplied by in the scaled format.
-    #[serde(default = "number::<_, 1>")]
+    #[serde(default = "number::<f64, 1>")]
     pub scale: f64,
     /// Its interrogation group: 1 to 16, or 1 to 4 for a counter.
     pub group: Option<u8>,
 }
 
 /// How a point is encoded.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, Ord, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, Ord, PartialEq, PartialOrd)]
 #[serde(rename_all = "snake_case")]
 pub enum Format {
     /// Types 1 and 30.
@@ -163,10 +167,11 @@ pub enum Format {
 }
 
 /// A command's `iec104` table.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Iec104Command {
-    /// Its address.
+    /// Its object address.
+    #[schemars(with = "u32", range(max = 0xFF_FFFF))]
     pub ioa: Ioa,
     /// Whether it comes as types 46 and 59, instead of 45 and 58.
     #[serde(default)]

@@ -1,4 +1,6 @@
-//! The settings, as the file gives them. `docs/site-file.md` is their reference.
+//! The settings, as the file gives them.
+//!
+//! Their comments are the text of `docs/settings.md` and of the schema, which `settings.mk` rewrites.
 
 mod alarms;
 mod command;
@@ -15,6 +17,7 @@ mod time;
 mod unit;
 mod wind;
 
+use schemars::JsonSchema;
 use vigie_model::{CommandId, DeviceId, PointId};
 
 pub use self::alarms::*;
@@ -33,17 +36,22 @@ pub use self::unit::*;
 pub use self::wind::*;
 
 /// Everything that one unit is set to do.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[schemars(deny_unknown_fields)]
 pub struct Site {
     /// What people call the site.
     pub name: String,
     /// The fabric's own settings.
+    #[schemars(default)]
     pub fabric: Fabric,
     /// How much the journal keeps.
+    #[schemars(default)]
     pub journal: Journal,
     /// What every command must pass.
+    #[schemars(default)]
     pub gate: Gate,
     /// Where the time comes from.
+    #[schemars(default)]
     pub time: Time,
     /// The DNP3 outstation, if there is one.
     pub dnp3: Option<Dnp3>,
@@ -56,16 +64,21 @@ pub struct Site {
     /// The web console, if there is one.
     pub console: Option<Console>,
     /// The alarm lists.
+    #[schemars(default)]
     pub alarms: Alarms,
     /// The wind farm's own settings.
     pub wind: Option<Wind>,
     /// The wind farm's turbines.
+    #[schemars(default, rename = "turbine")]
     pub turbines: Vec<Turbine>,
     /// The plant's devices, in the order of [`DeviceId`].
+    #[schemars(default, rename = "device", description = "The plant's devices.")]
     pub devices: Vec<Device>,
     /// Every point, in the order of [`PointId`].
+    #[schemars(default, rename = "point", description = "What the unit reads or computes.")]
     pub points: Vec<Point>,
     /// Every command, in the order of [`CommandId`].
+    #[schemars(default, rename = "command", description = "What masters may order.")]
     pub commands: Vec<Command>,
 }
 

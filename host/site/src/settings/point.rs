@@ -1,12 +1,13 @@
 //! Points.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use vigie_model::PointKind;
 
 use super::{Dnp3Point, Format, GroupPlace, Iec104Point, PointAlarm, Source, number};
 
 /// `[[point]]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Point {
     /// Its name, by which the file and the journal refer to it.
@@ -22,9 +23,9 @@ pub struct Point {
     /// The value of a measurement at 100 %. The default is the larger end of its transducer's range.
     pub full_scale: Option<f64>,
     /// How far a measurement moves, in percent of full scale, before masters are told.
-    #[serde(default = "number::<_, 1>")]
+    #[serde(default = "number::<f64, 1>")]
     pub deadband_percent: f64,
-    /// Its places in delayed groups.
+    /// Its places in delayed groups, each written `group:order`.
     #[serde(default)]
     pub groups: Vec<GroupPlace>,
     /// How the alarm lists see it.

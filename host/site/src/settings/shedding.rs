@@ -3,33 +3,34 @@
 use std::net::Ipv4Addr;
 use std::time::Duration;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 use vigie_model::{Ioa, TargetId};
 
 use super::number;
 
 /// `[shedding]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Shedding {
     /// The multicast group that listeners send to.
     pub group: Ipv4Addr,
-    /// Its UDP port.
-    #[serde(default = "number::<_, 2405>")]
+    /// The group's UDP port.
+    #[serde(default = "number::<u16, 2405>")]
     pub port: u16,
     /// The unit's own address on the port where it joins the group.
     pub interface: Ipv4Addr,
-    /// The speed of that port: 100 or 10.
-    #[serde(default = "number::<_, 100>")]
+    /// The speed of the utility's port: 100 or 10.
+    #[serde(default = "number::<u16, 100>")]
     pub link_mbit: u16,
     /// How long an arming lasts unless it is renewed.
-    #[serde(default = "number::<_, 1200>")]
+    #[serde(default = "number::<u32, 1200>")]
     pub arming_timeout_s: u32,
     /// How often an idle listener sends its test frame.
-    #[serde(default = "number::<_, 30>")]
+    #[serde(default = "number::<u32, 30>")]
     pub listener_period_s: u32,
     /// How many missed test frames end a listener's armings.
-    #[serde(default = "number::<_, 3>")]
+    #[serde(default = "number::<u32, 3>")]
     pub missed_tests: u32,
     /// Whether a signal of type 0 counts as one of type 1.
     #[serde(default)]
@@ -74,7 +75,7 @@ impl Shedding {
 }
 
 /// `[[shedding.load]]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Load {
     /// Its name, by which points and commands refer to it.
@@ -82,21 +83,23 @@ pub struct Load {
     /// The relay that opens its breaker, and blocks it for as long as it stays closed.
     pub relay: u8,
     /// The address at which it is armed.
+    #[schemars(with = "u32", range(max = 0xFF_FFFF))]
     pub arm_ioa: Ioa,
     /// The status point that goes OFF when its breaker opens.
     pub breaker: Option<String>,
 }
 
 /// `[shedding.test]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct TestRelay {
     /// Which relay.
     pub relay: u8,
     /// How long it closes.
-    #[serde(default = "number::<_, 500>")]
+    #[serde(default = "number::<u16, 500>")]
     pub duration_ms: u16,
     /// The address at which it is armed.
+    #[schemars(with = "u32", range(max = 0xFF_FFFF))]
     pub arm_ioa: Ioa,
     /// The status point that goes ON when it closes.
     pub feedback: Option<String>,
@@ -120,31 +123,31 @@ pub struct Target<'a> {
 }
 
 /// `[listener]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Listener {
     /// The multicast group to send to.
     pub group: Ipv4Addr,
-    /// Its UDP port.
-    #[serde(default = "number::<_, 2405>")]
+    /// The group's UDP port.
+    #[serde(default = "number::<u16, 2405>")]
     pub port: u16,
     /// The unit's own address to send from. It is the one that other units are armed with.
     pub interface: Ipv4Addr,
     /// How many routers a datagram may cross. On loopback it is always 0.
-    #[serde(default = "number::<_, 16>")]
+    #[serde(default = "number::<u32, 16>")]
     pub ttl: u32,
     /// The single points whose change to ON is multicast, each under its IEC 104 address.
     pub signals: Vec<String>,
     /// How many times a signal is sent again.
-    #[serde(default = "number::<_, 3>")]
+    #[serde(default = "number::<u32, 3>")]
     pub repeats: u32,
     /// The time between two sendings of a signal.
-    #[serde(default = "number::<_, 30>")]
+    #[serde(default = "number::<u32, 30>")]
     pub repeat_interval_ms: u32,
     /// How often a test frame is sent while there is no signal.
-    #[serde(default = "number::<_, 30>")]
+    #[serde(default = "number::<u32, 30>")]
     pub period_s: u32,
     /// How late an edge may be noticed, beyond its debounce, and still be multicast.
-    #[serde(default = "number::<_, 1000>")]
+    #[serde(default = "number::<u32, 1000>")]
     pub max_age_ms: u32,
 }

@@ -1,5 +1,6 @@
 //! Where points' values come from.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
@@ -7,7 +8,7 @@ use super::{
 };
 
 /// Where a point's value comes from.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum Source {
     /// One contact.
@@ -108,13 +109,13 @@ impl Source {
 }
 
 /// A contact on one of the fabric's inputs.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Contact {
     /// The input's number.
     pub pin: u8,
     /// How long a new level must last to count.
-    #[serde(default = "number::<_, 10>")]
+    #[serde(default = "number::<u16, 10>")]
     pub debounce_ms: u16,
     /// Whether a low level means ON.
     #[serde(default)]
@@ -124,7 +125,7 @@ pub struct Contact {
 }
 
 /// The two contacts of a double point.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ContactPair {
     /// The input that is made when open.
@@ -132,7 +133,7 @@ pub struct ContactPair {
     /// The input that is made when closed.
     pub on_pin: u8,
     /// How long a new level must last to count.
-    #[serde(default = "number::<_, 10>")]
+    #[serde(default = "number::<u16, 10>")]
     pub debounce_ms: u16,
     /// Whether a low level means that a contact is made.
     #[serde(default)]
@@ -140,12 +141,12 @@ pub struct ContactPair {
     /// When their changes are held back.
     pub chatter: Option<Chatter>,
     /// How long the contacts may agree before that is reported. Shorter travel is not.
-    #[serde(default = "number::<_, 200>")]
+    #[serde(default = "number::<u32, 200>")]
     pub travel_ms: u32,
 }
 
 /// How much change makes a contact chatter.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Chatter {
     /// How many changes a window may hold.
@@ -155,7 +156,7 @@ pub struct Chatter {
 }
 
 /// A 4–20 mA loop with a linear scale.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Transducer {
     /// The analog channel.
@@ -167,7 +168,7 @@ pub struct Transducer {
 }
 
 /// A fact about the unit's own health.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum Diagnostic {
     /// The fabric is lost, or a contact chatters, or both contacts of a double point are made.

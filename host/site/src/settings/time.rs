@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::Zone;
 
 /// `[time]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Time {
     /// What the station clock sends.
@@ -16,13 +17,14 @@ pub struct Time {
     pub offset_convention: OffsetConvention,
     /// The sense of a B004 frame's parity cell.
     pub parity: IrigParity,
-    /// The zone of frames that carry no offset. The default is UTC.
+    /// The zone of frames that carry no offset.
     pub zone: Option<Zone>,
     /// How long an edge takes from the station clock to the fabric's pin.
     pub cable_delay_ns: u32,
     /// How long the oscillator is trusted without IRIG-B.
     pub holdover_s: u32,
-    /// Whether the system clock counts while NTP disciplines it. See [`Time::trusts_ntp`].
+    /// Whether the system clock counts while NTP disciplines it. It is off with `chrony_socket`.
+    #[schemars(extend("default" = true))]
     pub ntp: Option<bool>,
     /// How long a time that a master set is trusted.
     pub master_valid_s: u32,
@@ -54,7 +56,7 @@ impl Default for Time {
 }
 
 /// The fields that a frame has besides the day and the time (IRIG Standard 200).
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 pub enum IrigFormat {
     /// The input is not used.
     #[serde(rename = "none")]
@@ -70,7 +72,7 @@ pub enum IrigFormat {
 }
 
 /// The sign of the offset, on which two standards disagree.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 pub enum OffsetConvention {
     /// UTC is the frame's time plus the offset.
     #[serde(rename = "ieee1344")]
@@ -81,7 +83,7 @@ pub enum OffsetConvention {
 }
 
 /// The count of ones that the parity cell completes.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum IrigParity {
     /// An even count.

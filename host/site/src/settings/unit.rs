@@ -1,9 +1,10 @@
 //! Settings of the unit as a whole.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 /// `[fabric]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Fabric {
     /// How long the host may be silent before its relays take their safe state.
@@ -26,7 +27,7 @@ impl Default for Fabric {
 }
 
 /// `[journal]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Journal {
     /// How many events are kept. Beyond it the oldest go, even if a master has not had them.
@@ -40,10 +41,10 @@ impl Default for Journal {
 }
 
 /// `[gate]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Gate {
-    /// A status point that is ON under local control.
+    /// A status point that is ON under local control, which refuses commands and arming.
     pub local_point: Option<String>,
     /// How long a selection waits for its execute.
     pub select_timeout_s: u32,

@@ -2,29 +2,30 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::number;
 
 /// `[wind]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Wind {
     /// The length of an interval. It divides a day, and holds at least 10 samples.
-    #[serde(default = "number::<_, 600>")]
+    #[serde(default = "number::<u32, 600>")]
     pub interval_s: u32,
     /// The time between samples, from 100 to 5000. It divides the interval.
-    #[serde(default = "number::<_, 1000>")]
+    #[serde(default = "number::<u32, 1000>")]
     pub sample_ms: u32,
     /// The measurement that gives the upper limit on the farm's power, in MW.
     pub power_limit: Option<String>,
     /// The measurements whose samples are kept for 30 days.
     #[serde(default)]
     pub mast_channels: Vec<String>,
-    /// `[[wind.feeder]]`
+    /// The feeders that join the turbines to the substation.
     #[serde(default, rename = "feeder")]
     pub feeders: Vec<Feeder>,
-    /// `[wind.table.NAME]`: changes to `iec`, `ge`, `enercon` or `repower`, or a new table.
+    /// Status tables by name: changes to `iec`, `ge`, `enercon` or `repower`, or a new table.
     #[serde(default, rename = "table")]
     pub tables: BTreeMap<String, StatusTable>,
 }
@@ -43,7 +44,7 @@ impl Default for Wind {
 }
 
 /// `[[wind.feeder]]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Feeder {
     /// The name by which turbines refer to it.
@@ -53,7 +54,7 @@ pub struct Feeder {
 }
 
 /// `[[turbine]]`
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Turbine {
     /// Its name.
@@ -72,38 +73,38 @@ pub struct Turbine {
     pub temperature: Option<String>,
     /// Below this `wind_speed` it is stopped for low wind, if its table has no codes for that.
     pub cut_in_mps: Option<f64>,
-    /// Above this `wind_speed` it is stopped for high wind, likewise.
+    /// Above this `wind_speed` it is stopped for high wind, if its table has no codes for that.
     pub cut_out_mps: Option<f64>,
-    /// Below this `temperature` it is stopped for cold, likewise.
+    /// Below this `temperature` it is stopped for cold, if its table has no codes for that.
     pub cold_below_c: Option<f64>,
-    /// Above this `temperature` it is stopped for heat, likewise.
+    /// Above this `temperature` it is stopped for heat, if its table has no codes for that.
     pub hot_above_c: Option<f64>,
 }
 
 /// What a make's status codes mean. A list that is left out keeps its built-in codes.
 ///
 /// `repower` has none: the site gives `producing`, and `available` for all but that count.
-#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct StatusTable {
     /// The codes of a turbine that is available.
     pub available: Option<Vec<Codes>>,
-    /// Of one that is producing.
+    /// The codes of a turbine that is producing.
     pub producing: Option<Vec<Codes>>,
-    /// Of one that is stopped for low wind.
+    /// The codes of a turbine that is stopped for low wind.
     pub low_wind: Option<Vec<Codes>>,
-    /// Of one that is stopped for high wind.
+    /// The codes of a turbine that is stopped for high wind.
     pub high_wind: Option<Vec<Codes>>,
-    /// Of one that is stopped or reduced for cold.
+    /// The codes of a turbine that is stopped or reduced for cold.
     pub cold: Option<Vec<Codes>>,
-    /// Of one that is stopped or reduced for heat.
+    /// The codes of a turbine that is stopped or reduced for heat.
     pub heat: Option<Vec<Codes>>,
-    /// Of one that is stopped or reduced for ice, or is de-icing.
+    /// The codes of a turbine that is stopped or reduced for ice, or is de-icing.
     pub ice: Option<Vec<Codes>>,
 }
 
 /// One status code, like `402`, or a run of them, like `{ first = 100, last = 299 }`.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(untagged, deny_unknown_fields)]
 #[serde(expecting = "expected a code, or a run like { first = 100, last = 299 }")]
 pub enum Codes {
@@ -113,7 +114,7 @@ pub enum Codes {
     Run {
         /// The lowest code.
         first: i64,
-        /// The highest.
+        /// The highest code.
         last: i64,
     },
 }
@@ -182,7 +183,7 @@ impl StatusTable {
 }
 
 /// One statistic of a measurement, over each interval.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Statistic {
     /// The measurement.
@@ -195,7 +196,7 @@ pub struct Statistic {
 }
 
 /// What is computed from an interval's valid samples.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum Function {
     /// Their mean.
@@ -209,7 +210,7 @@ pub enum Function {
 }
 
 /// A real-time quantity of the farm as a whole. Its statistics are points of their own.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq)]
 #[serde(rename_all = "snake_case")]
 pub enum FarmQuantity {
     /// How many turbines are producing.
