@@ -29,14 +29,17 @@ export function setTrouble(source, text) {
 /**
  * @param {string} method
  * @param {string} path
- * @param {unknown} [body]
+ * @param {unknown} [body] A file goes as it is, and anything else as JSON.
  * @returns {Promise<any>}
  */
 export async function call(method, path, body) {
+  const isFile = body instanceof Blob;
+  const type = isFile ? "application/octet-stream" : "application/json";
+  const payload = isFile ? body : JSON.stringify(body ?? {});
   const response = await fetch(`/api/${path}`, {
     method,
-    headers: { "Content-Type": "application/json", "X-CSRF-Token": document.body.dataset.csrf ?? "" },
-    body: method === "GET" ? null : JSON.stringify(body ?? {}),
+    headers: { "Content-Type": type, "X-CSRF-Token": document.body.dataset.csrf ?? "" },
+    body: method === "GET" ? null : payload,
     signal: AbortSignal.timeout(TIMEOUT_MS),
   }).catch(() => {
     throw new Error(t("link.no_answer"));

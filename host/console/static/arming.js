@@ -2,6 +2,7 @@
 
 import { get, poll } from "./api.js";
 import { byId, card, el, empty, fill, table, tag } from "./dom.js";
+import { duration } from "./format.js";
 import { t } from "./words.js";
 
 /** @param {Arming} arming */
@@ -12,8 +13,7 @@ const sender = ({ listener, common_address, ioa }) =>
 function remaining(arming) {
   if (!arming) return "–";
   if (arming.remaining_s === null) return tag(t("arming.armed"), "on");
-  const seconds = Math.ceil(arming.remaining_s);
-  return tag(`${Math.floor(seconds / 60)} min ${String(seconds % 60).padStart(2, "0")} s`, "on");
+  return tag(duration(arming.remaining_s), "on");
 }
 
 /** @param {Fabric | null} fabric */

@@ -105,7 +105,7 @@ export const empty = (text) => el("p", { className: "empty" }, text);
 /**
  * A state's words, in colour only if it is abnormal.
  * @param {string} text
- * @param {"" | "on" | "warn" | "bad"} level
+ * @param {"" | "on" | "warn" | "bad" | "test"} level
  */
 export const tag = (text, level = "") => el("span", { className: `tag ${level}` }, text);
 
@@ -177,4 +177,21 @@ export function tell(title, ...content) {
   );
   const box = dialog(title, el("div", { className: "fields" }, el("h2", {}, title), ...content, buttons));
   return box;
+}
+
+/**
+ * @param {string} href
+ * @param {string} name
+ */
+export const download = (href, name = "") => el("a", { href, download: name }).click();
+
+/**
+ * Lets the user choose a file, and tells them if using it fails.
+ * @param {string} accept
+ * @param {(file: File) => unknown} use
+ */
+export function pickFile(accept, use) {
+  const input = el("input", { type: "file", accept });
+  input.onchange = () => attempt(() => input.files?.[0] && use(input.files[0]));
+  input.click();
 }

@@ -1,7 +1,7 @@
 // Dates, times and numbers as the lists write them, in the site's zone.
 
 import { session } from "./api.js";
-import { among, language } from "./words.js";
+import { among, language, t } from "./words.js";
 
 export const PRIORITIES = ["event", "warning", "alarm", "major"];
 
@@ -70,4 +70,33 @@ export function cellText(row, column) {
   if (column === "time" && !row.time_valid) return `${value} ?`;
   if (column === "state" && row.validity !== "valid") return `${value} [${among("validity", row.validity)}]`;
   return value;
+}
+
+/**
+ * `12 min 05 s`
+ * @param {number} seconds
+ */
+export function duration(seconds) {
+  const whole = Math.max(0, Math.ceil(seconds));
+  return `${Math.floor(whole / 60)} min ${String(whole % 60).padStart(2, "0")} s`;
+}
+
+/**
+ * Counts down in an element between the unit's reports. Returns the function that takes a report.
+ * @param {HTMLElement} element
+ */
+export function countdown(element) {
+  /** @type {number | null} */
+  let end = null;
+  const tick = () => {
+    const text = end === null ? "" : t("time_left", { time: duration((end - performance.now()) / 1000) });
+    if (element.textContent !== text) element.textContent = text;
+  };
+  setInterval(tick, 250);
+  return (/** @type {number | null} */ seconds) => {
+    const reported = seconds === null ? null : performance.now() + seconds * 1000;
+    // Reports are rounded and come late, and following each would make the count stutter.
+    if (reported === null || end === null || Math.abs(reported - end) > 1500) end = reported;
+    tick();
+  };
 }

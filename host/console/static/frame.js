@@ -1,4 +1,4 @@
-// What every page has: the count of alarms, their tones, and the way out.
+// What every page has: the count of alarms, their tones, the test mode's banner, and the way out.
 
 import { post, session, sessionEnded } from "./api.js";
 import { attempt, byId, el, fill } from "./dom.js";
@@ -6,6 +6,7 @@ import { number } from "./format.js";
 import { onLive } from "./live.js";
 import { followLooks, lookClass } from "./looks.js";
 import { heardStacks, watchedStack } from "./stack.js";
+import "./testmode.js";
 import { soundFor, startTones } from "./tones.js";
 import { among, t } from "./words.js";
 

@@ -3,6 +3,7 @@
 import { byId, el } from "./dom.js";
 import { cellText, COLUMNS } from "./format.js";
 import { lookClass, situationOf } from "./looks.js";
+import { forcedMark, onForced } from "./testmode.js";
 import { among, t } from "./words.js";
 
 const WIDTHS = { date: 92, time: 112, equipment: 350, signal: 310, state: 240, priority: 104, cause: 64 };
@@ -254,4 +255,18 @@ function write(line, row) {
     cell.textContent = cellText(row, column);
     cell.title = column === "time" && !row.time_valid ? t("list.time_invalid") : cell.textContent;
   });
+  line.dataset.point = row.point ?? "";
+  if (showsThePresent) markForced(line);
 }
+
+/** @param {HTMLTableRowElement} line */
+function markForced(line) {
+  const cell = line.cells[COLUMNS.indexOf("state") + 1];
+  cell.querySelector(".tag")?.remove();
+  cell.prepend(forcedMark(line.dataset.point ?? ""));
+}
+
+// The other lists tell of the past, when the point may not have been forced.
+const showsThePresent = ["alarms", "states"].includes(document.body.dataset.page ?? "");
+if (showsThePresent)
+  onForced(() => byId("grid").querySelector("tbody")?.querySelectorAll("tr").forEach(markForced));

@@ -1,7 +1,7 @@
 // The page of a list: alarms, events, states, the archive or an offline file.
 
 import { get, insist, mayOperate, pause, post, sessionEnded, watched } from "./api.js";
-import { attempt, byId, el, fill, notify } from "./dom.js";
+import { attempt, byId, download, fill, notify } from "./dom.js";
 import { cellValue, number } from "./format.js";
 import { Grid } from "./grid.js";
 import { onLive } from "./live.js";
@@ -134,7 +134,7 @@ function filterBySelection() {
 }
 
 function exportCsv() {
-  el("a", { href: `/api/${address(view, { format: "csv" })}`, download: "" }).click();
+  download(`/api/${address(view, { format: "csv" })}`);
 }
 
 function reportSource() {

@@ -3,6 +3,7 @@
 import { attempt, button, byId, card, el, empty, fill, table, tag } from "./dom.js";
 import { get, insist, poll } from "./api.js";
 import { moment, number } from "./format.js";
+import { forcedMark } from "./testmode.js";
 import { trend } from "./trend.js";
 import { among, t } from "./words.js";
 
@@ -57,7 +58,9 @@ async function refresh() {
     const point = byName.get(line.name);
     if (!point) continue;
     fill(line.value, typeof point.value === "number" ? `${number(point.value)} ${point.unit ?? ""}` : "–");
-    fill(line.state, condition(point));
+    const mark = forcedMark(point.name);
+    const markSaysAll = mark !== "" && point.quality.join() === "forced";
+    fill(line.state, markSaysAll ? "" : condition(point), " ", mark);
     fill(line.time, point.time ? moment(point.time) : "–");
   }
   await showTrend();

@@ -3,6 +3,7 @@
 import { get, poll, session } from "./api.js";
 import { byId, card, el, empty, fill, table, tag } from "./dom.js";
 import { moment, number } from "./format.js";
+import { forcedMark } from "./testmode.js";
 import { among, t } from "./words.js";
 
 const [verdict, now, cards] = [
@@ -87,7 +88,7 @@ function lamp(pin, on, state, use) {
     { className: on ? "tag on" : "tag off", role: "img", ariaLabel: `${pin}: ${state}` },
     String(pin),
   );
-  return el("li", { title: `${use ?? t("unused")}: ${state}` }, light, use ?? "–");
+  return el("li", { title: `${use ?? t("unused")}: ${state}` }, light, forcedMark(use ?? ""), use ?? "–");
 }
 
 /** @param {Fabric} fabric */

@@ -3,6 +3,7 @@
 import { get, insist, post } from "./api.js";
 import { ask, button, byId, choice, el, field, notify, numberInput, table, tag } from "./dom.js";
 import { number, PRIORITIES } from "./format.js";
+import { forcedMark, onForced } from "./testmode.js";
 import { LIMITS } from "./trend.js";
 import { among, t } from "./words.js";
 
@@ -72,7 +73,7 @@ function show() {
       point.name,
       among("priority", point.priority ?? "event"),
       limitsText(point),
-      point.blocked ? tag(t("validity.blocked"), "on") : "",
+      el("span", {}, point.blocked ? tag(t("validity.blocked"), "on") : "", " ", forcedMark(point.name)),
       button(t("edit"), () => edit(point), { className: "link" }),
     ]);
   count.textContent = t("list.rows", { matching: number(rows.length), total: number(points.length) });
@@ -86,3 +87,4 @@ function show() {
 
 byId("content").append(el("div", { className: "toolbar" }, search, count), results);
 show();
+onForced(show);

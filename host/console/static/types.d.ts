@@ -13,6 +13,7 @@ interface Row {
   id: number;
   time: string;
   time_valid: boolean;
+  point: string | null;
   equipment: string;
   signal: string;
   state: string;
@@ -53,6 +54,7 @@ interface Stack {
 interface Live {
   revision: number;
   stacks: Stack[];
+  test_mode: TestMode | null;
 }
 interface Tone {
   hertz: number;
@@ -126,3 +128,51 @@ interface Overview {
   fabric: Fabric | null;
 }
 type Content = Node | string;
+interface Running {
+  text: string;
+  version: number;
+  trial: { version: number; remaining_s: number } | null;
+}
+interface Finding {
+  line: number | null;
+  problem: string;
+  remedy: string | null;
+}
+interface Check {
+  sound: boolean;
+  faults: Finding[];
+  warnings: Finding[];
+  diff: string;
+  effects: string[];
+}
+interface Version {
+  number: number;
+  author: string;
+  time: string;
+  note: string;
+  state: string;
+}
+interface TestMode {
+  operator: string;
+  remaining_s: number;
+}
+interface Lab {
+  test_mode: TestMode | null;
+  forced: { point: string; value: Point["value"]; quality: string[] | null }[];
+  iin: string[];
+  qualities: string[];
+  iin_bits: string[];
+}
+interface ChecklistRow {
+  item: string;
+  description: string;
+  addresses: string | string[];
+  local: string | null;
+  sent: string | null;
+  result: { passed: boolean; received: string; note: string; operator: string; time: string } | null;
+}
+interface Checklist {
+  title: string;
+  started: string | null;
+  rows: ChecklistRow[];
+}

@@ -7,10 +7,12 @@ macro_rules! embed {
 }
 
 const STATIC: &[(&str, &[u8])] = embed!("static/":
-    "access.js" "api.js" "arming.js" "commands.js" "console.css" "controls.css" "dom.js" "format.js"
-    "frame.js" "grid.js" "icon.svg" "language.js" "list.css" "list.js" "live.js" "looks.js"
-    "measurements.js" "menu.js" "overview.js" "pages.css" "password.js" "report.js" "settings.js"
-    "signals.js" "stack.js" "tones.js" "trend.js" "views.js" "words.js"
+    "access.js" "api.js" "arming.js" "checklist.js" "commands.js" "commissioning.css"
+    "configuration.js" "console.css" "controls.css" "documents.js" "dom.js" "editor.js" "finder.js"
+    "format.js" "frame.js" "grid.js" "icon.svg" "laboratory.js" "language.js" "list.css" "list.js"
+    "live.js" "looks.js" "measurements.js" "menu.js" "overview.js" "pages.css" "password.js"
+    "report.js" "review.js" "settings.js" "signals.js" "stack.js" "testmode.js" "tones.js"
+    "trend.js" "views.js" "words.js"
 );
 const LOCALES: &[(&str, &[u8])] = embed!("": "locales/en.json" "locales/fr.json" "locales/ro.json");
 

@@ -58,6 +58,18 @@ struct Route {
     module: &'static str,
 }
 
+impl Route {
+    /// The first step of the address, which the tabs of one page share.
+    fn section(&self) -> &'static str {
+        self.path.split('/').nth(1).unwrap_or_default()
+    }
+
+    fn admits(&self, visitor: &Visitor) -> bool {
+        let restricted = self.section() == "administration" || self.name == "laboratory";
+        !restricted || visitor.role == "administrator"
+    }
+}
+
 const fn route(path: &'static str, name: &'static str, module: &'static str) -> Route {
     Route { path, name, module }
 }
@@ -73,10 +85,16 @@ const MENU: [Route; 9] = [
     route("/arming", "arming", "arming"),
     route("/commands", "commands", "commands"),
 ];
-const ADMINISTRATION: [Route; 3] = [
+const COMMISSIONING: [Route; 3] = [
+    route("/commissioning", "checklist", "checklist"),
+    route("/commissioning/documents", "documents", "documents"),
+    route("/commissioning/laboratory", "laboratory", "laboratory"),
+];
+const ADMINISTRATION: [Route; 4] = [
     route("/administration", "signals", "signals"),
     route("/administration/lists", "lists", "settings"),
     route("/administration/access", "access", "access"),
+    route("/administration/configuration", "configuration", "configuration"),
 ];
 const PASSWORD: Route = route("/password", "password", "password");
 
@@ -87,7 +105,8 @@ struct Page<'a> {
     visitor: &'a Visitor,
     page: &'a Route,
     menu: &'a [Route],
-    administration: &'a [Route],
+    sections: Vec<&'a Route>,
+    tabs: Vec<&'a Route>,
     refused: bool,
 }
 
@@ -101,16 +120,18 @@ struct Login<'a> {
 
 /// The page at `path`, if there is one. A one-time password leads only to the page that changes it.
 pub fn render(path: &str, visitor: &Visitor) -> Option<String> {
-    let asked = MENU.iter().chain(&ADMINISTRATION).chain([&PASSWORD]).find(|r| r.path == path)?;
+    let tabbed = || COMMISSIONING.iter().chain(&ADMINISTRATION);
+    let asked = MENU.iter().chain(tabbed()).chain([&PASSWORD]).find(|r| r.path == path)?;
     let page = if visitor.must_change_password { &PASSWORD } else { asked };
-    let administrator = visitor.role == "administrator";
+    let offered = |route: &&Route| route.admits(visitor) && !visitor.must_change_password;
     let page = Page {
         words: Words::of(visitor.language),
         visitor,
         page,
         menu: if visitor.must_change_password { &[] } else { &MENU },
-        administration: if administrator { &ADMINISTRATION } else { &[] },
-        refused: !administrator && page.path.starts_with("/administration"),
+        sections: [&COMMISSIONING[0], &ADMINISTRATION[0]].into_iter().filter(offered).collect(),
+        tabs: tabbed().filter(offered).filter(|tab| tab.section() == page.section()).collect(),
+        refused: !page.admits(visitor),
     };
     Some(page.to_string())
 }
