@@ -8,8 +8,8 @@ pub mod mast;
 pub mod replay;
 mod schedule;
 mod summary;
-pub mod table;
 
 pub use farm::Farm;
 pub use schedule::{Closed, Schedule, Turn, interval_end_ms};
 pub use summary::{Accumulator, Summary};
+pub use vigie_table as table;

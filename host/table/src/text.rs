@@ -14,22 +14,29 @@ use super::Error;
 const LONGEST_ROW_BYTES: usize = 1 << 20;
 
 /// A file's text, in which a line feed ends every line. It is UTF-8 or Windows-1252: see [`decode`].
-pub struct Text {
-    bytes: DecodeReaderBytes<File, Vec<u8>>,
+pub struct Text<R = File> {
+    bytes: DecodeReaderBytes<R, Vec<u8>>,
     last: u8,
     /// How much has been read since the reader of rows last cleared this.
     pub row_bytes: usize,
 }
 
 impl Text {
-    pub fn open(path: &Path) -> Result<Self, Error> {
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
         if !path.metadata()?.is_file() {
             return Err(Error::File("it is not a plain file, and must be read twice".into()));
         }
         let (mut file, mut start) = (File::open(path)?, Vec::new());
         (&mut file).take(4).read_to_end(&mut start)?;
         file.rewind()?;
-        let encoding = match start[..] {
+        Self::new(file, &start)
+    }
+}
+
+impl<R: Read> Text<R> {
+    /// Reads `file`, whose first four bytes or more are `start`.
+    pub fn new(file: R, start: &[u8]) -> Result<Self, Error> {
+        let encoding = match start[..start.len().min(4)] {
             [b'P', b'K', 3, 4] | [0xD0, 0xCF, 0x11, 0xE0] | [0x1F, 0x8B, ..] => {
                 return Err(Error::File("it is a workbook or an archive: save it as CSV".into()));
             }
@@ -43,7 +50,7 @@ impl Text {
     }
 }
 
-impl Read for Text {
+impl<R: Read> Read for Text<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut kept = 0;
         while kept == 0 && !buffer.is_empty() {

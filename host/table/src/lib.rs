@@ -1,7 +1,7 @@
 //! Reads a time series from a table as loggers, spreadsheets and people save it.
 //!
 //! What a file marks or proves is detected. What it leaves open is an error that names the option
-//! which settles it. This module knows nothing of what the numbers measure.
+//! which settles it. This crate knows nothing of what the numbers measure.
 
 mod number;
 mod rows;
@@ -13,8 +13,10 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-pub use self::number::DecimalMark;
+pub use self::number::{DecimalMark, proof};
+pub use self::rows::DELIMITERS;
 use self::rows::Rows;
+pub use self::text::{Text, decode};
 pub use self::time::{DateOrder, instant};
 
 /// Why a table cannot be read.
@@ -129,4 +131,9 @@ pub fn as_text(name: &str) -> String {
         && name.chars().all(|c| c.is_ascii_digit() || " .,:/-+%eE".contains(c))
         && !name.starts_with(['e', 'E']);
     if formula || numeric { format!("'{name}") } else { name.into() }
+}
+
+/// The inverse of [`as_text`].
+pub fn from_text(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|name| as_text(name) == cell).unwrap_or(cell)
 }

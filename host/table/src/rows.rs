@@ -8,7 +8,8 @@ use csv::ByteRecord;
 use super::Error;
 use super::text::{Text, decode};
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
+/// What may part the cells of a row.
+pub const DELIMITERS: [u8; 4] = *b",;\t|";
 
 /// How far down the header is looked for.
 const MOST_TITLE_ROWS: usize = 1000;

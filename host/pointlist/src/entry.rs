@@ -1,0 +1,242 @@
+//! What the list says of each point.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use vigie_model::{PointId, PointKind};
+use vigie_site::{Function, GroupPlace, Point, Priority, Site, Source};
+
+use crate::column::Column;
+use crate::source;
+
+/// The types of point, in the order of the list.
+#[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
+pub enum PointType {
+    State,
+    Alarm,
+    Measurement,
+    Statistic,
+    Counter,
+}
+
+impl PointType {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::State => "état",
+            Self::Alarm => "alarme",
+            Self::Measurement => "mesure",
+            Self::Statistic => "mesure statistique",
+            Self::Counter => "compteur d'énergie",
+        }
+    }
+
+    pub fn space(self) -> Space {
+        match self {
+            Self::State | Self::Alarm => Space::Binary,
+            Self::Measurement | Self::Statistic => Space::Analog,
+            Self::Counter => Space::Counter,
+        }
+    }
+}
+
+/// DNP3 numbers each of these from 0.
+#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
+pub enum Space {
+    Binary,
+    Analog,
+    Counter,
+}
+
+impl Space {
+    pub const ALL: [Self; 3] = [Self::Binary, Self::Analog, Self::Counter];
+
+    pub fn of(point: &Point) -> Self {
+        match point.kind() {
+            PointKind::Single | PointKind::Double => Self::Binary,
+            PointKind::Analog => Self::Analog,
+            PointKind::Counter => Self::Counter,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        ["binary input", "analog input", "counter"][self as usize]
+    }
+}
+
+/// A site's points, as rows.
+pub struct Entries<'a> {
+    pub site: &'a Site,
+    by_name: HashMap<&'a str, PointId>,
+    members: HashMap<u16, Vec<&'a str>>,
+}
+
+impl<'a> Entries<'a> {
+    pub fn of(site: &'a Site) -> Self {
+        let mut members = HashMap::<_, Vec<_>>::new();
+        for point in &site.points {
+            for place in &point.groups {
+                members.entry(place.group).or_default().push(point.name.as_str());
+            }
+        }
+        let by_name = site.points().map(|(id, point)| (point.name.as_str(), id)).collect();
+        Self { site, by_name, members }
+    }
+
+    pub fn named(&self, name: &str) -> Option<PointId> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The points by type, then by DNP3 address. Those without one follow, by IEC 104 address.
+    pub fn sorted(&self) -> Vec<PointId> {
+        let mut ids = Vec::from_iter(self.site.points().map(|(id, _)| id));
+        ids.sort_by_cached_key(|id| {
+            let point = &self.site.points[id.0];
+            let index = point.dnp3.as_ref().map_or(u32::MAX, |it| it.index.into());
+            let ioa = point.iec104.as_ref().map_or(u32::MAX, |it| it.ioa.into());
+            (self.point_type(*id), index, ioa, &point.name)
+        });
+        ids
+    }
+
+    pub fn point_type(&self, id: PointId) -> PointType {
+        let point = &self.site.points[id.0];
+        match Space::of(point) {
+            Space::Binary if self.site.signal(id).priority == Priority::Event => PointType::State,
+            Space::Binary => PointType::Alarm,
+            Space::Analog if point.is_statistic() => PointType::Statistic,
+            Space::Analog => PointType::Measurement,
+            Space::Counter => PointType::Counter,
+        }
+    }
+
+    pub fn cell(&self, id: PointId, column: Column) -> String {
+        let point = &self.site.points[id.0];
+        let space = Space::of(point);
+        let timed = self.site.dnp3.as_ref().is_some_and(|dnp3| dnp3.timed_events);
+        let by_space = |words: [&str; 3]| words[space as usize].to_owned();
+        match column {
+            Column::Type => self.point_type(id).word().into(),
+            Column::Description => self.description(id),
+            Column::StateOne if space == Space::Binary => self.site.signal(id).states[1].clone(),
+            Column::Least => shown(range(point).map(|ends| ends[0])),
+            Column::Greatest => shown(range(point).map(|ends| ends[1])),
+            Column::EventObject if point.dnp3_class().is_some() => match timed {
+                true => by_space(["g2v3", "g32v3", "g22v5"]),
+                false => by_space(["g2v1", "g32v1", "g22v1"]),
+            },
+            Column::StaticObject if point.dnp3.is_some() => by_space(["g1v2", "g30v1", "g20v1"]),
+            Column::Flags if point.dnp3.is_some() => flags(point),
+            Column::Device => self.devices(point),
+            _ => setting(point, column),
+        }
+    }
+
+    fn description(&self, id: PointId) -> String {
+        let point = &self.site.points[id.0];
+        match &point.source {
+            _ if !point.description.is_empty() => point.description.clone(),
+            Source::Statistic(statistic) => {
+                let function = match statistic.function {
+                    Function::Mean => "Moyenne",
+                    Function::Min => "Minimum",
+                    Function::Max => "Maximum",
+                    Function::Std => "Écart type",
+                };
+                let of = self.named(&statistic.of).map(|of| &self.site.points[of.0].description);
+                let of = of.filter(|text| !text.is_empty()).unwrap_or(&statistic.of);
+                format!("{function} : {of}")
+            }
+            _ if point.alarm.is_some() => {
+                let signal = self.site.signal(id);
+                format!("{} : {}", signal.equipment, signal.text)
+            }
+            _ => String::new(),
+        }
+    }
+
+    /// The devices behind a point, through whatever it is computed from.
+    fn devices(&self, point: &'a Point) -> String {
+        let (mut devices, mut seen, mut waiting) = (BTreeSet::new(), HashSet::new(), vec![point]);
+        while let Some(point) = waiting.pop() {
+            let mut inputs = Vec::from_iter(point.source.operands().iter().map(String::as_str));
+            if let Source::Group(group) = point.source {
+                inputs.extend(self.members.get(&group.number).into_iter().flatten());
+            }
+            if inputs.is_empty() {
+                devices.insert(point.source.device().unwrap_or("Vigie"));
+            }
+            let inputs = inputs.into_iter().filter_map(|name| self.named(name));
+            waiting.extend(inputs.filter(|id| seen.insert(*id)).map(|id| &self.site.points[id.0]));
+        }
+        Vec::from_iter(devices).join(", ")
+    }
+}
+
+/// A cell that shows one of the point's own keys.
+pub fn setting(point: &Point, column: Column) -> String {
+    let analog = point.kind() == PointKind::Analog;
+    let dnp3 = point.dnp3.as_ref();
+    match column {
+        Column::Name => point.name.clone(),
+        Column::Description => point.description.clone(),
+        Column::Unit => point.unit.clone(),
+        Column::Dnp3 => shown(dnp3.map(|it| it.index)),
+        Column::Class => shown(dnp3.map(|_| point.dnp3_class().unwrap_or(0))),
+        Column::Scale if analog => shown(dnp3.map(|it| it.scale)),
+        Column::Deadband if analog && !point.is_statistic() => point.deadband_percent.to_string(),
+        Column::FullScale => shown(full_scale(point)),
+        Column::Ioa => shown(point.iec104.as_ref().map(|it| u32::from(it.ioa))),
+        Column::Places => list(&places(point)),
+        Column::Source => source::write(&point.source),
+        _ => String::new(),
+    }
+}
+
+/// Its places in order, with order 0 if it is a group's result.
+pub fn places(point: &Point) -> Vec<GroupPlace> {
+    let mut places = point.groups.clone();
+    if let Source::Group(group) = point.source {
+        places.push(GroupPlace { group: group.number, order: 0 });
+    }
+    places.sort_by_key(|place| (place.group, place.order));
+    places.dedup();
+    places
+}
+
+pub fn list(places: &[GroupPlace]) -> String {
+    Vec::from_iter(places.iter().map(GroupPlace::to_string)).join(" ")
+}
+
+fn shown(value: Option<impl ToString>) -> String {
+    value.map(|value| value.to_string()).unwrap_or_default()
+}
+
+fn full_scale(point: &Point) -> Option<f64> {
+    let known = point.full_scale.is_some() || matches!(point.source, Source::Transducer(_));
+    known.then(|| point.full_scale())
+}
+
+/// The transducer's range, or else the full scale, or else what DNP3's 32 bits carry.
+fn range(point: &Point) -> Option<[f64; 2]> {
+    let [one, other] = match (&point.source, Space::of(point), point.full_scale) {
+        (_, Space::Binary, _) => return None,
+        (_, Space::Counter, _) => [0.0, u32::MAX.into()],
+        (Source::Transducer(range), ..) => [range.at_4ma, range.at_20ma],
+        (.., Some(full)) => [-full, full],
+        _ => {
+            let scale = point.dnp3.as_ref()?.scale;
+            [i32::MIN, i32::MAX].map(|end| f64::from(end) / scale)
+        }
+    };
+    Some([one.min(other), one.max(other)])
+}
+
+fn flags(point: &Point) -> String {
+    let filtered = point.source.contacts().iter().any(|contact| contact.chatter.is_some());
+    let own = match Space::of(point) {
+        Space::Binary if filtered || point.source.device().is_some() => ", CHATTER_FILTER",
+        Space::Binary => "",
+        Space::Analog => ", OVER_RANGE, REFERENCE_ERR",
+        Space::Counter => ", DISCONTINUITY",
+    };
+    format!("ONLINE, RESTART, COMM_LOST, REMOTE_FORCED{own}")
+}

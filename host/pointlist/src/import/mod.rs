@@ -1,0 +1,148 @@
+//! Brings a list into the text of a site file.
+
+mod document;
+mod matching;
+mod plan;
+
+use std::collections::{BTreeMap, HashSet};
+use std::fmt;
+
+use serde::Serialize;
+
+use self::document::SiteFile;
+use self::plan::Plan;
+use crate::column::Column;
+use crate::entry::{Entries, setting};
+use crate::read;
+
+/// More faults than this would bury the first.
+const MAX_FAULTS: usize = 50;
+
+/// What an import gives.
+#[derive(Debug, Serialize)]
+pub struct Import {
+    /// The new site file, which is sound.
+    #[serde(skip)]
+    pub text: String,
+    /// How it differs from the old one.
+    pub changes: Vec<Change>,
+    /// The site's points that the list lacks. They are kept.
+    pub missing: Vec<String>,
+    /// What the list holds that was not imported.
+    pub notes: Vec<String>,
+}
+
+/// One difference that a list makes.
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "snake_case", tag = "change")]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Change {
+    Added { point: String, source: String },
+    Set { point: String, key: String, from: String, to: String },
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |value: &str| if value.is_empty() { "(none)".into() } else { value.to_owned() };
+        match self {
+            Self::Added { point, source } => write!(f, "{point}: added, with source.{source}"),
+            Self::Set { point, key, from, to } => {
+                write!(f, "{point}: {key} {} → {}", shown(from), shown(to))
+            }
+        }
+    }
+}
+
+/// Why a list was not imported: one line for each fault, which says where it is.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .faults.join("\n"))]
+pub struct Refusal {
+    /// At least one.
+    pub faults: Vec<String>,
+}
+
+impl From<String> for Refusal {
+    fn from(fault: String) -> Self {
+        Self { faults: vec![fault] }
+    }
+}
+
+/// Imports an xlsx or CSV `file` into the site file whose text is `text`.
+pub fn import(file: &[u8], text: &str) -> Result<Import, Refusal> {
+    let mut notes = Vec::new();
+    let rows = read::rows(file, &mut notes)?;
+    let site = vigie_site::parse(text).map_err(|why| format!("the site has faults: {why}"))?;
+    let entries = Entries::of(&site);
+    let listed = matching::identify(&rows, &entries)?;
+    let plans = all(listed.into_iter().map(|listed| Plan::new(listed, &entries)))?;
+    matching::refuse_duplicates(&plans, &site)?;
+    notes.extend(unimported(&plans, &entries));
+
+    let present = HashSet::<_>::from_iter(plans.iter().filter_map(|plan| plan.id));
+    let missing = site.points().filter(|(id, _)| !present.contains(id));
+    let missing = missing.map(|(_, point)| point.name.clone()).collect();
+    let changes = Vec::from_iter(plans.iter().flat_map(changes));
+    let text = if changes.is_empty() { text.into() } else { SiteFile::edit(text, &plans)? };
+    Ok(Import { text, changes, missing, notes })
+}
+
+/// Every result, or else the first faults.
+fn all<T>(results: impl IntoIterator<Item = Result<T, String>>) -> Result<Vec<T>, Refusal> {
+    let (mut values, mut faults) = (Vec::new(), Vec::new());
+    for result in results {
+        match result {
+            Ok(value) => values.push(value),
+            Err(fault) if faults.len() < MAX_FAULTS => faults.push(fault),
+            Err(_) => break,
+        }
+    }
+    if faults.is_empty() { Ok(values) } else { Err(Refusal { faults }) }
+}
+
+fn changes(plan: &Plan) -> Vec<Change> {
+    let point = &plan.point.name;
+    let added = plan.id.is_none().then(|| Change::Added {
+        point: point.clone(),
+        source: setting(&plan.point, Column::Source),
+    });
+    let edits = plan.edits.iter().filter(|edit| edit.from != edit.to).map(|edit| Change::Set {
+        point: point.clone(),
+        key: edit.path.join("."),
+        from: edit.from.clone(),
+        to: edit.to.clone(),
+    });
+    added.into_iter().chain(edits).collect()
+}
+
+/// Tells of the cells that were filled in where the site file has no key.
+fn unimported(plans: &[Plan], entries: &Entries) -> Vec<String> {
+    use Column::*;
+    let utility = [UtilityName, AlarmCode, AlarmText];
+    let derived = [Type, Least, Greatest, EventObject, StaticObject, Flags, Device];
+    let mut found = BTreeMap::new();
+    for plan in plans {
+        let differs = |column: &Column| {
+            let (row, cell) = (plan.row, plan.row.raw(*column));
+            let Some(id) = plan.id.filter(|_| !cell.is_empty()) else {
+                return !cell.is_empty() && utility.contains(column);
+            };
+            let now = entries.cell(id, *column);
+            match (column, row.number(*column), now.parse::<f64>()) {
+                (Type, ..) => row.point_type() != Ok(Some(entries.point_type(id))),
+                (_, Ok(Some(given)), Ok(now)) => (given - now).abs() > now.abs() * 1e-9,
+                _ => !cell.eq_ignore_ascii_case(&now),
+            }
+        };
+        for column in utility.into_iter().chain(derived).filter(differs) {
+            found.entry(column).or_insert_with(|| (plan.row.at(column), 0)).1 += 1;
+        }
+    }
+    let note = |(column, (at, count))| {
+        let why = match utility.contains(&column) {
+            true => "the site file has no key for it",
+            false => "it follows from other settings",
+        };
+        format!("{at}: {why} ({count} in this column)")
+    };
+    found.into_iter().map(note).collect()
+}
