@@ -92,7 +92,8 @@ fn time(stamp: Stamp) -> Time {
     }
 }
 
-fn binary(position: Option<bool>, quality: Quality) -> BinaryInput {
+/// A status as it is sent.
+pub fn binary(position: Option<bool>, quality: Quality) -> BinaryInput {
     let flags = flags(quality, Quality::CHATTER, Flags::CHATTER_FILTER);
     BinaryInput {
         value: position == Some(true),
@@ -101,7 +102,8 @@ fn binary(position: Option<bool>, quality: Quality) -> BinaryInput {
     }
 }
 
-fn analog(scaled: f64, quality: Quality) -> AnalogInput {
+/// A measurement, already scaled, as it is sent.
+pub fn analog(scaled: f64, quality: Quality) -> AnalogInput {
     let flags = flags(quality, Quality::OVER_RANGE, Flags::OVER_RANGE);
     let rounded = scaled.round();
     let clamped = rounded.clamp(i32::MIN.into(), i32::MAX.into());
@@ -115,7 +117,8 @@ fn analog(scaled: f64, quality: Quality) -> AnalogInput {
     AnalogInput { value, flags, time: None }
 }
 
-fn counter(value: u32, quality: Quality) -> Counter {
+/// A count as it is sent.
+pub fn counter(value: u32, quality: Quality) -> Counter {
     let flags = flags(quality, Quality::DISCONTINUITY, Flags::DISCONTINUITY);
     Counter { value, flags, time: None }
 }
@@ -123,11 +126,13 @@ fn counter(value: u32, quality: Quality) -> Counter {
 /// Each type of object has a flag for one `caveat`, which leaves it online, as does a forced
 /// value. Any other fault does not, so a quality that is added later is safe before it is mapped.
 fn flags(quality: Quality, caveat: Quality, caveat_flag: Flags) -> Flags {
+    let by_hand = Quality::SUBSTITUTED | Quality::FORCED;
     [
-        (quality.difference(caveat | Quality::SUBSTITUTED).is_good(), Flags::ONLINE),
+        (quality.difference(caveat | by_hand).is_good(), Flags::ONLINE),
         (quality.contains(Quality::NOT_INITIALISED), Flags::RESTART),
         (quality.contains(Quality::SOURCE_FAILED), Flags::COMM_LOST),
         (quality.contains(Quality::SUBSTITUTED), Flags::REMOTE_FORCED),
+        (quality.contains(Quality::FORCED), Flags::LOCAL_FORCED),
         (quality.contains(caveat), caveat_flag),
     ]
     .into_iter()
@@ -161,6 +166,7 @@ mod tests {
             (Quality::DOUBTFUL, [0x00; 3]),
             (Quality::SUBSTITUTED, [0x09; 3]),
             (Quality::SUBSTITUTED | Quality::DOUBTFUL, [0x08; 3]),
+            (Quality::FORCED, [0x11; 3]),
             (Quality::CHATTER, [0x21, 0x00, 0x00]),
             (Quality::OVER_RANGE, [0x00, 0x21, 0x00]),
             (Quality::DISCONTINUITY, [0x00, 0x00, 0x41]),

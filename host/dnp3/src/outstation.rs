@@ -15,6 +15,8 @@ use dnp3::outstation::{
 use dnp3::tcp::spawn_outstation_tcp_client_2;
 use tokio::net::TcpStream;
 use tokio::sync::{mpsc, oneshot};
+use vigie_hub::Hub;
+use vigie_model::Indications;
 use vigie_site::{Dnp3, Dnp3Master, Site};
 
 use crate::attributes;
@@ -62,7 +64,7 @@ impl Outstation {
             on_bad_frame,
             config,
             Box::new(dialler),
-            Box::new(Application { cleared: Vec::new(), confirmed, clock }),
+            Box::new(Application { cleared: Vec::new(), confirmed, clock, hub: hub.clone() }),
             Box::new(UnsolicitedWatch { window: Arc::clone(&late_window), unconfirmed: false }),
             Box::new(Controls { gate: gate.clone() }),
             NullListener::create(),
@@ -118,6 +120,7 @@ struct Application {
     cleared: Vec<EventId>,
     confirmed: mpsc::UnboundedSender<Confirmation>,
     clock: Clock,
+    hub: Hub,
 }
 
 impl OutstationApplication for Application {
@@ -126,7 +129,13 @@ impl OutstationApplication for Application {
     }
 
     fn get_application_iin(&self) -> ApplicationIin {
-        ApplicationIin { need_time: self.clock.needs_time(), ..ApplicationIin::default() }
+        let forced = self.hub.forced_indications();
+        ApplicationIin {
+            need_time: self.clock.needs_time() || forced.contains(Indications::NEED_TIME),
+            local_control: forced.contains(Indications::LOCAL_CONTROL),
+            device_trouble: forced.contains(Indications::DEVICE_TROUBLE),
+            config_corrupt: forced.contains(Indications::CONFIG_CORRUPT),
+        }
     }
 
     fn event_cleared(&mut self, id: u64) {

@@ -1,4 +1,4 @@
-//! The engine's state and its output. Its inputs are in `attaching`, `observing` and `gate`.
+//! The engine's state and its output. Its inputs are in `attaching`, `observing`, `gate` and `lab`.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -11,6 +11,7 @@ use crate::computed::{Formulas, Groups};
 use crate::contacts::{Contacts, Levels};
 use crate::devices::Devices;
 use crate::health::{Diagnostics, Health};
+use crate::lab::Lab;
 use crate::listener::Listener;
 use crate::matrix::Matrix;
 use crate::points::Points;
@@ -28,10 +29,12 @@ const LOSS_NOTICE: Duration = Duration::from_secs(60);
 pub struct Output {
     /// To be sent at once: a trip does not wait for the disk.
     pub multicast: Vec<Multicast>,
-    /// To be journaled, in one commit with `updates` and `memory`.
+    /// To be journaled, in one commit with `unforced` and `memory`.
     pub entries: Vec<(Stamp, Entry)>,
-    /// Points' new states.
+    /// Points' new states, as masters are to see them.
     pub updates: Vec<Update>,
+    /// Points' new states as if nothing were forced. These are the ones to store.
+    pub unforced: Vec<Update>,
     /// The lasting state, if it has changed.
     pub memory: Option<Memory>,
     /// To be done after that commit, and each reported to [`Engine::performed`].
@@ -62,6 +65,7 @@ pub struct Engine {
     pub(crate) selections: Selections,
     pub(crate) listener: Option<Listener>,
     diagnostics: Diagnostics,
+    pub(crate) lab: Lab,
     pub(crate) loss_notice_until: Option<Instant>,
     pub(crate) operations: Vec<Operation>,
 }
@@ -79,6 +83,7 @@ impl Engine {
             farm: Quantities::new(&site, &points),
             statistics: Statistics::new(&site, &points, now.monotonic),
             devices: Devices::new(&site, time.now(now), now.monotonic, &mut points),
+            lab: Lab::new(&site, dependencies, &memory, &points),
             stored: memory.clone(),
             memory,
             attached: false,
@@ -176,7 +181,9 @@ impl Engine {
     /// by calling it a few times a second.
     pub fn deadline(&self) -> Option<Instant> {
         let listener = self.listener.as_ref().and_then(Listener::deadline);
-        listener.into_iter().chain(self.groups.deadline()).chain(self.statistics.deadline()).min()
+        let expiry = self.test_mode().map(|mode| mode.ends);
+        let deadlines = [listener, self.groups.deadline(), self.statistics.deadline(), expiry];
+        deadlines.into_iter().flatten().min()
     }
 
     /// Runs the timers, and takes what is to be done.
@@ -195,6 +202,7 @@ impl Engine {
         self.statistics.run(self.time.now(now), now.monotonic, &mut self.points);
         self.compute(now);
         self.memory.groups = self.groups.queues();
+        let told = self.tell(now);
         self.points.finish_start();
         self.update_memory();
         let multicast = self.listener.as_mut().map(|listener| {
@@ -203,8 +211,9 @@ impl Engine {
         });
         Output {
             multicast: multicast.unwrap_or_default(),
-            entries: std::mem::take(&mut self.points.entries),
-            updates: self.points.take_updates(),
+            entries: told.entries,
+            updates: told.updates,
+            unforced: told.unforced,
             memory: (self.memory != self.stored).then(|| {
                 self.stored = self.memory.clone();
                 self.memory.clone()

@@ -13,6 +13,7 @@ mod engine;
 mod fabric;
 mod gate;
 mod health;
+mod lab;
 mod listener;
 mod matrix;
 mod memory;

@@ -34,6 +34,8 @@ pub struct Memory {
     pub(crate) clearing: BTreeSet<u8>,
     /// Members' events that are journaled, and have yet to reach their delayed groups.
     pub(crate) groups: Queues,
+    /// In test mode, the points that masters hold as forced, and are to be put right after a crash.
+    pub(crate) forced: Option<BTreeSet<String>>,
 }
 
 impl Memory {

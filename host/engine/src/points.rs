@@ -98,6 +98,17 @@ impl Points {
         self.points[point.0].shown
     }
 
+    /// Whether a measurement has left its deadband around what masters were last told.
+    pub fn exceeds_deadband(&self, point: PointId, told: f64, value: f64) -> bool {
+        (value - told).abs() > self.points[point.0].deadband
+    }
+
+    /// Notes that masters have been told a measurement's present value.
+    pub fn note_reported(&mut self, point: PointId) {
+        let point = &mut self.points[point.0];
+        point.reported = point.shown.value.number().unwrap_or_default();
+    }
+
     pub fn any_device_point_failed(&self) -> bool {
         self.failed_in_devices > 0
     }
@@ -231,7 +242,7 @@ impl Points {
 }
 
 /// A measurement that is no number keeps its last value, and an infinite one is over its range.
-fn finite(sample: Sample, before: Sample) -> Sample {
+pub(crate) fn finite(sample: Sample, before: Sample) -> Sample {
     let (value, doubt) = match sample.value {
         Value::Analog(value) if value.is_nan() => (before.value, Quality::DOUBTFUL),
         Value::Analog(value) if value.is_infinite() => {

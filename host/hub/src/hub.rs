@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tokio::sync::{oneshot, watch};
 use vigie_journal::Reader;
 use vigie_model::{
-    DeviceId, Event, EventSeq, Origin, PointId, Refusal, Report, Request, Sample, Stamp, Update,
+    DeviceId, Event, EventSeq, Indications, LabOrder, LabRefusal, Origin, PointId, Refusal, Report,
+    Request, Sample, Stamp, TestMode, Update,
 };
 use vigie_site::Site;
 
@@ -38,6 +39,15 @@ pub enum Call {
         /// To be told once that is in the journal.
         stored: oneshot::Sender<()>,
     },
+    /// An order for the test mode.
+    Lab {
+        /// Who asks.
+        origin: Origin,
+        /// What is asked.
+        order: LabOrder,
+        /// Where the answer goes, once the order is in the journal.
+        reply: oneshot::Sender<Result<(), LabRefusal>>,
+    },
     /// A connection has ended, and its selections with it.
     HungUp(Origin),
     /// Someone wants to know how the unit is doing.
@@ -62,6 +72,8 @@ pub(crate) struct Shared {
     pub places: Vec<Place>,
     pub reader: Mutex<Reader>,
     pub published: watch::Sender<()>,
+    /// One for the hubs of every site.
+    pub test_mode: watch::Sender<Option<TestMode>>,
     pub call: Arc<dyn Fn(Call) + Send + Sync>,
 }
 
@@ -145,6 +157,23 @@ impl Hub {
         let (stored, told) = oneshot::channel();
         (self.0.call)(Call::Acquired { device, report, site: Arc::clone(self.site()), stored });
         told.await.map_err(|_| Refusal::Stopping)
+    }
+
+    /// The test mode, if the unit is in it.
+    pub fn test_mode(&self) -> Option<TestMode> {
+        self.0.test_mode.borrow().clone()
+    }
+
+    /// The DNP3 indications that a tester has raised.
+    pub fn forced_indications(&self) -> Indications {
+        self.0.test_mode.borrow().as_ref().map(|mode| mode.indications).unwrap_or_default()
+    }
+
+    /// Gives the engine a tester's order, which it journals. The caller has checked the role.
+    pub async fn lab(&self, origin: Origin, order: LabOrder) -> Result<(), LabRefusal> {
+        let (reply, answer) = oneshot::channel();
+        (self.0.call)(Call::Lab { origin, order, reply });
+        answer.await.unwrap_or(Err(LabRefusal::Stopping))
     }
 
     /// Tells the gate that a connection has ended.

@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use tokio::sync::watch;
 use tracing::warn;
 use vigie_journal::{Batch, Catalogue, Cursor, Journal};
-use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, Update};
+use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, TestMode, Update};
 use vigie_site::Site;
 
 use crate::board::{Board, concerns};
@@ -58,6 +58,7 @@ fn share(
         board: Mutex::new(Board::new(samples, Stamp::unsynchronised(Timestamp::now()), head)),
         reader: Mutex::new(journal.reader()?),
         published: watch::Sender::new(()),
+        test_mode: before.map(|before| before.test_mode.clone()).unwrap_or_default(),
         site,
         call,
     }))
@@ -135,6 +136,13 @@ impl Recorder {
             .for_each(|shared| shared.board().clock = (at, stamp));
     }
 
+    /// Publishes the test mode, or its absence.
+    pub fn set_test_mode(&self, mode: Option<&TestMode>) {
+        if self.shared.test_mode.borrow().as_ref() != mode {
+            self.shared.test_mode.send_replace(mode.cloned());
+        }
+    }
+
     /// Commits entries, state, and the updates of the points that are stored; then publishes.
     /// Measurements alone cause no write. After an error nothing has been published.
     pub fn record(
@@ -143,11 +151,23 @@ impl Recorder {
         updates: &[Update],
         state: &[(&str, String)],
     ) -> Result<(), Error> {
+        self.record_apart(entries, updates, updates, state)
+    }
+
+    /// As [`Recorder::record`], but stores `unforced` and publishes `updates`, so that what a
+    /// tester forces never comes back as a source's state.
+    pub fn record_apart(
+        &mut self,
+        entries: Vec<(Stamp, Entry)>,
+        updates: &[Update],
+        unforced: &[Update],
+        state: &[(&str, String)],
+    ) -> Result<(), Error> {
         let places = (self.head.0 + 1..).map(EventSeq);
         let events: Vec<Event> =
             places.zip(entries).map(|(seq, (stamp, entry))| Event { seq, stamp, entry }).collect();
         let durable =
-            updates.iter().filter(|update| self.shared.site.points[update.point.0].is_stored());
+            unforced.iter().filter(|update| self.shared.site.points[update.point.0].is_stored());
         let latest: BTreeMap<_, _> = durable.map(|update| (update.point, update.sample)).collect();
         let latest = Vec::from_iter(latest);
         let must_commit = !(events.is_empty() && latest.is_empty() && state.is_empty());

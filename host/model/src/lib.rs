@@ -3,6 +3,7 @@
 mod acquired;
 mod address;
 mod event;
+mod lab;
 mod point;
 mod request;
 mod time;
@@ -10,6 +11,7 @@ mod time;
 pub use acquired::{DeviceId, Reading, Report};
 pub use address::{CommonAddress, Ioa, Trigger};
 pub use event::{Cause, DisarmReason, Entry, Event, EventSeq, InitCause};
+pub use lab::{Forcing, Indications, LabOrder, LabRefusal, TestMode, flag_names};
 pub use point::{Double, PointId, PointKind, Quality, Sample, Update, Value};
 pub use request::{CommandId, Origin, Refusal, Request, ServiceOrder, TargetId};
 pub use time::{Stamp, TimeSource};

@@ -159,6 +159,8 @@ bitflags::bitflags! {
         const DOUBTFUL = 1 << 6;
         /// Someone has put the value in by hand at its source.
         const SUBSTITUTED = 1 << 7;
+        /// A tester has forced the value in this unit, or a point that it is computed from.
+        const FORCED = 1 << 8;
     }
 }
 

@@ -24,6 +24,7 @@ pub fn problems(app: &App, status: &UnitStatus) -> Vec<Problem> {
         problems.extend(is_so.then(|| Problem { kind, name: name.map(str::to_owned) }));
     };
     check(status.fabric.is_none(), "fabric_lost", None);
+    check(app.hub.test_mode().is_some(), "test_mode", None);
     check(status.out_of_service, "out_of_service", None);
     check(status.acquisition_stopped, "acquisition_stopped", None);
     check(!masters.is_empty() && masters.iter().all(|it| !it.connected), "no_master", None);

@@ -139,7 +139,8 @@ impl Watcher {
         let revision = *self.revision.borrow_and_update();
         self.handovers.mark_unchanged();
         let stacks = self.app.work(move |app| Ok(describe(app, &caller))).await.ok()?;
-        let news = json!({ "revision": revision, "stacks": stacks });
+        let test_mode = self.app.hub.test_mode().as_ref().map(super::lab::banner);
+        let news = json!({ "revision": revision, "stacks": stacks, "test_mode": test_mode });
         Some((Ok(Event::default().data(news.to_string())), self))
     }
 }

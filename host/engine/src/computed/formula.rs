@@ -4,7 +4,7 @@ use vigie_model::{Quality, Sample, Value};
 use vigie_site::Source;
 
 #[derive(Clone, Copy)]
-pub(super) enum Formula {
+pub(crate) enum Formula {
     Or,
     And,
     Not,

@@ -192,20 +192,35 @@ impl Group {
 
     fn show(&self, stamp: Stamp, points: &mut Points) {
         let before = points.actual(self.result);
-        let states = || self.members.iter().map(|member| member.counted);
-        let leaves_out =
-            self.invalid == InvalidMembers::Ignore && states().any(|state| state.doubt == 0);
-        let counted = || states().filter(|state| !leaves_out || state.doubt == 0);
-        let doubts = || counted().map(|state| Quality::from_bits_retain(state.doubt));
-        let mut quality = doubts().fold(Quality::GOOD, Quality::union);
-        if !doubts().all(|doubt| doubt.contains(Quality::NOT_INITIALISED)) && !quality.is_good() {
-            quality = (quality - Quality::NOT_INITIALISED) | Quality::DOUBTFUL;
-        }
-        let value = Value::Single(counted().any(|state| state.on));
+        let states = self.members.iter().map(|member| member.counted);
+        let (value, quality) = combine(states, self.invalid);
         if (value, quality) != (before.value, before.quality) {
             // The result's time never runs backwards.
             let stamp = Stamp { utc: stamp.utc.max(before.stamp.utc), ..stamp };
             points.set(self.result, Sample { value, quality, stamp }, Cause::Spontaneous);
         }
     }
+}
+
+/// What a group of these members comes to once its delay has passed.
+pub(crate) fn undelayed(
+    members: impl Iterator<Item = Sample> + Clone,
+    invalid: InvalidMembers,
+) -> (Value, Quality) {
+    combine(members.map(State::from), invalid)
+}
+
+fn combine(
+    states: impl Iterator<Item = State> + Clone,
+    invalid: InvalidMembers,
+) -> (Value, Quality) {
+    let leaves_out =
+        invalid == InvalidMembers::Ignore && states.clone().any(|state| state.doubt == 0);
+    let counted = || states.clone().filter(|state| !leaves_out || state.doubt == 0);
+    let doubts = || counted().map(|state| Quality::from_bits_retain(state.doubt));
+    let mut quality = doubts().fold(Quality::GOOD, Quality::union);
+    if !doubts().all(|doubt| doubt.contains(Quality::NOT_INITIALISED)) && !quality.is_good() {
+        quality = (quality - Quality::NOT_INITIALISED) | Quality::DOUBTFUL;
+    }
+    (Value::Single(counted().any(|state| state.on)), quality)
 }

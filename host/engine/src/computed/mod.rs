@@ -11,8 +11,8 @@ use std::collections::BTreeSet;
 use vigie_model::{Cause, PointId, Sample, Stamp, Update};
 use vigie_site::{Dependencies, Site};
 
-use self::formula::Formula;
-pub(crate) use self::group::{Groups, Queues};
+pub(crate) use self::formula::Formula;
+pub(crate) use self::group::{Groups, Queues, undelayed};
 use crate::points::Points;
 
 pub(crate) struct Formulas {

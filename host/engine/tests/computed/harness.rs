@@ -129,12 +129,22 @@ impl Plant {
         if let Some(memory) = output.memory {
             self.memory = serde_json::to_string(&memory).unwrap();
         }
-        for Update { point, sample, .. } in output.updates {
-            self.shown.insert(point, sample);
+        self.shown.extend(output.updates.iter().map(|update| (update.point, update.sample)));
+        for Update { point, sample, .. } in output.unforced {
             if self.site.points[point.0].is_stored() {
                 self.stored.insert(point, sample);
             }
         }
+    }
+
+    pub fn lab(&mut self, order: &LabOrder) {
+        self.engine.lab(&Origin::operator("ada", "bench".into()), order, self.now()).unwrap();
+        self.wait(0);
+    }
+
+    pub fn force(&mut self, name: &str, value: Value, quality: Option<Quality>) {
+        self.lab(&LabOrder::Start(Duration::from_secs(60)));
+        self.lab(&LabOrder::Force(name.into(), Forcing { value: Some(value), quality }));
     }
 
     pub fn restart(&mut self) {

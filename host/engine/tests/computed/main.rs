@@ -6,3 +6,4 @@ mod devices;
 mod formulas;
 mod groups;
 mod harness;
+mod lab;

@@ -8,6 +8,7 @@ mod blocks;
 mod contacts;
 mod gate;
 mod harness;
+mod lab;
 mod listener;
 mod service;
 mod transducers;

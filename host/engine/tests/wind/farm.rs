@@ -201,3 +201,11 @@ fn w13_a_farm_quantity_has_statistics() {
     unit.run(150);
     assert_eq!(functions.map(|name| unit.reports(name)[0].1), [2.0, 1.0, 5.0]);
 }
+
+#[test]
+fn d4_only_the_quantities_that_rest_on_a_forced_point_are_flagged() {
+    let mut unit = farm("");
+    unit.force("repower", 20.0);
+    assert_eq!(unit.shows("producing"), (1.0, Quality::FORCED));
+    assert_eq!(unit.good("substation_available_power"), 15.0);
+}

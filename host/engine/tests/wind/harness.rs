@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 use vigie_engine::{Engine, Memory, Now};
-use vigie_model::{DeviceId, PointId, Quality, Reading, Report, Sample, Stamp, Value};
+use vigie_model::{
+    DeviceId, Forcing, LabOrder, Origin, PointId, Quality, Reading, Report, Sample, Stamp, Value,
+};
 use vigie_site::Site;
 
 /// A whole hour. The tests count seconds from it.
@@ -80,6 +82,16 @@ impl Unit {
 
     pub fn set(&mut self, name: &str, value: impl Into<f64>) {
         self.give(name, Value::Analog(value.into()), Quality::GOOD);
+    }
+
+    /// Forces a measurement for an hour, as good.
+    pub fn force(&mut self, name: &str, value: f64) {
+        let forcing = Forcing { value: Some(Value::Analog(value)), quality: Some(Quality::GOOD) };
+        let hour = LabOrder::Start(Duration::from_secs(3600));
+        for order in [hour, LabOrder::Force(name.into(), forcing)] {
+            let tester = Origin::operator("ada", "bench".into());
+            self.engine.lab(&tester, &order, self.now).expect("a sound order");
+        }
     }
 
     pub fn turn(&mut self) {

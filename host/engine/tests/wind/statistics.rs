@@ -112,3 +112,13 @@ fn w7_each_sample_of_a_mast_channel_is_handed_over_and_a_bad_one_is_a_gap() {
     // Second 0 ends an interval from before the start, so sampling begins at 1.
     assert_eq!(Vec::from_iter(rows), [(1, Some(4.0)), (2, Some(4.0)), (3, None)]);
 }
+
+#[test]
+fn d4_statistics_and_the_mast_take_no_forced_sample() {
+    let mut unit = Unit::new(&(statistics_of_x(false) + "[wind]\nmast_channels = ['x']"));
+    unit.force("x", 99.0);
+    unit.hold(2.0, 600);
+    assert_eq!(unit.good("x"), 99.0);
+    assert_eq!(unit.reports("max"), [(600, 2.0, GOOD)]);
+    assert_eq!(unit.mast.last().expect("a sample").1, [Some(2.0)]);
+}

@@ -67,7 +67,7 @@ fn flags(quality: Quality) -> Flags {
     let mut flags = Flags::empty();
     flags.set(Flags::IV, !(quality - Quality::OVER_RANGE).is_good());
     flags.set(Flags::NT, quality.contains(Quality::STALE));
-    flags.set(Flags::SB, quality.contains(Quality::SUBSTITUTED));
+    flags.set(Flags::SB, quality.intersects(Quality::SUBSTITUTED | Quality::FORCED));
     flags.set(Flags::BL, quality.contains(Quality::CHATTER));
     flags.set(Flags::OV, quality.contains(Quality::OVER_RANGE));
     flags

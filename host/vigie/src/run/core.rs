@@ -133,6 +133,7 @@ impl Core {
                         let _ = switched.send(self.hub());
                     }
                     Message::Stop => {
+                        self.engine.end_test_mode("the host stops", now());
                         self.flush()?;
                         return Ok(self.recorder.store_cursors()?);
                     }
@@ -147,6 +148,8 @@ impl Core {
 
     /// As far as the fabric and the journal can tell, the host restarts with another site file.
     fn switch(&mut self, site: Arc<Site>, outlets: Outlets) -> Result<()> {
+        // Under the old site, since the new one may lack a point that masters hold as forced.
+        self.engine.end_test_mode("the site changes", now());
         self.flush()?;
         let latest = self.recorder.change_site(Arc::clone(&site))?;
         self.engine.change_site(Arc::clone(&site), &latest, now());
@@ -237,10 +240,12 @@ impl Core {
         output.mast_samples.iter().for_each(|(stamp, values)| self.archiver.keep(*stamp, values));
         output.entries.iter().for_each(|(_, entry)| narrate(&self.site, entry));
         let memory = output.memory.as_ref().map(serde_json::to_string).transpose()?;
+        let state = memory.map(|json| (MEMORY, json));
         self.recorder.set_clock(now.monotonic, self.engine.time(now));
         self.recorder
-            .record(output.entries, &output.updates, memory.map(|json| (MEMORY, json)).as_slice())
+            .record_apart(output.entries, &output.updates, &output.unforced, state.as_slice())
             .context("cannot write the journal; what it lacks waits in the fabric's ring")?;
+        self.recorder.set_test_mode(self.engine.test_mode());
         self.awaiting_commit.drain(..).for_each(|stored| _ = stored.send(()));
         output.operations.into_iter().try_for_each(|operation| self.perform(operation).map(drop))
     }
@@ -277,6 +282,11 @@ impl Core {
                 acquisition_stopped: self.engine.memory().is_acquisition_stopped(),
                 devices_failed: self.engine.devices_failed(),
             })),
+            Call::Lab { origin, order, reply } => {
+                let outcome = self.engine.lab(&origin, &order, now());
+                self.flush()?;
+                let _ = reply.send(outcome);
+            }
             Call::HungUp(origin) => self.engine.hang_up(&origin),
             Call::Overflowed => self.engine.events_lost(now()),
         }

@@ -182,6 +182,13 @@ impl Unit {
         self.site = Arc::new(vigie_site::parse(&SITE.replace(from, to)).unwrap());
     }
 
+    /// Goes over to the site file without a restart.
+    pub fn change_site(&mut self) {
+        let latest = Vec::from_iter(self.disk.latest.clone());
+        self.engine.change_site(Arc::clone(&self.site), &latest, self.now());
+        self.attach();
+    }
+
     pub fn reset_fabric(&mut self) {
         self.fabric = Fabric::powered_up(self.fabric.levels);
     }
@@ -227,12 +234,12 @@ impl Unit {
         if let Some(memory) = output.memory {
             self.disk.memory = Some(serde_json::to_string(&memory).unwrap());
         }
-        for update in output.updates {
+        for update in output.unforced {
             if update.sample.value.kind() != PointKind::Analog {
                 self.disk.latest.insert(update.point, update.sample);
             }
-            self.updates.push(update);
         }
+        self.updates.extend(output.updates);
         output.operations
     }
 
