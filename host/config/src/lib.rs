@@ -1,38 +1,62 @@
 //! The site file's versions: applying, confirming and rolling back.
+//!
+//! An apply is a trial: it runs at once, and reaches the site file only when it is confirmed. The
+//! site file alone decides what runs after a start, so no crash can leave a mixture.
 
-use std::path::Path;
+mod backup;
+mod check;
+mod configuration;
+mod disk;
+mod history;
+
 use std::sync::Arc;
 
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::oneshot;
 use vigie_site::Site;
+
+pub use check::{Check, Remark};
+pub use configuration::{Configuration, Proposal, Running, Trial};
+pub use history::{State, Version};
+
+/// The most that a unit takes in one upload, and so the largest backup that it gives.
+pub const MAX_UPLOAD_BYTES: usize = 16 << 20;
 
 /// Asks the running appliance to go over to another site.
 pub struct Switch {
     /// The site.
     pub site: Arc<Site>,
+    /// A rollback is the way out of a lock-out, so the state of the plant does not hold it up.
+    pub is_rollback: bool,
     /// Told once it runs, or else why the appliance goes on unchanged.
     pub done: oneshot::Sender<Result<(), String>>,
 }
 
-/// The unit's configuration and its history.
-pub struct Configuration {
-    text: String,
-    _switches: mpsc::UnboundedSender<Switch>,
+/// Who takes a step.
+#[derive(Clone)]
+pub struct Author {
+    /// The account or the token.
+    pub name: String,
+    /// Where they are.
+    pub workstation: String,
 }
 
-impl Configuration {
-    /// Opens the history in the state directory. `text` is that of the site file, which now runs.
-    pub fn open(
-        _state: &Path,
-        _file: &Path,
-        text: &str,
-        switches: mpsc::UnboundedSender<Switch>,
-    ) -> anyhow::Result<Arc<Self>> {
-        Ok(Arc::new(Self { text: text.to_owned(), _switches: switches }))
-    }
+/// A change of a version's state, for the list of events.
+pub struct Step {
+    /// The version's number.
+    pub version: u64,
+    /// What became of it, in words.
+    pub change: &'static str,
+    /// Who did it, unless the unit did.
+    pub by: Option<Author>,
+}
 
-    /// The text of the site that runs.
-    pub fn text(&self) -> String {
-        self.text.clone()
-    }
+/// Why nothing was changed.
+#[derive(Debug)]
+pub enum Refusal {
+    /// The text has faults.
+    Faulty(Box<Check>),
+    /// The request is wrong in itself.
+    Bad(String),
+    /// The unit cannot take it as things stand.
+    Conflict(String),
 }

@@ -11,6 +11,7 @@ use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use tokio::time::timeout;
+use vigie_config::MAX_UPLOAD_BYTES;
 
 use crate::access::{Caller, Role, secret};
 use crate::app::App;
@@ -18,8 +19,6 @@ use crate::failure::{Failure, Outcome};
 use crate::server::{PATIENCE, Peer};
 
 const MAX_BODY_BYTES: usize = 256 * 1024;
-/// What an administrator may send to the routes that take a site file, a backup or a point list.
-pub const MAX_UPLOAD_BYTES: usize = 16 << 20;
 const UPLOAD_PATIENCE: Duration = Duration::from_secs(60);
 const BEFORE_A_PASSWORD: [&str; 3] = ["/api/session", "/api/password", "/api/logout"];
 const ANSWER_HEADERS: [(&str, &str); 6] = [

@@ -16,8 +16,8 @@ mod web;
 
 use std::net::{SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::thread::JoinHandle;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, mpsc};
 
 use anyhow::{Result, anyhow};
 use tokio::sync::{oneshot, watch};
@@ -106,22 +106,31 @@ impl Console {
         let (router, routers) = watch::channel(web::router(&app));
         let (app, apps) = watch::channel(app);
         let (stop, stopped) = oneshot::channel();
-        let thread = std::thread::Builder::new().name("console".into()).spawn(move || {
-            runtime.spawn(server::serve(listener, self.tls, routers));
-            runtime.spawn(App::keep_tidy(apps));
-            let _ = runtime.block_on(stopped);
-            // A request may be waiting for the very change of site that ends this console.
+        let (listening, deaf) = mpsc::channel();
+        std::thread::Builder::new().name("console".into()).spawn(move || {
+            let (close, closing) = watch::channel(());
+            runtime.block_on(async {
+                tokio::select! {
+                    () = server::serve(listener, self.tls, routers, closing) => {}
+                    () = App::keep_tidy(apps) => {}
+                    _ = stopped => {}
+                }
+                close.send_replace(());
+                drop(listening);
+                // A request may be waiting for the very change of site that ends this console.
+                let _ = tokio::time::timeout(server::PATIENCE, close.closed()).await;
+            });
             runtime.shutdown_background();
         })?;
-        Ok(Running { app, router, thread: Some((stop, thread)) })
+        Ok(Running { app, router, thread: Some((stop, deaf)) })
     }
 }
 
-/// The console's thread. Dropping this ends it.
+/// The console's thread. Dropping this closes its port, and lets the requests under way end.
 pub struct Running {
     app: watch::Sender<Arc<App>>,
     router: watch::Sender<axum::Router>,
-    thread: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+    thread: Option<(oneshot::Sender<()>, mpsc::Receiver<()>)>,
 }
 
 impl Running {
@@ -135,9 +144,10 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
-        if let Some((stop, thread)) = self.thread.take() {
+        if let Some((stop, deaf)) = self.thread.take() {
+            self.app.borrow().retired.store(true, Ordering::Relaxed);
             drop(stop);
-            let _ = thread.join();
+            let _ = deaf.recv();
         }
     }
 }

@@ -48,7 +48,13 @@ impl Door {
     }
 }
 
-pub async fn serve(listener: TcpListener, tls: Option<Tls>, routers: watch::Receiver<Router>) {
+/// Once `closing` rings, each connection ends after its present request, and drops its clone.
+pub async fn serve(
+    listener: TcpListener,
+    tls: Option<Tls>,
+    routers: watch::Receiver<Router>,
+    closing: watch::Receiver<()>,
+) {
     let mut door = Door::default();
     loop {
         let (stream, peer) = match listener.accept().await {
@@ -73,23 +79,36 @@ pub async fn serve(listener: TcpListener, tls: Option<Tls>, routers: watch::Rece
         });
         let router = router.layer(Extension(Peer(peer.ip())));
         let acceptor = tls.as_ref().map(|tls| tls.acceptor.clone());
+        let closing = closing.clone();
         tokio::spawn(async move {
             let _ticket = ticket;
-            let Some(acceptor) = acceptor else { return converse(stream, router).await };
+            let Some(acceptor) = acceptor else { return converse(stream, router, closing).await };
             if let Ok(Ok(stream)) = timeout(PATIENCE, acceptor.accept(stream)).await {
-                converse(stream, router).await;
+                converse(stream, router, closing).await;
             }
         });
     }
 }
 
-async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, router: Router) {
+async fn converse(
+    stream: impl AsyncRead + AsyncWrite + Unpin,
+    router: Router,
+    mut closing: watch::Receiver<()>,
+) {
     let connection = http1::Builder::new()
         .timer(TokioTimer::new())
         .header_read_timeout(PATIENCE)
         .max_buf_size(MAX_HEAD_BYTES)
         .serve_connection(TokioIo::new(stream), TowerToHyperService::new(router));
-    if let Err(error) = connection.await {
+    let mut connection = std::pin::pin!(connection);
+    let ended = tokio::select! {
+        ended = connection.as_mut() => ended,
+        _ = closing.changed() => {
+            connection.as_mut().graceful_shutdown();
+            connection.await
+        }
+    };
+    if let Err(error) = ended {
         debug!("a connection to the console has ended: {error}");
     }
 }

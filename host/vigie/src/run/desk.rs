@@ -4,18 +4,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
-use vigie_config::Configuration;
+use tracing::error;
+use vigie_alarms::Word;
+use vigie_config::{Configuration, Step};
 use vigie_console::{Console, FIRST_ACCOUNT, Running};
 use vigie_hub::Hub;
 use vigie_lists::{Lists, Worker};
-use vigie_site::Site;
+use vigie_site::{Language, Site};
 
 use super::ports::Ports;
 
 /// Dropping this ends the console, and then the lists.
 pub struct Desk {
     console: Option<Running>,
-    lists: Option<Worker>,
+    lists: Option<(Lists, Worker)>,
     state: PathBuf,
     configuration: Arc<Configuration>,
 }
@@ -50,7 +52,7 @@ impl Desk {
     pub fn serve(&mut self, hub: Hub, plan: Plan) -> Result<String> {
         self.lists = None;
         let (lists, worker) = Lists::start(&self.state, &hub)?;
-        self.lists = Some(worker);
+        self.lists = Some((lists.clone(), worker));
         let Plan::Replace(console) = plan else {
             self.console.iter().for_each(|console| console.switch(hub.clone(), lists.clone()));
             return Ok(String::new());
@@ -60,6 +62,18 @@ impl Desk {
         let announcement = announce(&console)?;
         self.console = Some(console.start(hub, lists, Arc::clone(&self.configuration))?);
         Ok(announcement)
+    }
+
+    /// The console cannot record these itself: a step may replace it, or come from the timer.
+    pub fn note(&self, step: &Step, language: Language) {
+        let Some((lists, _)) = &self.lists else { return };
+        let signal = Word::Setting.say(language, &[&format!("configuration {}", step.version)]);
+        let state = step.by.as_ref().map_or(step.change.to_owned(), |by| {
+            Word::By.say(language, &[step.change, &by.name, &by.workstation])
+        });
+        if let Err(cause) = lists.note(signal, state) {
+            error!("cannot record a step of configuration {}: {cause}", step.version);
+        }
     }
 }
 

@@ -8,6 +8,7 @@ mod multicast;
 mod narrate;
 mod ports;
 mod servers;
+mod stranded;
 mod unit;
 
 use std::path::{Path, PathBuf};
@@ -74,7 +75,7 @@ pub fn run(options: &Options) -> Result<()> {
         }
     })?;
     let (state, servers) = (options.state.clone(), Servers::default());
-    let unit = Unit { site, state, ports, servers, desk: None, engine: mailbox.clone() };
+    let unit = Unit { site, state, ports, servers, desk: None, hub: None, engine: mailbox.clone() };
     let served = runtime.block_on(async {
         tokio::select! {
             served = serve(unit, (&options.site, &text), plan, hub, log) => served,
@@ -102,12 +103,16 @@ async fn serve(
     // If the engine did not start, its own error is the one to report.
     let Ok(hub) = hub.await else { return Ok(()) };
     let (switcher, mut switches) = tokio::sync::mpsc::unbounded_channel();
-    unit.desk =
-        Some(Desk::new(&unit.state, Configuration::open(&unit.state, file, text, switcher)?));
+    let (teller, mut steps) = tokio::sync::mpsc::unbounded_channel();
+    let running = (Arc::clone(&unit.site), text);
+    let configuration = Configuration::open(&unit.state, file, running, switcher, teller);
+    unit.desk = Some(Desk::new(&unit.state, configuration));
     let console = unit.serve(hub, plan).await?;
     println!("vigie ready: {}{}{console}", unit.site.name, unit.ports.describe()?);
     loop {
         tokio::select! {
+            biased;
+            Some(step) = steps.recv() => unit.note(step).await?,
             _ = interrupt.recv() => break,
             _ = terminate.recv() => break,
             _ = toggle.recv() => log.toggle_trace(),

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::{Arc, mpsc};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use tokio::sync::oneshot;
-use tracing::{error, info};
-use vigie_config::Switch;
+use tracing::{error, info, warn};
+use vigie_config::{Step, Switch};
 use vigie_hub::Hub;
 use vigie_site::Site;
 
@@ -14,6 +14,7 @@ use super::core::{Message, Outlets};
 use super::desk::{Desk, Plan};
 use super::ports::Ports;
 use super::servers::Servers;
+use super::stranded;
 
 pub struct Unit {
     pub site: Arc<Site>,
@@ -21,6 +22,7 @@ pub struct Unit {
     pub ports: Ports,
     pub servers: Servers,
     pub desk: Option<Desk>,
+    pub hub: Option<Hub>,
     pub engine: mpsc::Sender<Message>,
 }
 
@@ -28,21 +30,52 @@ impl Unit {
     /// Starts what is not yet serving a hub's site. Gives what there is to say of the console.
     pub async fn serve(&mut self, hub: Hub, plan: Plan) -> Result<String> {
         self.servers.start(&self.ports, &hub)?;
+        self.hub = Some(hub.clone());
         // Masters neither wait for the lists nor go without service for them.
-        let mut desk = self.desk.take().context("the lists are being started twice")?;
-        let (served, desk) =
-            tokio::task::spawn_blocking(move || (desk.serve(hub, plan), desk)).await?;
-        self.desk = Some(desk);
+        let served = self.at_desk(move |desk| desk.serve(hub, plan)).await?;
         Ok(served.unwrap_or_else(|cause| {
             error!("telecontrol runs, but without the lists and the console: {cause:#}");
             String::new()
         }))
     }
 
+    /// Records a step of the configuration in the lists of the site that now runs.
+    pub async fn note(&mut self, step: Step) -> Result<()> {
+        let language = self.site.alarms.language;
+        self.at_desk(move |desk| desk.note(&step, language)).await
+    }
+
+    async fn at_desk<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce(&mut Desk) -> T + Send + 'static,
+    ) -> Result<T> {
+        let mut desk = self.desk.take().context("the lists are being started twice")?;
+        let (outcome, desk) = tokio::task::spawn_blocking(move || (work(&mut desk), desk)).await?;
+        self.desk = Some(desk);
+        Ok(outcome)
+    }
+
+    async fn check_relays(&self, site: &Site, is_rollback: bool) -> Result<()> {
+        let status = self.hub.as_ref().context("the unit is starting")?.status().await;
+        let Some(fabric) = status.and_then(|status| status.fabric) else {
+            if !is_rollback && stranded::find(&self.site, site, u16::MAX).is_some() {
+                bail!("the fabric is lost, so the relays that this would reassign may be closed");
+            }
+            return Ok(());
+        };
+        match stranded::find(&self.site, site, fabric.relays) {
+            Some(why) if is_rollback => warn!("rolling back, although {why}"),
+            Some(why) => bail!("{why}. Release it first"),
+            None => {}
+        }
+        Ok(())
+    }
+
     /// Whatever can fail is tried first, while the old site still runs. An error from here on is
     /// the appliance's own, and ends it.
-    pub async fn switch(&mut self, Switch { site, done }: Switch) -> Result<()> {
-        let prepared = Ports::open(&site, Some(&self.ports)).and_then(|ports| {
+    pub async fn switch(&mut self, Switch { site, is_rollback, done }: Switch) -> Result<()> {
+        let prepared = self.check_relays(&site, is_rollback).await.and_then(|()| {
+            let ports = Ports::open(&site, Some(&self.ports))?;
             let plan = Plan::new(&site, Some(&self.site), &ports, &self.state)?;
             Ok((ports, plan, Outlets::open(&site)?))
         });

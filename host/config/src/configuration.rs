@@ -1,0 +1,339 @@
+//! Trials: starting one, and ending it either way.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use tokio::sync::mpsc::UnboundedSender;
+use tokio::sync::{oneshot, watch};
+use tracing::{error, info};
+use vigie_site::Site;
+
+use crate::backup::Backup;
+use crate::check::normalise;
+use crate::disk::Draft;
+use crate::history::{History, Record};
+use crate::{Author, Check, Refusal, State, Step, Switch, Version};
+
+const DEFAULT_TRIAL_S: u64 = 120;
+const TRIAL_S: RangeInclusive<u64> = 1..=3_600;
+const MAX_NOTE_CHARACTERS: usize = 400;
+/// How soon a timed rollback is tried again, as when another program has taken an old port.
+const RETRY_PERIOD: Duration = Duration::from_secs(5);
+
+/// A text to put on trial.
+#[derive(Deserialize)]
+pub struct Proposal {
+    /// The whole site file.
+    pub text: String,
+    /// The version that was edited.
+    pub base: u64,
+    /// Why.
+    pub note: Option<String>,
+    /// How long the trial lasts.
+    pub confirm_within_s: Option<u64>,
+}
+
+/// A version that waits for its confirmation.
+#[derive(Serialize)]
+pub struct Trial {
+    /// Its number.
+    pub version: u64,
+    /// How long until it rolls back.
+    pub remaining_s: u64,
+}
+
+/// What runs.
+#[derive(Serialize)]
+pub struct Running {
+    /// Its text.
+    pub text: String,
+    /// Its number.
+    pub version: u64,
+    /// Its trial, unless it is confirmed.
+    pub trial: Option<Trial>,
+}
+
+struct Edition {
+    number: u64,
+    text: String,
+    site: Arc<Site>,
+}
+
+struct Pending {
+    edition: Arc<Edition>,
+    deadline: Instant,
+    /// A backup's history, which joins the unit's own on confirmation.
+    inherited: Vec<Record>,
+    /// Dropping this ends the timer.
+    _timer: mpsc::Sender<()>,
+}
+
+/// What only one step at a time may touch.
+struct Ledger {
+    history: History,
+    confirmed: Arc<Edition>,
+    trial: Option<Pending>,
+}
+
+/// The unit's configuration and its history. Only [`Self::text`] is quick: the rest may wait for
+/// the disk or for a change of site, so an asynchronous caller runs it on a blocking thread.
+pub struct Configuration {
+    file: PathBuf,
+    switches: UnboundedSender<Switch>,
+    steps: UnboundedSender<Step>,
+    running: watch::Sender<Arc<Edition>>,
+    ledger: Mutex<Ledger>,
+}
+
+impl Configuration {
+    /// Opens the history in the state directory. `site` and `text` are those of the site file, which
+    /// now runs. Whatever is wrong with the history is only logged.
+    pub fn open(
+        state: &Path,
+        file: &Path,
+        (site, text): (Arc<Site>, &str),
+        switches: UnboundedSender<Switch>,
+        steps: UnboundedSender<Step>,
+    ) -> Arc<Self> {
+        let (mut history, mut found) = (History::open(&state.join("config")), Vec::new());
+        let number = history.reconcile(text, &mut found);
+        found.into_iter().for_each(|step| drop(steps.send(step)));
+        let confirmed = Arc::new(Edition { number, text: text.to_owned(), site });
+        Arc::new(Self {
+            file: file.to_owned(),
+            switches,
+            steps,
+            running: watch::Sender::new(Arc::clone(&confirmed)),
+            ledger: Mutex::new(Ledger { history, confirmed, trial: None }),
+        })
+    }
+
+    /// The text of the site that runs.
+    pub fn text(&self) -> String {
+        self.running.borrow().text.clone()
+    }
+
+    /// What runs, once a step that is under way has ended.
+    pub fn running(&self) -> Running {
+        let ledger = self.ledger();
+        let version = self.running.borrow().number;
+        Running { text: self.text(), version, trial: ledger.trial.as_ref().map(Pending::summary) }
+    }
+
+    /// The versions, newest first.
+    pub fn versions(&self) -> Vec<Version> {
+        self.ledger().history.versions.values().rev().cloned().collect()
+    }
+
+    /// One version with its text, if the history has it.
+    pub fn version(&self, number: u64) -> anyhow::Result<Option<(Version, String)>> {
+        let history = &self.ledger().history;
+        let Some(version) = history.versions.get(&number) else { return Ok(None) };
+        Ok(Some((version.clone(), history.read(number)?.text)))
+    }
+
+    /// What applying a text would do.
+    pub fn check(&self, text: &str) -> Check {
+        let running = Arc::clone(&self.running.borrow());
+        Check::new(&running.site, &running.text, &normalise(text))
+    }
+
+    /// Starts a trial.
+    pub fn apply(self: &Arc<Self>, proposal: Proposal, by: &Author) -> Result<Trial, Refusal> {
+        self.begin(proposal, Vec::new(), by)
+    }
+
+    /// The confirmed site and its history, as one file.
+    pub fn backup(&self) -> anyhow::Result<Vec<u8>> {
+        let ledger = self.ledger();
+        Ok(Backup::write(&ledger.confirmed.text, &ledger.history)?)
+    }
+
+    /// Starts a trial of a backup's site.
+    pub fn restore(
+        self: &Arc<Self>,
+        file: &[u8],
+        confirm_within_s: Option<u64>,
+        by: &Author,
+    ) -> Result<Trial, Refusal> {
+        let Backup { text, versions, .. } = Backup::read(file)?;
+        let base = self.running.borrow().number;
+        let note = Some("Restored from a backup".to_owned());
+        self.begin(Proposal { text, base, note, confirm_within_s }, versions, by)
+    }
+
+    fn begin(
+        self: &Arc<Self>,
+        proposal: Proposal,
+        mut inherited: Vec<Record>,
+        by: &Author,
+    ) -> Result<Trial, Refusal> {
+        let (note, duration) = proposal.terms()?;
+        let text = normalise(&proposal.text);
+        let site =
+            vigie_site::parse(&text).map_err(|_| Refusal::Faulty(self.check(&text).into()))?;
+        let mut ledger = self.ledger();
+        ledger.admit(proposal.base)?;
+        // A rehearsal, so that no trial starts that could not be confirmed.
+        drop(self.draft(&ledger.confirmed.text, &text)?);
+
+        let (history, last) = (&ledger.history, ledger.history.last);
+        inherited.retain(|it| history.versions.values().all(|own| own.time != it.version.time));
+        for (record, number) in inherited.iter_mut().zip(last + 1..) {
+            (record.version.number, record.version.restored) = (number, true);
+        }
+        let number = last + inherited.len() as u64 + 1;
+        let edition = Arc::new(Edition { number, text, site: Arc::new(site) });
+        let version = Version::new(number, &by.name, note, State::Trial);
+        let written = ledger.history.write(version, &edition.text).map_err(conflict);
+        let timer = written
+            .and_then(|()| self.start_timer(number, duration))
+            .and_then(|timer| self.switch(&edition, false).map(|()| timer))
+            .inspect_err(|_| ledger.history.withdraw(number, last))?;
+        self.tell(number, "applied → trial", Some(by));
+        let trial =
+            Pending { edition, deadline: Instant::now() + duration, inherited, _timer: timer };
+        Ok(ledger.trial.insert(trial).summary())
+    }
+
+    /// Writes the trial to the site file. Naming its version keeps another's trial from passing for it.
+    pub fn confirm(&self, version: Option<u64>, by: &Author) -> Result<(), Refusal> {
+        let mut ledger = self.ledger();
+        let edition = ledger.on_trial(version)?;
+        let draft = self.draft(&ledger.confirmed.text, &edition.text)?;
+        draft.commit().map_err(|error| self.unwritable(&error))?;
+        ledger.history.settle(edition.number, State::Confirmed);
+        for record in ledger.trial.take().into_iter().flat_map(|trial| trial.inherited) {
+            if let Err(cause) = ledger.history.write(record.version, &record.text) {
+                error!("a version of the backup is not in the history: {cause:#}");
+            }
+        }
+        self.tell(edition.number, "trial → confirmed", Some(by));
+        ledger.confirmed = edition;
+        Ok(())
+    }
+
+    /// Goes back to the confirmed site. With no author, it is because the time is up.
+    pub fn roll_back(&self, version: Option<u64>, by: Option<&Author>) -> Result<(), Refusal> {
+        let mut ledger = self.ledger();
+        let number = ledger.on_trial(version)?.number;
+        self.switch(&ledger.confirmed, true)?;
+        ledger.trial = None;
+        ledger.history.settle(number, State::RolledBack);
+        let late = "trial → rolled back, not confirmed in time";
+        self.tell(number, if by.is_some() { "trial → rolled back" } else { late }, by);
+        Ok(())
+    }
+
+    /// The timer has a thread of its own, since the trial may have ended the console's.
+    fn start_timer(
+        self: &Arc<Self>,
+        number: u64,
+        duration: Duration,
+    ) -> Result<mpsc::Sender<()>, Refusal> {
+        let (this, (timer, ended)) = (Arc::clone(self), mpsc::channel());
+        let watch = move || {
+            // The time runs from when the trial does, which is when the ledger is let go.
+            drop(this.ledger());
+            let mut wait = duration;
+            while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                if let Err(Refusal::Conflict(why)) = this.roll_back(Some(number), None) {
+                    error!("version {number} is not rolled back: {why}");
+                }
+                wait = RETRY_PERIOD;
+            }
+        };
+        std::thread::Builder::new().name("trial".into()).spawn(watch).map_err(conflict)?;
+        Ok(timer)
+    }
+
+    fn switch(&self, to: &Arc<Edition>, is_rollback: bool) -> Result<(), Refusal> {
+        let (done, outcome) = oneshot::channel();
+        let _ = self.switches.send(Switch { site: Arc::clone(&to.site), is_rollback, done });
+        outcome.blocking_recv().map_err(|_| conflict("the unit is stopping"))?.map_err(conflict)?;
+        self.running.send_replace(Arc::clone(to));
+        Ok(())
+    }
+
+    /// Prepares to replace the site file, unless that would lose an edit made by hand.
+    fn draft(&self, confirmed: &str, text: &str) -> Result<Draft, Refusal> {
+        let draft = Draft::write(&self.file, text.as_bytes()).map_err(|it| self.unwritable(&it))?;
+        let found = vigie_site::read(&self.file).map_err(|it| conflict(anyhow::Error::from(it)))?;
+        if found != confirmed && found != text {
+            return Err(conflict(format!(
+                "{} has been edited by hand. Apply that very text, undo the edit, or restart the unit",
+                self.file.display()
+            )));
+        }
+        Ok(draft)
+    }
+
+    fn unwritable(&self, error: &std::io::Error) -> Refusal {
+        conflict(format!("cannot write the site file {}: {error}", self.file.display()))
+    }
+
+    fn tell(&self, version: u64, change: &'static str, by: Option<&Author>) {
+        let author = by.map(|by| format!(", by {}", by.name)).unwrap_or_default();
+        info!("configuration {version}: {change}{author}");
+        let _ = self.steps.send(Step { version, change, by: by.cloned() });
+    }
+
+    fn ledger(&self) -> MutexGuard<'_, Ledger> {
+        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Proposal {
+    fn terms(&self) -> Result<(&str, Duration), Refusal> {
+        let note = self.note.as_deref().unwrap_or_default();
+        if note.chars().count() > MAX_NOTE_CHARACTERS {
+            return Err(Refusal::Bad(format!(
+                "a note has at most {MAX_NOTE_CHARACTERS} characters"
+            )));
+        }
+        let seconds = self.confirm_within_s.unwrap_or(DEFAULT_TRIAL_S);
+        if !TRIAL_S.contains(&seconds) {
+            let (least, most) = TRIAL_S.into_inner();
+            return Err(Refusal::Bad(format!("a trial lasts {least} to {most} s")));
+        }
+        Ok((note, Duration::from_secs(seconds)))
+    }
+}
+
+impl Pending {
+    fn summary(&self) -> Trial {
+        let left = self.deadline.saturating_duration_since(Instant::now());
+        Trial { version: self.edition.number, remaining_s: left.as_secs_f64().ceil() as u64 }
+    }
+}
+
+impl Ledger {
+    fn admit(&self, base: u64) -> Result<(), Refusal> {
+        let runs = self.confirmed.number;
+        match self.trial.as_ref().map(|trial| trial.edition.number) {
+            Some(tried) => Err(conflict(format!(
+                "version {tried} is on trial. Confirm it or roll it back first"
+            ))),
+            None if base != runs => {
+                Err(conflict(format!("version {base} was edited, but version {runs} now runs")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn on_trial(&self, version: Option<u64>) -> Result<Arc<Edition>, Refusal> {
+        let trial = self.trial.as_ref().ok_or_else(|| conflict("no version is on trial"))?;
+        match version.filter(|version| *version != trial.edition.number) {
+            Some(other) => Err(conflict(format!("version {other} is not on trial"))),
+            None => Ok(Arc::clone(&trial.edition)),
+        }
+    }
+}
+
+fn conflict(why: impl std::fmt::Display) -> Refusal {
+    Refusal::Conflict(format!("{why:#}"))
+}
