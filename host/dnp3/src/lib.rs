@@ -27,6 +27,8 @@ use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use vigie_hub::Hub;
 
+pub use crate::objects::{analog, binary, counter};
+
 /// Serves the site's DNP3 masters. It never returns, and dropping it ends every connection.
 /// A site whose masters are all on serial lines needs no listener.
 ///

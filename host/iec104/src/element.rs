@@ -158,7 +158,7 @@ impl TypeId {
 
 impl Element {
     /// The type that carries it, with a time tag if asked for and if there is such a type.
-    pub(crate) fn type_id(self, tagged: bool) -> TypeId {
+    pub fn type_id(self, tagged: bool) -> TypeId {
         let plain = match self {
             Self::Single(..) => 1,
             Self::Double(..) => 3,

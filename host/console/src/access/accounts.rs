@@ -25,7 +25,8 @@ struct Versioned<T> {
 
 /// Only [`Accounts::book`] is quick. The rest hashes or waits for the disk.
 pub struct Accounts {
-    folder: PathBuf,
+    /// The console's folder in the state directory.
+    pub folder: PathBuf,
     book: watch::Sender<Arc<Book>>,
 }
 

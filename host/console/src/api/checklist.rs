@@ -1,11 +1,183 @@
-//! The checklist routes.
+//! The site-test checklist: every point that a master sees, and the tests of the site as a whole.
+
+mod report;
+mod store;
 
 use std::sync::Arc;
 
-use axum::Router;
+use axum::extract::Path;
+use axum::response::{Html, IntoResponse};
+use axum::routing::{get, put};
+use axum::{Json, Router};
+use serde::Deserialize;
+use serde_json::json;
+use vigie_documents::{STYLE, Wire, local};
+use vigie_model::Quality;
 
+use self::store::{Checklist, Store, Verdict};
+use super::extract::{Administrator, Answer, Operator, Sent, Viewer, done};
 use crate::app::App;
+use crate::failure::{Failure, Outcome};
+
+const MAX_CHARACTERS: usize = 500;
+const SITE_TESTS: [(&str, &str); 2] = [
+    (
+        "Site test: power cycle",
+        "Cut the unit's supply and restore it. It starts by itself, and each master has the present values again",
+    ),
+    (
+        "Site test: link failure",
+        "Cut each master's link, change a status point, and restore the link. The master reconnects and gets the change",
+    ),
+];
 
 pub fn router() -> Router<Arc<App>> {
     Router::new()
+        .route("/checklist", get(checklist).post(start))
+        .route("/checklist/items/{item}", put(record).delete(withdraw))
+        .route("/checklist/report", get(report))
+        .route("/checklist/report.css", get(style))
+}
+
+/// Something to test, as it stands now.
+#[derive(Default)]
+struct Item {
+    name: String,
+    description: String,
+    addresses: String,
+    local: String,
+    sent: String,
+    forced: bool,
+}
+
+fn items(app: &App) -> Vec<Item> {
+    let site = app.hub.site();
+    let (wire, mode) = (Wire::new(site), app.hub.test_mode());
+    let served = site.points().filter(|(_, point)| point.dnp3.is_some() || point.iec104.is_some());
+    let points = served.map(|(id, point)| {
+        let sample = app.hub.sample(id);
+        Item {
+            name: point.name.clone(),
+            description: site.signal(id).text,
+            addresses: wire.addresses(id),
+            local: local(point, sample),
+            sent: wire.sent(id, sample),
+            // A tester who sets the quality on purpose leaves no mark in it.
+            forced: sample.quality.contains(Quality::FORCED)
+                || mode.as_ref().is_some_and(|mode| mode.forced.contains_key(&point.name)),
+        }
+    });
+    let tests = SITE_TESTS.map(|(name, description)| Item {
+        name: name.to_owned(),
+        description: description.to_owned(),
+        ..Item::default()
+    });
+    points.chain(tests).collect()
+}
+
+impl Checklist {
+    /// A verdict does not vouch for a point that has since moved to other addresses.
+    fn verdict(&self, item: &Item) -> Option<&Verdict> {
+        self.verdicts.get(&item.name).filter(|verdict| verdict.addresses == item.addresses)
+    }
+}
+
+fn check_length(what: &str, text: &str) -> Outcome<()> {
+    if text.chars().count() > MAX_CHARACTERS {
+        return Err(Failure::bad(format!("{what} has more than {MAX_CHARACTERS} characters")));
+    }
+    Ok(())
+}
+
+async fn checklist(Viewer(app, _): Viewer) -> Answer {
+    app.work(|app| {
+        let checklist = Store::open(app)?.checklist;
+        let rows = items(app).into_iter().map(|item| {
+            json!({
+                "item": item.name,
+                "description": item.description,
+                "addresses": item.addresses,
+                "local": item.local,
+                "sent": item.sent,
+                "result": checklist.verdict(&item),
+            })
+        });
+        let rows: Vec<_> = rows.collect();
+        Ok(Json(json!({ "title": checklist.title, "started": checklist.started, "rows": rows })))
+    })
+    .await
+}
+
+#[derive(Deserialize)]
+struct Titled {
+    title: String,
+}
+
+async fn start(
+    Administrator(app, _): Administrator,
+    Sent(Titled { title }): Sent<Titled>,
+) -> Answer {
+    check_length("the title", &title)?;
+    app.work(move |app| Store::open(app)?.start(title, app.hub.now().utc)).await?;
+    done()
+}
+
+#[derive(Deserialize)]
+struct Finding {
+    passed: bool,
+    #[serde(default)]
+    received: String,
+    #[serde(default)]
+    note: String,
+}
+
+async fn record(
+    Operator(app, caller): Operator,
+    Path(name): Path<String>,
+    Sent(finding): Sent<Finding>,
+) -> Answer {
+    check_length("the received value", &finding.received)?;
+    check_length("the note", &finding.note)?;
+    app.work(move |app| {
+        let item = items(app).into_iter().find(|item| item.name == name);
+        let Item { addresses, local, sent, forced, .. } =
+            item.ok_or_else(|| Failure::unknown("item", &name))?;
+        let Finding { passed, received, note } = finding;
+        let (operator, time) = (caller.name, app.hub.now().utc);
+        let mut store = Store::open(app)?;
+        store.checklist.started.get_or_insert(time);
+        let verdict =
+            Verdict { passed, addresses, local, sent, forced, received, note, operator, time };
+        store.checklist.verdicts.insert(name, verdict);
+        store.save()
+    })
+    .await?;
+    done()
+}
+
+async fn withdraw(Operator(app, _): Operator, Path(name): Path<String>) -> Answer {
+    app.work(move |app| {
+        let mut store = Store::open(app)?;
+        match store.checklist.verdicts.remove(&name) {
+            Some(_) => store.save(),
+            None if items(app).iter().any(|item| item.name == name) => Ok(()),
+            None => Err(Failure::unknown("item", &name)),
+        }
+    })
+    .await?;
+    done()
+}
+
+async fn report(Viewer(app, _): Viewer) -> Outcome<Html<String>> {
+    app.work(|app| {
+        let checklist = Store::open(app)?.checklist;
+        let page = report::page(&app.hub.site().name, &checklist, &items(app), app.hub.now().utc);
+        // The Content-Security-Policy forbids inline styles.
+        page.html(Some("/api/checklist/report.css")).map(Html).map_err(Failure::internal)
+    })
+    .await
+}
+
+async fn style(_: Viewer) -> impl IntoResponse {
+    ([("content-type", "text/css; charset=utf-8")], STYLE)
 }

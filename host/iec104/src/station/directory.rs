@@ -8,7 +8,7 @@ use vigie_site::{Format, Iec104, Site};
 
 /// How one point is sent.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mapping {
+pub struct Mapping {
     pub point: PointId,
     pub ioa: Ioa,
     pub format: Format,
@@ -84,7 +84,8 @@ impl Directory {
         &self.settings
     }
 
-    pub(super) fn mapping(&self, point: PointId) -> Option<&Mapping> {
+    /// How a point is sent, if it is.
+    pub fn mapping(&self, point: PointId) -> Option<&Mapping> {
         self.places[point.0].map(|place| &self.mappings[place])
     }
 

@@ -1,0 +1,88 @@
+//! The DNP3 documents. They share one list of parameters, so they cannot disagree.
+
+mod objects;
+mod parameters;
+mod profile;
+mod quality;
+
+use std::io;
+
+use vigie_site::Site;
+
+pub use self::objects::Family;
+pub use self::profile::profile;
+pub use self::quality::{encode, quality};
+use crate::page::{Section, joined, or_none};
+use crate::row;
+
+const CAVEAT: &str = "This profile is not validated against the DNP Users Group's schema, which is \
+    not public. No conformance test has been passed.";
+
+fn parameter_rows(site: &Site) -> impl Iterator<Item = Vec<String>> {
+    parameters::all(site).into_iter().map(|it| row![it.section, it.name, it.value])
+}
+
+/// The device profile as a page.
+pub fn readable(site: &Site) -> Vec<Section> {
+    let implemented = objects::implemented(site).into_iter().map(|it| {
+        let variation = format!("g{}v{}", it.group, it.variation);
+        let [requests, asked, responses, answered] =
+            [it.requests, it.asked, it.responses, it.answered].map(|codes| joined(codes, ", "));
+        row![variation, it.description, requests, asked, responses, answered]
+    });
+    let inputs = Family::ALL.into_iter().flat_map(|family| {
+        family.points(site).into_iter().map(move |(id, point, settings)| {
+            let (group, variation) = family.event(site);
+            let class = point.dnp3_class();
+            row![
+                family.name,
+                settings.index,
+                point.name,
+                objects::describe(site, id),
+                format!("g{}v{}", family.fixed.0, family.fixed.1),
+                or_none(class.map(|_| format!("g{group}v{variation}"))),
+                or_none(class),
+            ]
+        })
+    });
+    let outputs = objects::outputs(site).into_iter().map(|(index, command)| {
+        row![index, command.name, command.description, joined(objects::operations(command), ", ")]
+    });
+    vec![
+        Section::new("Parameters", &["Section", "Parameter", "Value"], parameter_rows(site)).noting(CAVEAT),
+        Section::new(
+            "Implementation table",
+            &["Object", "Description", "Request functions", "Qualifiers", "Response functions", "Qualifiers"],
+            implemented,
+        )
+        .noting("Codes are decimal. These are the objects that this site uses; a master may ask for other variations."),
+        Section::new("Inputs", &["Type", "Index", "Name", "Description", "Static", "Event", "Class"], inputs)
+            .noting("Every input is in class 0."),
+        Section::new("Binary outputs", &["Index", "Name", "Description", "Operations"], outputs),
+    ]
+}
+
+/// The parameters, with the byte order mark by which spreadsheets know UTF-8.
+pub fn csv(site: &Site) -> io::Result<String> {
+    let mut writer = csv::WriterBuilder::new()
+        .terminator(csv::Terminator::CRLF)
+        .from_writer(Vec::from("\u{feff}"));
+    writer.write_record(["Section", "Parameter", "Value"])?;
+    for row in parameter_rows(site) {
+        writer.write_record(row.iter().map(|cell| as_text(cell)))?;
+    }
+    String::from_utf8(writer.into_inner().map_err(io::Error::other)?).map_err(io::Error::other)
+}
+
+/// Marks as text what could be taken for a formula, wherever a spreadsheet may begin a cell.
+fn as_text(cell: &str) -> String {
+    let mark = |part: &str| {
+        let first = part.chars().find(|c| !c.is_whitespace() && *c != '"');
+        if matches!(first, Some('=' | '+' | '-' | '@')) {
+            format!("'{part}")
+        } else {
+            part.to_owned()
+        }
+    };
+    cell.split_inclusive([';', '\t', '\r', '\n']).map(mark).collect()
+}

@@ -1,0 +1,132 @@
+//! The device profile as XML.
+
+use vigie_site::Site;
+
+use super::objects::{self, Family};
+use super::{CAVEAT, parameters};
+use crate::xml::Element;
+
+const HEAD: &str = r#"<?xml version="1.0" encoding="utf-8"?>
+<DNP3DeviceProfileDocument schemaVersion="2.10.00" xmlns="http://www.dnp3.org/DNP3/DeviceProfile/November2014">
+"#;
+
+pub fn profile(site: &Site) -> String {
+    let mut root = Element::default();
+    root.put("documentHeader/documentName", format!("DNP3 device profile of {}", site.name));
+    root.put(
+        "documentHeader/documentDescription",
+        format!("Current values, for the first master where masters differ. The readable profile gives every master, and what is not supported. {CAVEAT}"),
+    );
+    let device = root.add("referenceDevice");
+    let configuration = device.add("configuration");
+    for (path, text) in parameters::all(site).into_iter().filter_map(|it| it.element) {
+        configuration.put(&path, text);
+    }
+    database(device.add("database"), site);
+    implementation(device.add("implementationTable/table"), site);
+    let lists = device.add("dataPointsList");
+    inputs(lists, site, Family::BINARY, "binaryInput");
+    outputs(lists, site);
+    inputs(lists, site, Family::COUNTER, "counter");
+    inputs(lists, site, Family::ANALOG, "analogInput");
+
+    let mut text = HEAD.to_owned();
+    root.write_children(1, &mut text);
+    text + "</DNP3DeviceProfileDocument>\n"
+}
+
+/// The profile spells out classes and variations.
+fn spelled(number: u8) -> &'static str {
+    ["none", "one", "two", "three", "four", "five"][usize::from(number)]
+}
+
+fn database(database: &mut Element, site: &Site) {
+    let binary = database.add("binaryInputGroup/configuration");
+    binary.add("defaultStaticVariation/currentValue/basedOnPointIndex");
+    binary.add("defaultEventVariation/currentValue/basedOnPointIndex");
+    binary.add("eventReportingMode/currentValue/allEvents");
+    binary.add("class0ResponseMode/currentValue/always");
+    let output = database.add("binaryOutputGroup/configuration");
+    output.put("maxTimeBetweenSelectAndOperate/currentValue/value", site.gate.select_timeout_s);
+    let counter = database.add("counterGroup/configuration");
+    counter.add("defaultCounterStaticVariation/currentValue/basedOnPointIndex");
+    counter.add("defaultCounterEventVariation/currentValue/basedOnPointIndex");
+    counter.add("counterClass0ResponseMode/currentValue/always");
+    let analog = database.add("analogInputGroup/configuration");
+    analog.add("defaultStaticVariation/currentValue/basedOnPointIndex");
+    analog.add("defaultEventVariation/currentValue/basedOnPointIndex");
+    analog.add("analogInputClass0ResponseMode/currentValue/always");
+    analog.add("analogDeadbandAssignments/currentValue/basedOnPointIndex");
+    analog.add("analogDeadbandAlgorithm/currentValue/simple");
+}
+
+fn implementation(table: &mut Element, site: &Site) {
+    for it in objects::implemented(site) {
+        let row = table.add("supportedVariation");
+        row.put("objectGroup", it.group);
+        row.put("variation", it.variation);
+        row.put("description", it.description);
+        for (side, functions, qualifiers) in
+            [("request", it.requests, it.asked), ("response", it.responses, it.answered)]
+        {
+            for function in functions {
+                let usage = row.add(side);
+                usage.put("functionCode", function);
+                for qualifier in qualifiers {
+                    usage.put("qualifierCode", qualifier);
+                }
+            }
+        }
+    }
+}
+
+fn data_points<'a>(lists: &'a mut Element, kind: &str) -> &'a mut Element {
+    lists.add(&format!("{kind}Points/configuration/pointListDefinition/configurable"));
+    lists.add(&format!("{kind}Points/dataPoints"))
+}
+
+fn inputs(lists: &mut Element, site: &Site, family: Family, kind: &str) {
+    let list = data_points(lists, kind);
+    let (fixed, event) = (spelled(family.fixed.1), spelled(family.event(site).1));
+    for (id, point, settings) in family.points(site) {
+        let class = spelled(point.dnp3_class().unwrap_or(0));
+        let input = list.add(kind);
+        input.put("index", settings.index);
+        input.put("name", &point.name);
+        input.put("description", objects::describe(site, id));
+        if family == Family::COUNTER {
+            input.add(&format!("defaultCounterStaticVariation/{fixed}"));
+            input.add(&format!("defaultCounterEventVariation/{event}"));
+            input.put("countersIncludedInClass0", "always");
+            input.put("counterEventClass", class);
+            input.put("frozenCounterExists", false);
+            input.put("counterRollOver", u32::MAX);
+        } else {
+            input.put("changeEventClass", class);
+            input.put("includedInClass0Response", "always");
+            input.add(&format!("defaultStaticVariation/{fixed}"));
+            input.add(&format!("defaultEventVariation/{event}"));
+        }
+        if family == Family::BINARY {
+            let [off, on] = site.signal(id).states;
+            input.put("nameState0", off);
+            input.put("nameState1", on);
+        }
+    }
+}
+
+fn outputs(lists: &mut Element, site: &Site) {
+    let list = data_points(lists, "binaryOutput");
+    for (index, command) in objects::outputs(site) {
+        let output = list.add("binaryOutput");
+        output.put("index", index);
+        output.put("name", &command.name);
+        output.put("description", &command.description);
+        output.put("changeEventClass", "none");
+        output.put("commandEventClass", "none");
+        output.put("includedInClass0Response", "never");
+        for operation in objects::operations(command) {
+            output.add(&format!("supportedControlOperations/support{operation}"));
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! How quality flags and internal indications are used.
+
+use vigie_model::{Double, Quality, Value};
+use vigie_site::Site;
+
+use crate::page::{Section, joined};
+use crate::{row, wire};
+
+/// A value and its flags in words, from the outstation's own encoders.
+#[cfg(feature = "dnp3")]
+pub fn encode(value: Value, quality: Quality, scale: f64) -> (String, String) {
+    const COMMON: [&str; 5] = ["ONLINE", "RESTART", "COMM_LOST", "REMOTE_FORCED", "LOCAL_FORCED"];
+    let (value, flags, own) = match value {
+        Value::Single(_) | Value::Double(_) => {
+            let sent = vigie_dnp3::binary(value.position(), quality);
+            (i64::from(sent.value), sent.flags, ["CHATTER_FILTER", "RESERVED"])
+        }
+        Value::Analog(value) => {
+            let sent = vigie_dnp3::analog(value * scale, quality);
+            (sent.value as i64, sent.flags, ["OVER_RANGE", "REFERENCE_ERR"])
+        }
+        Value::Counter(count) => {
+            let sent = vigie_dnp3::counter(count, quality);
+            (sent.value.into(), sent.flags, ["ROLLOVER", "DISCONTINUITY"])
+        }
+    };
+    let names = COMMON.into_iter().chain(own).enumerate();
+    let set = joined(names.filter(|(bit, _)| (flags.value >> bit) & 1 == 1).map(|it| it.1), ", ");
+    (value.to_string(), if set.is_empty() { "no flag".to_owned() } else { set })
+}
+
+#[cfg(not(feature = "dnp3"))]
+pub fn encode(_: Value, _: Quality, _: f64) -> (String, String) {
+    ("unknown".to_owned(), "this build has no DNP3".to_owned())
+}
+
+const MEANINGS: &str = "
+    not initialised | The point has never been read
+    source failed | Its source has failed or cannot be reached. The value is the last one known
+    stale | It has not been read lately, or acquisition is stopped. The value is the last one known
+    over range | The measurement is beyond its range
+    chatter | The contact chatters, and its changes are held back
+    discontinuity | The counter may have missed pulses
+    doubtful | Its source calls it invalid, or it is computed from a value that is not good
+    substituted | Someone has put it in by hand at its source
+    forced | A tester has forced it in the laboratory mode. A tester who sets the quality on purpose gets that quality's flags instead";
+
+const INDICATIONS: &str = "
+    IIN1.0 | Broadcast | A broadcast request was received
+    IIN1.1 to IIN1.3 | Class 1, 2 and 3 events | Events of that class wait to be read
+    IIN1.4 | Need time | For a master that may set the clock: on each connection, and when its time is due again. Never while IRIG-B, holdover or NTP gives the time. It can be forced
+    IIN1.5 | Local control | Only when forced. Under local control, a command is refused with the status LOCAL
+    IIN1.6 | Device trouble | Only when forced. Diagnostic points and quality flags tell of faults
+    IIN1.7 | Device restart | On each new connection, until the master clears it. It need not mean that the unit restarted
+    IIN2.0 | Function not supported | The request's function is not supported, such as a restart or a freeze
+    IIN2.1 | Object unknown | The request names an object that is not known
+    IIN2.2 | Parameter error | The request is malformed or out of range, or a time write is refused
+    IIN2.3 | Event buffer overflow | Not used for losses in the fabric or the journal. The events_lost diagnostic point tells of those
+    IIN2.4 | Already executing | Never
+    IIN2.5 | Configuration corrupt | Only when forced. A faulty site file is refused before it runs
+    IIN2.6, IIN2.7 | Reserved | Never";
+
+pub fn quality(site: &Site) -> Vec<Section> {
+    let faults = Quality::all().iter_names().map(|(name, quality)| (wire::fault(name), quality));
+    let flags =
+        [("good".to_owned(), Quality::GOOD)].into_iter().chain(faults).map(|(name, quality)| {
+            let [binary, analog, counter] =
+                [Value::Single(false), Value::Analog(0.0), Value::Counter(0)]
+                    .map(|value| encode(value, quality, 1.0).1);
+            row![name, binary, analog, counter]
+        });
+    let unfit = [
+        ("A double point that is neither on nor off", Value::Double(Double::Intermediate)),
+        ("A measurement above 32 bits", Value::Analog(f64::INFINITY)),
+        ("A measurement below 32 bits", Value::Analog(f64::NEG_INFINITY)),
+        ("A measurement that is not a number", Value::Analog(f64::NAN)),
+    ]
+    .map(|(case, value)| {
+        let (value, flags) = encode(value, Quality::GOOD, 1.0);
+        row![case, value, flags]
+    });
+    let masters = site.dnp3.iter().flat_map(|dnp3| &dnp3.masters);
+    let setters = joined(masters.filter(|it| it.may_set_clock).map(|it| &it.name), ", ");
+    vec![
+        Section::new("Quality flags", &["State", "Binary input", "Analog input", "Counter"], flags).noting(
+            "A value is wholly reliable only when ONLINE is its one flag. States combine, and ONLINE is set only if each of them allows it.",
+        ),
+        Section::fixed("What the states mean", &["State", "Meaning"], MEANINGS),
+        Section::new("Values that do not fit their object", &["Case", "Value sent", "Flags"], unfit),
+        Section::fixed("Internal indications", &["Bit", "Name", "When it is set"], INDICATIONS)
+            .noting("Only an administrator can force a bit, in the laboratory mode, which is journaled and expires."),
+        Section::new("Masters that are asked for the time", &["Names"], (!setters.is_empty()).then(|| row![setters])),
+    ]
+}

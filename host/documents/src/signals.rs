@@ -1,0 +1,221 @@
+//! The signal document of NTI-TEL-S-019, section 13.
+
+use std::collections::BTreeMap;
+
+use vigie_model::PointKind;
+use vigie_site::{Action, Command, Device, DeviceLink, Point, Signal, Site, Source};
+
+use crate::page::{Section, joined, or_none, words, yes_no};
+use crate::row;
+use crate::wire::{Wire, address};
+
+pub fn sections(site: &Site) -> Vec<Section> {
+    let wire = Wire::new(site);
+    let mut tree: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+    let mut inputs = Vec::new();
+    for (id, point) in site.points() {
+        let signal = site.signal(id);
+        inputs.push(row![
+            point.name,
+            format!("{}\n{}", signal.equipment, signal.text),
+            words(point.kind()),
+            origin(site, point),
+            filtering(point),
+            processing(point, &signal),
+            wire.addresses(id).replace("; ", "\n"),
+        ]);
+        tree.entry(signal.equipment).or_default().push(&point.name);
+    }
+    let kept = site.alarms.retention;
+    vec![
+        Section::new("Inputs", &["Name", "Place and text", "Kind", "Origin", "Filtering", "Processing", "Addresses"], inputs)
+            .noting("These are the site file's settings. An administrator may override priorities, limits and retention in the console."),
+        Section::new(
+            "Outputs",
+            &["Name", "Description", "Action", "Needs a select", "Blocked by", "Feedback", "Addresses"],
+            site.commands.iter().map(output),
+        ),
+        Section::new(
+            "Relays that a trip signal closes",
+            &["Target", "Relay", "Armed at"],
+            site.targets().map(|it| row![it.name, it.relay, address(it.arm_ioa)]),
+        ),
+        Section::new(
+            "Devices",
+            &["Name", "Link", "Poll (ms)", "Timeout (ms)", "Stale after (ms)"],
+            site.devices.iter().map(|it| row![it.name, link(it), it.poll_ms, it.timeout_ms, it.stale_ms]),
+        ),
+        Section::new(
+            "Archiving",
+            &["Store", "Events", "Days"],
+            [
+                row!["Journal", site.journal.max_events, "no limit"],
+                row!["Event list", kept.list_events, kept.list_days],
+                row!["Online archive", kept.archive_events, kept.archive_days],
+            ],
+        ),
+        Section::new("Equipment tree", &["Place", "Signals"], tree.into_iter().map(|(place, names)| row![place, names.join(", ")])),
+    ]
+}
+
+fn origin(site: &Site, point: &Point) -> String {
+    let operands = point.source.operands().join(", ");
+    match &point.source {
+        Source::Input(contact) => format!("input {}", contact.pin),
+        Source::Counter(contact) => format!("pulses on input {}", contact.pin),
+        Source::Double(pair) => format!("inputs {} (off) and {} (on)", pair.off_pin, pair.on_pin),
+        Source::Transducer(it) => {
+            format!("channel {}: 4–20 mA is {} to {}", it.channel, it.at_4ma, it.at_20ma)
+        }
+        Source::Relay(relay) => format!("state of relay {relay}"),
+        Source::Blocked(load) => format!("blocking of {load}"),
+        Source::Diagnostic(which) => format!("diagnostic: {}", words(which)),
+        Source::Modbus(it) => {
+            let place = format!(
+                "{}: Modbus {} {}, {}",
+                it.device,
+                words(it.table),
+                it.address,
+                words(it.encoding)
+            );
+            match it.kind() {
+                _ if it.table.holds_bits() => place,
+                PointKind::Single | PointKind::Double => format!("{place}, at bit {}", it.bit),
+                PointKind::Analog => {
+                    format!("{place} {}, × {} + {}", words(it.order), it.scale, it.offset)
+                }
+                PointKind::Counter => format!("{place} {}", words(it.order)),
+            }
+        }
+        Source::Iec104(it) => format!("{}: IEC 104 {}, × {}", it.device, address(it.ioa), it.scale),
+        Source::Dnp3(it) => format!("{}: DNP3 index {}, × {}", it.device, it.index, it.scale),
+        Source::DeviceFailed(device) => format!("failure of {device}"),
+        Source::Or(_) => format!("OR of {operands}"),
+        Source::And(_) => format!("AND of {operands}"),
+        Source::Not(_) => format!("NOT {operands}"),
+        Source::Count(_) => format!("count of {operands}"),
+        Source::Sum(_) => format!("sum of {operands}"),
+        Source::Min(_) => format!("least of {operands}"),
+        Source::Max(_) => format!("greatest of {operands}"),
+        Source::Threshold(it) => {
+            let limits = given([("above", it.above), ("below", it.below)]);
+            format!("{operands} {}, hysteresis {}", limits.join(" or "), it.hysteresis)
+        }
+        Source::Group(group) => {
+            let is_member =
+                |it: &&Point| it.groups.iter().any(|at| at.group == group.number && at.order != 0);
+            let members = site.points.iter().filter(is_member).map(|it| &it.name);
+            format!("group {}: OR of {}", group.number, joined(members, ", "))
+        }
+        Source::LateEvents(group) => format!("late events of group {group}"),
+        Source::Statistic(it) => format!("{} of {operands} over each interval", words(it.function)),
+        Source::Farm(quantity) => format!("wind farm: {}", words(quantity)),
+    }
+}
+
+fn given<const N: usize>(limits: [(&str, Option<f64>); N]) -> Vec<String> {
+    limits.into_iter().filter_map(|(name, limit)| Some(format!("{name} {}", limit?))).collect()
+}
+
+fn filtering(point: &Point) -> String {
+    let mut lines = Vec::new();
+    if let Some(contact) = point.source.contacts().first() {
+        lines.push(format!("debounce {} ms", contact.debounce_ms));
+        lines.extend(contact.invert.then(|| "inverted".to_owned()));
+        lines.extend(
+            contact
+                .chatter
+                .map(|it| format!("chatter past {} changes in {} ms", it.changes, it.window_ms)),
+        );
+    }
+    match &point.source {
+        Source::Double(pair) => lines.push(format!("travel {} ms", pair.travel_ms)),
+        Source::Group(group) => lines.push(format!("delay {} ms", group.delay_ms)),
+        Source::Modbus(it) if it.invert => lines.push("inverted".to_owned()),
+        _ => {}
+    }
+    if point.kind() == PointKind::Analog && !point.is_statistic() {
+        lines.push(format!(
+            "deadband {} % of {} {}",
+            point.deadband_percent,
+            point.full_scale(),
+            point.unit
+        ));
+    }
+    lines.join("\n")
+}
+
+fn processing(point: &Point, signal: &Signal) -> String {
+    let mut lines = vec![format!("priority {}", words(signal.priority))];
+    if point.kind().is_status() {
+        let [off, on] = &signal.states;
+        lines.push(format!("states {off} / {on}"));
+        if signal.priority != vigie_site::Priority::Event {
+            lines.push(format!("alarm when {}", if signal.alarm_when { on } else { off }));
+        }
+    }
+    lines.push(format!(
+        "acknowledge {}",
+        signal.acknowledge.map_or("as its priority".to_owned(), words)
+    ));
+    let it = signal.limits;
+    let limits = given([
+        ("low alarm", it.low_alarm),
+        ("low warning", it.low_warning),
+        ("high warning", it.high_warning),
+        ("high alarm", it.high_alarm),
+    ]);
+    if !limits.is_empty() {
+        lines.push(format!("{}, hysteresis {}", limits.join(", "), it.hysteresis));
+    }
+    lines.extend(signal.stacks.as_ref().map(|stacks| format!("stacks {}", stacks.join(", "))));
+    lines.extend(point.is_stored().then(|| "journaled".to_owned()));
+    lines.join("\n")
+}
+
+fn output(command: &Command) -> Vec<String> {
+    let action = match &command.action {
+        Action::Pulse(it) => {
+            let off = it.off_relay.map(|relay| format!(", or relay {relay} for OFF"));
+            format!(
+                "pulses relay {}{}, for {} ms",
+                it.relay,
+                off.unwrap_or_default(),
+                it.duration_ms
+            )
+        }
+        Action::Latch(it) => {
+            format!("latches relay {}; on host loss, {}", it.relay, words(it.on_host_loss))
+        }
+        Action::OpenAndBlock(load) => format!("opens and blocks {load}"),
+        Action::Unblock(load) => format!("unblocks {load}"),
+        Action::Reduce => "closes the load reduction relay".to_owned(),
+        Action::Restore => "opens the load reduction relay".to_owned(),
+        Action::Test => "pulses the test relay".to_owned(),
+    };
+    let dnp3 = command.dnp3.iter().map(|it| format!("DNP3 binary output {}", it.index));
+    let iec104 = command.iec104.iter().map(|it| format!("IEC 104 {}", address(it.ioa)));
+    row![
+        command.name,
+        command.description,
+        action,
+        yes_no(command.require_select),
+        or_none(command.blocked_by.as_ref()),
+        or_none(command.feedback.as_ref()),
+        joined(dnp3.chain(iec104), "\n"),
+    ]
+}
+
+fn link(device: &Device) -> String {
+    match &device.link {
+        DeviceLink::ModbusTcp(it) => format!("Modbus TCP {}, unit {}", it.address, it.unit),
+        DeviceLink::ModbusRtu(it) => format!(
+            "Modbus RTU {}, {} bit/s, unit {}",
+            it.serial.port.display(),
+            it.serial.baud,
+            it.unit
+        ),
+        DeviceLink::Iec104(it) => format!("IEC 104 {}, station {}", it.address, it.common_address),
+        DeviceLink::Dnp3(it) => format!("DNP3 {}, outstation {}", it.address, it.outstation),
+    }
+}
