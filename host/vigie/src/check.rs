@@ -1,13 +1,61 @@
 //! `vigie check`, and how any command shows a site file's faults.
 
-use std::path::Path;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use miette::{LabeledSpan, MietteDiagnostic, NamedSource, Report, Severity};
+use serde_json::{Value, json};
 use vigie_site::{Fault, LoadError, Review, Site};
 
-pub fn check(path: &Path) -> Result<()> {
+use crate::output::Output;
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The site file
+    site: PathBuf,
+    /// Print the verdict, the faults and the warnings as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    if options.json { check_as_json(&options.site) } else { check(&options.site) }
+}
+
+fn check_as_json(path: &Path) -> Result<()> {
+    let listed = |faults: &[Fault], text: &str| {
+        Value::from_iter(faults.iter().map(|fault| {
+            json!({ "line": fault.line(text), "problem": fault.problem, "remedy": fault.remedy })
+        }))
+    };
+    let unsound = |faults| json!({ "sound": false, "faults": faults, "warnings": [] });
+    let verdict = match vigie_site::read(path)
+        .and_then(|text| Ok((vigie_site::review(&text)?, text)))
+    {
+        Ok((Review { site, warnings }, text)) => json!({
+            "sound": true,
+            "faults": [],
+            "warnings": listed(&warnings, &text),
+            "points": site.points.len(),
+            "commands": site.commands.len(),
+            "masters": site.masters().count(),
+        }),
+        Err(LoadError::Rejected(rejection)) => unsound(listed(&rejection.faults, &rejection.text)),
+        Err(unread) => {
+            let problem = format!("{:#}", anyhow!(unread));
+            unsound(json!([{ "line": null, "problem": problem, "remedy": null }]))
+        }
+    };
+    writeln!(Output, "{verdict}")?;
+    if verdict["sound"] == false {
+        bail!("{} is not sound", path.display());
+    }
+    Ok(())
+}
+
+fn check(path: &Path) -> Result<()> {
     let text = explained(path, vigie_site::read(path))?;
     let Review { site, warnings } = explained(path, vigie_site::review(&text).map_err(Into::into))?;
     show(path, &text, &warnings, Severity::Warning);

@@ -6,16 +6,20 @@ mod config;
 mod documents;
 mod events;
 mod fabric;
+mod init;
 mod logging;
+mod manual;
+mod output;
 mod points;
 mod run;
+mod schema;
 mod signals;
 mod wind;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// A telecontrol appliance: DNP3, IEC 104 and load shedding in the fabric
 #[derive(Parser)]
@@ -27,13 +31,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a starting site file
+    Init(init::Options),
     /// Run the appliance
     Run(run::Options),
     /// Check a site file, and name each fault with its line
-    Check {
-        /// The site file
-        site: PathBuf,
-    },
+    Check(check::Options),
     /// Change a running unit's site file, through its API
     Config(config::Options),
     /// Export and import point lists
@@ -58,12 +61,22 @@ enum Command {
     /// Export the mast's samples, or work out the wind statistics of a logger's file
     #[command(subcommand)]
     Wind(wind::Command),
+    /// Print the site file's JSON Schema, for editors
+    Schema(schema::Options),
+    /// Print a shell's completions
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page, for `man -l -`
+    Man,
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(options) => run::run(&options),
-        Command::Check { site } => check::check(&site),
+        Command::Init(options) => init::run(&options),
+        Command::Check(options) => check::run(&options),
         Command::Config(options) => config::run(&options),
         Command::Points(options) => points::run(&options),
         Command::Documents(options) => documents::run(&options),
@@ -73,6 +86,9 @@ fn main() -> ExitCode {
             .map(|password| println!("Log in as {name}, with the one-time password {password}")),
         Command::Centre(options) => centre::run(&options),
         Command::Wind(command) => wind::run(command),
+        Command::Schema(options) => schema::run(&options),
+        Command::Completions { shell } => manual::completions(shell, Cli::command()),
+        Command::Man => manual::page(Cli::command()),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

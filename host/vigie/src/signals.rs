@@ -1,14 +1,20 @@
 //! `vigie signals`: lists and searches the standard signals.
 
-use std::io::{self, ErrorKind, Write};
+use std::io::Write;
 
 use anyhow::{Result, ensure};
+use serde_json::{Value, json};
 use vigie_site::{Acknowledge, Cell, Priority, StandardSignal};
+
+use crate::output::Output;
 
 #[derive(clap::Args)]
 pub struct Options {
     /// Show only the signals that have all of these, in any case; a number alone is the annex's row
     words: Vec<String>,
+    /// Print them as a JSON array
+    #[arg(long)]
+    json: bool,
 }
 
 pub fn run(options: &Options) -> Result<()> {
@@ -20,16 +26,38 @@ pub fn run(options: &Options) -> Result<()> {
             words.split_whitespace().all(|word| entry.contains(word))
         }
     };
-    let found = Vec::from_iter(StandardSignal::all().iter().filter(matches).map(entry));
+    let found = Vec::from_iter(StandardSignal::all().iter().filter(matches));
+    if options.json {
+        writeln!(Output, "{}", Value::from_iter(found.iter().copied().map(as_json)))?;
+    }
     ensure!(
         !found.is_empty(),
         "no standard signal matches `{words}`. The names are Romanian, without diacritics"
     );
-    match writeln!(io::stdout(), "{}", found.join("\n\n")) {
-        // `head` has seen enough.
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        written => Ok(written?),
+    if !options.json {
+        writeln!(Output, "{}", Vec::from_iter(found.into_iter().map(entry)).join("\n\n"))?;
     }
+    Ok(())
+}
+
+fn as_json(signal: &StandardSignal) -> Value {
+    let [chapter, off, on] = [signal.code, signal.inactive, signal.active].map(|cell| match cell {
+        Cell::Text(text) => Some(text),
+        Cell::Empty => Some(""),
+        Cell::Unreadable => None,
+    });
+    json!({
+        "key": signal.key,
+        "name": signal.name,
+        "row": signal.number,
+        "chapter": chapter,
+        "category": signal.category,
+        "states": [off, on],
+        "priority": signal.priority,
+        "acknowledge": signal.acknowledge,
+        "alarm_when": signal.alarm_when,
+        "inferred": signal.inferred,
+    })
 }
 
 fn entry(signal: &StandardSignal) -> String {

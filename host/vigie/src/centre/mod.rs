@@ -1,5 +1,6 @@
 //! `vigie centre`: a master for commissioning.
 
+mod json;
 mod periodic;
 mod printer;
 mod words;
@@ -58,6 +59,9 @@ enum Procedure {
         /// The counters instead
         #[arg(long, conflicts_with = "group")]
         counters: bool,
+        /// Print one JSON object to a line
+        #[arg(long)]
+        json: bool,
     },
     /// Print what the station reports, until Ctrl-C
     Watch {
@@ -65,6 +69,9 @@ enum Procedure {
         /// Cyclic and background values too
         #[arg(long)]
         all: bool,
+        /// Print one JSON object to a line
+        #[arg(long)]
+        json: bool,
     },
     /// Select and execute a command
     Command {
@@ -182,9 +189,17 @@ impl Procedure {
             | Self::Reset { station, .. } => station,
         };
         let mut station = endpoint.connect(settings).await?;
-        let printer = Printer { all: matches!(self, Self::Watch { all: true, .. }), settings };
+        let printer = Printer {
+            all: matches!(self, Self::Watch { all: true, .. }),
+            json: matches!(
+                self,
+                Self::Watch { json: true, .. } | Self::Interrogate { json: true, .. }
+            ),
+            settings,
+        };
         station.take_reports().iter().try_for_each(|asdu| printer.print(asdu))?;
-        let outcome = self.run_on(&mut station).await.with_context(|| endpoint.to_string());
+        let outcome =
+            self.run_on(&mut station, &printer).await.with_context(|| endpoint.to_string());
         // Whatever was acknowledged has left the station's queue, so it is shown even after an error.
         station.take_reports().iter().try_for_each(|asdu| printer.print(asdu))?;
         outcome?;
@@ -201,7 +216,7 @@ impl Procedure {
         }
     }
 
-    async fn run_on(&self, station: &mut Station) -> Result<()> {
+    async fn run_on(&self, station: &mut Station, printer: &Printer<'_>) -> Result<()> {
         let mut out = io::stdout();
         match *self {
             Self::Interrogate { group, counters, .. } => {
@@ -210,7 +225,7 @@ impl Procedure {
                 } else {
                     station.interrogate(group).await?
                 };
-                return Ok(objects.iter().try_for_each(|object| writeln!(out, "{object}"))?);
+                return Ok(printer.print_answer(station.common_address(), &objects)?);
             }
             Self::Watch { .. } | Self::Test(_) => {
                 eprintln!("watching station {}; Ctrl-C stops", station.common_address());

@@ -5,6 +5,7 @@ use std::net::{IpAddr, Ipv4Addr};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use serde_json::json;
 use vigie_centre::periodic::{self, Response};
 use vigie_centre::{Error, Settings, plan};
 use vigie_model::{Ioa, Trigger};
@@ -32,7 +33,13 @@ pub struct Options {
     /// How long to wait for each report
     #[arg(long, value_name = "S", default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=60))]
     wait_s: u64,
+    /// Print one JSON object to a line
+    #[arg(long)]
+    json: bool,
 }
+
+/// A unit, its response if it gave one, and why it failed if it did.
+type Row<'a> = (&'a Endpoint, Option<Response>, Result<(), String>);
 
 impl Options {
     pub fn deed(&self) -> String {
@@ -65,7 +72,7 @@ impl Options {
                 Err(error) => rows.push((endpoint, None, Err(error.root_cause().to_string()))),
             }
         }
-        let printer = Printer { all: false, settings };
+        let printer = Printer { all: false, json: self.json, settings };
         let other = |asdu: &_| drop(printer.print(asdu));
         let results = periodic::run(
             &mut listener,
@@ -81,16 +88,7 @@ impl Options {
             (endpoint, result.as_ref().ok().copied(), self.judge(result))
         }));
 
-        let mut out = io::stdout();
-        writeln!(out, "\n{:<24} {:>10}  Result", "Unit", "Response")?;
-        for (endpoint, response, verdict) in &rows {
-            let time = response
-                .map_or("-".to_owned(), |response| format!("{} ms", response.time.as_millis()));
-            let verdict = verdict
-                .as_ref()
-                .map_or_else(|why| format!("FAILED: {why}"), |()| "passed".to_owned());
-            writeln!(out, "{:<24} {time:>10}  {verdict}", endpoint.to_string())?;
-        }
+        if self.json { print_json(&rows) } else { print_table(&rows) }?;
         let failed = rows.iter().filter(|(.., verdict)| verdict.is_err()).count();
         ensure!(failed == 0, "{failed} of {} units failed the test", rows.len());
         Ok(())
@@ -107,4 +105,29 @@ impl Options {
             _ => Ok(()),
         }
     }
+}
+
+fn print_table(rows: &[Row<'_>]) -> io::Result<()> {
+    let mut out = io::stdout();
+    writeln!(out, "\n{:<24} {:>10}  Result", "Unit", "Response")?;
+    rows.iter().try_for_each(|(endpoint, response, verdict)| {
+        let time =
+            response.map_or("-".to_owned(), |response| format!("{} ms", response.time.as_millis()));
+        let verdict =
+            verdict.as_ref().map_or_else(|why| format!("FAILED: {why}"), |()| "passed".to_owned());
+        writeln!(out, "{:<24} {time:>10}  {verdict}", endpoint.to_string())
+    })
+}
+
+fn print_json(rows: &[Row<'_>]) -> io::Result<()> {
+    rows.iter().try_for_each(|(endpoint, response, verdict)| {
+        let row = json!({
+            "type": "test",
+            "unit": endpoint.to_string(),
+            "response_ms": response.map(|response| response.time.as_millis()),
+            "passed": verdict.is_ok(),
+            "reason": verdict.as_ref().err(),
+        });
+        writeln!(io::stdout(), "{row}")
+    })
 }

@@ -1,8 +1,8 @@
 //! `vigie wind`: the mast's stored samples, and the statistics of a logger's file.
 
 mod archiver;
+mod progress;
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -12,6 +12,7 @@ use vigie_wind::replay::{self, Channel};
 use vigie_wind::table::{self, Conventions, DateOrder, DecimalMark, Series};
 
 pub use self::archiver::Archiver;
+use self::progress::Progress;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -76,7 +77,7 @@ pub fn run(command: Command) -> Result<()> {
 fn export(options: &Export) -> Result<()> {
     let range = options.from.unwrap_or(Timestamp::MIN)..=options.to.unwrap_or(Timestamp::MAX);
     ensure!(!range.is_empty(), "--from is after --to");
-    let exported = mast::export(&options.state, &range, Output)
+    let exported = mast::export(&options.state, &range, Progress::start("Exporting")?)
         .with_context(|| format!("cannot export from {}", options.state.display()))?;
     for (path, bytes) in exported.damaged {
         eprintln!(
@@ -100,8 +101,9 @@ fn replay(options: &Replay) -> Result<()> {
         decimal: options.decimal,
         gaps: options.gap.clone(),
     };
+    let progress = Progress::start("Replaying")?;
     let series = Series::open(&options.file, &options.time, &names, conventions)?;
-    let repeats = replay::replay(series, &mut channels, options.interval_s, Output)?;
+    let repeats = replay::replay(series, &mut channels, options.interval_s, progress)?;
     if repeats > 0 {
         eprintln!(
             "vigie: {repeats} rows have the time of the row before, and were counted: \
@@ -109,20 +111,4 @@ fn replay(options: &Replay) -> Result<()> {
         );
     }
     Ok(())
-}
-
-/// Standard output, whose reader may leave early without that being an error, as `head` does.
-struct Output;
-
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match io::stdout().write(bytes) {
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
-            written => written,
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        io::stdout().flush()
-    }
 }
