@@ -84,7 +84,7 @@ fn effects(old: &Site, new: &Site) -> Vec<String> {
         }
     }
     if !new.devices.is_empty() {
-        effects.push("Devices are read afresh.".to_owned());
+        effects.push("Devices are read afresh, and are stale until they answer.".to_owned());
     }
     if !old.commands.is_empty() {
         effects.push("A command that is selected must be selected again.".to_owned());
