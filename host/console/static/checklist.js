@@ -7,6 +7,8 @@ import { moment, number } from "./format.js";
 import { forcedMark } from "./testmode.js";
 import { among, t } from "./words.js";
 
+const MAX_CHARACTERS = 500;
+
 /** @type {Checklist} */
 let checklist = await insist("checklist");
 let asked = 0;
@@ -17,8 +19,6 @@ function outcome({ result }) {
   return result.passed ? "passed" : "failed";
 }
 
-/** @param {ChecklistRow} row */
-const addresses = (row) => [row.addresses].flat().join(", ");
 /** @param {string} text */
 const aside = (text) => el("div", { className: "quiet" }, text);
 /** @param {string} item */
@@ -46,8 +46,8 @@ function showPresent() {
  */
 function judge(item, passed) {
   const row = rowOf(item);
-  const received = el("input", { value: row?.result?.received ?? "" });
-  const note = el("input", { value: row?.result?.note ?? "" });
+  const received = el("input", { maxLength: MAX_CHARACTERS, value: row?.result?.received ?? "" });
+  const note = el("input", { maxLength: MAX_CHARACTERS, value: row?.result?.note ?? "" });
   present.dataset.item = item;
   showPresent();
   const content = [
@@ -101,10 +101,10 @@ const finder = makeFinder({
     "",
   ],
   key: (/** @type {ChecklistRow} */ row) => row.item,
-  words: (row) => `${row.item} ${row.description} ${addresses(row)}`,
+  words: (row) => `${row.item} ${row.description} ${row.addresses}`,
   cells: (row) => [
-    [row.item, aside(row.description)],
-    [addresses(row)],
+    [row.item, row.description === row.item ? "" : aside(row.description)],
+    [row.addresses],
     [el("span", { className: "reading" }, row.local || "–"), " ", forcedMark(row.item)],
     [el("span", { className: "reading" }, row.sent || "–")],
     verdict(row),

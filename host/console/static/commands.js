@@ -1,7 +1,7 @@
 // Commands take two steps: a select, which moves nothing, and then a confirmation.
 
-import { insist, mayOperate, post } from "./api.js";
-import { ask, button, byId, card, el, notify, table } from "./dom.js";
+import { get, mayOperate, poll, post } from "./api.js";
+import { ask, button, byId, card, el, fill, notify, table } from "./dom.js";
 import { t } from "./words.js";
 
 /** @param {boolean} on */
@@ -49,9 +49,8 @@ async function select({ name, description, states }, on) {
   });
 }
 
-/** @type {Command[]} */
-const commands = await insist("commands");
-const rows = commands.map((command) => {
+/** @param {Command} command */
+function row(command) {
   /** @param {boolean} on */
   const label = (on) =>
     command.states.length > 1 ? t("command.select", { order: order(on) }) : t("command.select_only");
@@ -59,6 +58,13 @@ const rows = commands.map((command) => {
     button(label(on), () => select(command, on), { disabled: !mayOperate }),
   );
   return [command.name, command.description, el("div", { className: "toolbar" }, ...buttons)];
-});
+}
+
 const help = el("p", { className: "quiet" }, mayOperate ? t("command.help") : t("role.needs_operator"));
-byId("content").append(card(t("page.commands"), help, table([t("name"), t("description"), ""], rows)));
+const listing = el("div");
+byId("content").append(card(t("page.commands"), help, listing));
+// A new configuration may change what a command is.
+poll(
+  async () => fill(listing, table([t("name"), t("description"), ""], (await get("commands")).map(row))),
+  2000,
+);

@@ -29,6 +29,8 @@ const editor = makeEditor(t("config.file"));
 /** The version that the editor's text was made from, and the last text that the unit has a copy of. */
 let base = { version: running.version, text: "" };
 let suggestedNote = "";
+/** What the last import said, which stays above each check of its text. @type {HTMLElement[]} */
+let imported = [];
 let historyOf = "";
 let asked = 0;
 
@@ -76,6 +78,7 @@ function loadRunning() {
   editor.load(running.text);
   base = { version: running.version, text: editor.text() };
   suggestedNote = "";
+  imported = [];
   findings.classList.remove("outdated");
   findings.replaceChildren(el("p", { className: "quiet" }, t("config.help")));
   show();
@@ -85,14 +88,17 @@ function loadRunning() {
  * Puts another text in the editor, and checks it.
  * @param {string} text
  * @param {string} note
- * @param {string[]} changes
+ * @param {HTMLElement[]} remarks
+ * @param {number} version The one that ran when the text was made.
  */
-function propose(text, note, changes = []) {
+function propose(text, note, remarks = [], version = running.version) {
   loadRunning();
   editor.load(text);
+  base.version = version;
   suggestedNote = note;
+  imported = remarks;
   show();
-  return check(changes);
+  return check();
 }
 
 /**
@@ -104,12 +110,11 @@ function replacing(action) {
   return ask(t("config.discard"), [el("p", {}, t("config.discard_help"))], t("config.discard"), action);
 }
 
-/** @param {string[]} imported */
-async function check(imported = []) {
+async function check() {
   const text = editor.text();
   /** @type {Check} */
   const result = await post("config/check", { text });
-  findings.replaceChildren(...listed(t("config.imported"), imported), ...review(result, editor.jumpTo));
+  findings.replaceChildren(...imported, ...review(result, editor.jumpTo));
   findings.classList.toggle("outdated", text !== editor.text());
   editor.mark(result.faults.map(({ line }) => line ?? 0));
   return { text, result };
@@ -159,8 +164,15 @@ async function openFile(file) {
 
 /** @param {File} file */
 async function importList(file) {
-  const { text, changes } = await post("pointlist/import", file);
-  await replacing(() => propose(text, file.name, changes));
+  const { version } = running;
+  const { text, changes, missing, notes } = await post("pointlist/import", file);
+  const kept = el("summary", {}, `${t("config.kept")} (${missing.length})`);
+  const remarks = [
+    ...listed(t("config.imported"), changes.length > 0 ? changes : [t("none")]),
+    ...listed(t("config.not_imported"), notes),
+    ...(missing.length > 0 ? [el("details", {}, kept, missing.join(", "))] : []),
+  ];
+  await replacing(() => propose(text, file.name, remarks, version));
 }
 
 /** @param {File} file */
@@ -181,9 +193,7 @@ function historyRow({ number, author, time, note, state }) {
   const ariaLabel = t("config.back_to", { version: number });
   return [
     String(number),
-    moment(time),
-    author,
-    note,
+    el("div", {}, note, el("div", { className: "quiet" }, `${author} · ${moment(time)}`)),
     tag(among("version", state), state === "trial" ? "warn" : ""),
     number === running.version
       ? tag(t("config.running"), "on")
@@ -196,6 +206,7 @@ async function refresh() {
   /** @type {Running} */
   const now = await get("config");
   if (turn !== asked) return;
+  if (running.trial && now.version < running.version) notify(t("config.rolled_back"));
   running = now;
   showTimeLeft(now.trial?.remaining_s ?? null);
   if (base.version !== now.version && (!edited() || editor.text() === now.text)) loadRunning();
@@ -206,14 +217,14 @@ async function refresh() {
   const versions = await get("config/versions");
   if (turn !== asked) return;
   historyOf = state;
-  const headings = ["#", t("column.time"), t("config.author"), t("note"), t("column.state"), ""];
+  const headings = ["#", t("config.note_and_author"), t("column.state"), ""];
   history.replaceChildren(table(headings, versions.map(historyRow)));
 }
 
 const toolbar = el(
   "div",
   { className: "toolbar" },
-  button(t("config.check"), () => check()),
+  button(t("config.check"), check),
   apply,
   discard,
   standing,

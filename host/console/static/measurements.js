@@ -53,6 +53,8 @@ async function showTrend() {
 
 async function refresh() {
   points = measured(await get("points"));
+  // A new configuration may bring other points, and one that is gone must not seem live.
+  if (points.map(({ name }) => name).join() !== lines.map(({ name }) => name).join()) location.reload();
   const byName = new Map(points.map((point) => [point.name, point]));
   for (const line of lines) {
     const point = byName.get(line.name);

@@ -166,7 +166,7 @@ interface Lab {
 interface ChecklistRow {
   item: string;
   description: string;
-  addresses: string | string[];
+  addresses: string;
   local: string | null;
   sent: string | null;
   result: { passed: boolean; received: string; note: string; operator: string; time: string } | null;

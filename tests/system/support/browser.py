@@ -27,9 +27,13 @@ PAGES = [
     "/measurements",
     "/arming",
     "/commands",
+    "/commissioning",
+    "/commissioning/documents",
+    "/commissioning/laboratory",
     "/administration",
     "/administration/lists",
     "/administration/access",
+    "/administration/configuration",
     "/password",
 ]
 
@@ -96,6 +100,17 @@ class Console:
     def submit(self, name):
         self.press(name)
         expect(self.dialog).to_have_count(0)
+
+    def upload(self, name, path):
+        """Presses a button that asks for a file, and gives it one."""
+        with self.page.expect_file_chooser() as chooser:
+            self.press(name)
+        chooser.value.set_files(path)
+
+    def download(self, control):
+        with self.page.expect_download() as download:
+            control.click()
+        return download.value.path()
 
     def row(self, text):
         return self.rows.filter(has_text=text)
