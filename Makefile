@@ -47,6 +47,7 @@ bench: build
 	$(MEASURE) software-trip
 	$(MEASURE) iec104-speed
 	$(MEASURE) lists-speed
+	$(MEASURE) import-speed
 
 clean:
 	rm -rf target $(VENV)

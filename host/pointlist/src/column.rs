@@ -39,8 +39,8 @@ const COLUMNS: [(Column, u8, &str, &str); 24] = [
     (Dnp3, 10, "Adresse DNP3", "dnp3|adresse dnp|dnp3 address|dnp3 index|index dnp3|index"),
     (Name, 28, "Nom du point", "nom|point|name|point name|nome|ponto|tag|nom installation|nom producteur|nom client"),
     (UtilityName, 16, "Nom du point (HQ)", "nom hq|nom cit|nom scr|hq name"),
-    (Description, 46, "Description", "description du point|descrição"),
-    (StateOne, 15, "Interprétation de l'état 1", "état 1|state 1"),
+    (Description, 52, "Description", "description du point|descrição"),
+    (StateOne, 17, "Interprétation de l'état 1", "état 1|state 1"),
     (Unit, 8, "Unité", "unit|units|unidade"),
     (Scale, 10, "Facteur d'échelle", "échelle|scale|scale factor"),
     (Deadband, 10, "Bande morte (%)", "deadband|deadband percent"),
@@ -48,7 +48,7 @@ const COLUMNS: [(Column, u8, &str, &str); 24] = [
     (Greatest, 14, "Plage : maximum", "plage max|maximum|max"),
     (EventObject, 15, "Objet et variation, classes 1, 2, 3", "event object"),
     (StaticObject, 13, "Objet et variation, classe 0", "static object"),
-    (Flags, 38, "Statuts de qualité DNP3", "statuts de qualité|quality flags"),
+    (Flags, 54, "Statuts de qualité DNP3", "statuts de qualité|quality flags"),
     (Device, 18, "Dispositif source", "dispositif|device|source device"),
     (AlarmCode, 14, "Code d'alarme N-510 (HQ)", "code d'alarme|code N-510"),
     (AlarmText, 20, "Description d'alarme BDD-510 (HQ)", "description d'alarme|description BDD-510"),
@@ -102,7 +102,7 @@ impl Column {
 }
 
 /// Whether two folded names differ by no more than one slip, and are long enough to tell.
-pub fn is_close(one: &str, other: &str) -> bool {
+fn is_close(one: &str, other: &str) -> bool {
     one == other
         || one.len() >= 8
             && one.len().abs_diff(other.len()) <= 1

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use vigie_model::{PointId, PointKind};
-use vigie_site::{Function, GroupPlace, Point, Priority, Site, Source};
+use vigie_site::{Diagnostic, Function, GroupPlace, Point, Priority, Site, Source};
 
 use crate::column::Column;
 use crate::source;
@@ -149,6 +149,7 @@ impl<'a> Entries<'a> {
                 let signal = self.site.signal(id);
                 format!("{} : {}", signal.equipment, signal.text)
             }
+            Source::Diagnostic(diagnostic) => diagnosis(*diagnostic).into(),
             _ => String::new(),
         }
     }
@@ -204,6 +205,20 @@ pub fn places(point: &Point) -> Vec<GroupPlace> {
 
 pub fn list(places: &[GroupPlace]) -> String {
     Vec::from_iter(places.iter().map(GroupPlace::to_string)).join(" ")
+}
+
+fn diagnosis(diagnostic: Diagnostic) -> &'static str {
+    match diagnostic {
+        Diagnostic::SignalFailure => "Défaillance de la signalisation",
+        Diagnostic::MeasurementFailure => "Défaillance des mesures",
+        Diagnostic::CommandFailure => "Défaillance des commandes",
+        Diagnostic::AcquisitionFailure => "Défaillance de l'acquisition",
+        Diagnostic::Synchronised => "Horloge synchronisée",
+        Diagnostic::TimeSourceFailure => "Défaillance de la source de temps",
+        Diagnostic::EventsLost => "Événements perdus",
+        Diagnostic::OutOfService => "Appareil hors service",
+        Diagnostic::Anomaly => "Anomalie de l'appareil",
+    }
 }
 
 fn shown(value: Option<impl ToString>) -> String {

@@ -134,7 +134,7 @@ fn point_sheet(sheet: &mut Worksheet, entries: &Entries, status: bool) -> Result
             Column::UtilityName | Column::AlarmCode | Column::AlarmText => {
                 text().set_background_color(TO_FILL)
             }
-            Column::Flags | Column::Source => text().set_font_size(8),
+            Column::Flags | Column::Source => boxed().set_num_format("@").set_font_size(8),
             _ if column.is_number() => boxed().set_align(FormatAlign::Center),
             _ => text(),
         };
@@ -146,6 +146,14 @@ fn point_sheet(sheet: &mut Worksheet, entries: &Entries, status: bool) -> Result
                 Some(number) => sheet.write_with_format(row, place, number, &format)?,
                 None => sheet.write_with_format(row, place, cell, &format)?,
             };
+        }
+    }
+    // Not every spreadsheet makes room for wrapped text by itself.
+    for (row, id) in (1..).zip(&ids) {
+        let lines = |it: Column| entries.cell(*id, it).chars().count().div_ceil(it.width().into());
+        let wrapped = [Column::Name, Column::Description, Column::StateOne, Column::Device];
+        if let Some(lines @ 2..) = wrapped.map(lines).into_iter().max() {
+            sheet.set_row_height(row, 15 * lines.min(8) as u32)?;
         }
     }
     let (last_row, last_column) = (ids.len() as u32, columns.len() as u16 - 1);

@@ -79,12 +79,23 @@ impl<R: Read> Read for Text<R> {
 
 /// A cell's text, without its padding. What is not UTF-8 is Windows-1252.
 pub fn decode(cell: &[u8]) -> String {
-    let legacy = |_| WINDOWS_1252.decode_without_bom_handling(cell).0;
-    let text = str::from_utf8(cell).map_or_else(legacy, Cow::Borrowed);
+    let text = str::from_utf8(cell).map_or_else(|_| legacy(cell), Cow::Borrowed);
     // Old loggers end a file with SUB, and joined files carry a byte-order mark inside.
     let is_padding = |c: char| c.is_whitespace() || "\0\x1a\u{200b}\u{feff}".contains(c);
     let text = text.trim_matches(is_padding);
     // A space after the delimiter hides a cell's quotes from the CSV reader.
     let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
     unquoted.map_or(text, str::trim).into()
+}
+
+/// A stray byte among UTF-8 letters must not garble them too.
+fn legacy(cell: &[u8]) -> Cow<'_, str> {
+    let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let strays: usize = cell.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let letters = cell.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    if letters.filter(|letter| !letter.is_ascii()).count() < strays {
+        return windows(cell);
+    }
+    let parts = cell.utf8_chunks().flat_map(|it| [it.valid().into(), windows(it.invalid())]);
+    String::from_iter(parts).into()
 }

@@ -12,7 +12,7 @@ use self::grid::{Grid, Line};
 pub use self::row::Row;
 use self::row::Sheet;
 use crate::Refusal;
-use crate::column::{Column, fold, is_close};
+use crate::column::{Column, fold};
 use crate::entry::Space;
 
 /// The largest list that is read.
@@ -78,7 +78,7 @@ fn sheet_rows(mut grid: Grid, at: usize, notes: &mut Vec<String>) -> Result<Vec<
     let mut body = grid.lines.split_off(at + 1);
     let header = &grid.lines[at];
     let name = fold(&grid.name);
-    let is_status = name.contains("signal") || is_close("listepointssignalisation", &name);
+    let is_status = name.contains("signalisation");
     let mut sheet = Sheet {
         name: grid.name,
         columns: BTreeMap::new(),

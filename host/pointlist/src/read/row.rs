@@ -11,7 +11,7 @@ use crate::column::{Column, fold};
 use crate::entry::{PointType, Space};
 
 /// What people write for "does not apply", folded. A dash folds to nothing.
-const BLANKS: [&str; 4] = ["", "so", "na", "n"];
+const BLANKS: [&str; 3] = ["", "so", "na"];
 
 pub struct Sheet {
     pub name: String,
@@ -112,7 +112,7 @@ impl Row {
         let own = if text.contains(',') { DecimalMark::Comma } else { DecimalMark::Point };
         let is_text = self.cell(column).is_some_and(|cell| cell.kind == Kind::Text);
         if is_text && text.contains(['.', ',']) && proof(&text).or(mark) != Some(own) {
-            let problem = "could be a fraction or thousands. Drop the separator, or add a 0";
+            let problem = "could be a fraction or thousands. Write 1234, or else 1.2340";
             return Err(self.misfit(column, problem));
         }
         Ok(Some(value))
