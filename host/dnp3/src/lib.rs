@@ -22,12 +22,13 @@ mod serial;
 mod session;
 mod supply;
 mod window;
+mod words;
 
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use vigie_hub::Hub;
 
-pub use crate::objects::{analog, binary, counter};
+pub use crate::words::in_words;
 
 /// Serves the site's DNP3 masters. It never returns, and dropping it ends every connection.
 /// A site whose masters are all on serial lines needs no listener.

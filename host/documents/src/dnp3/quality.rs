@@ -6,28 +6,8 @@ use vigie_site::Site;
 use crate::page::{Section, joined};
 use crate::{row, wire};
 
-/// A value and its flags in words, from the outstation's own encoders.
 #[cfg(feature = "dnp3")]
-pub fn encode(value: Value, quality: Quality, scale: f64) -> (String, String) {
-    const COMMON: [&str; 5] = ["ONLINE", "RESTART", "COMM_LOST", "REMOTE_FORCED", "LOCAL_FORCED"];
-    let (value, flags, own) = match value {
-        Value::Single(_) | Value::Double(_) => {
-            let sent = vigie_dnp3::binary(value.position(), quality);
-            (i64::from(sent.value), sent.flags, ["CHATTER_FILTER", "RESERVED"])
-        }
-        Value::Analog(value) => {
-            let sent = vigie_dnp3::analog(value * scale, quality);
-            (sent.value as i64, sent.flags, ["OVER_RANGE", "REFERENCE_ERR"])
-        }
-        Value::Counter(count) => {
-            let sent = vigie_dnp3::counter(count, quality);
-            (sent.value.into(), sent.flags, ["ROLLOVER", "DISCONTINUITY"])
-        }
-    };
-    let names = COMMON.into_iter().chain(own).enumerate();
-    let set = joined(names.filter(|(bit, _)| (flags.value >> bit) & 1 == 1).map(|it| it.1), ", ");
-    (value.to_string(), if set.is_empty() { "no flag".to_owned() } else { set })
-}
+pub use vigie_dnp3::in_words as encode;
 
 #[cfg(not(feature = "dnp3"))]
 pub fn encode(_: Value, _: Quality, _: f64) -> (String, String) {
