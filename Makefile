@@ -21,7 +21,7 @@ test-rust: $(TOOLS)
 	cargo test --locked --workspace
 
 test-system: $(TOOLS)
-	tools/install-packages.sh openssl tshark chromium
+	tools/install-packages.sh chromium groff openssl tshark
 	cargo build --locked --workspace --bins
 	$(VENV)/bin/pytest
 
@@ -64,3 +64,4 @@ include gateware/faults/faults.mk
 include tests/bench/bench.mk
 include gateware/formal/formal.mk
 include host/console/console.mk
+include host/site/settings.mk
