@@ -78,7 +78,7 @@ def test_d1_a_measurement_has_every_field(book):
             "Objet et variation, classes 1, 2, 3": "g32v1",
             "Objet et variation, classe 0": "g30v1",
             "Statuts de qualité DNP3": (
-                "ONLINE, RESTART, COMM_LOST, REMOTE_FORCED, OVER_RANGE, REFERENCE_ERR"
+                "ONLINE, RESTART, COMM_LOST, REMOTE_FORCED, LOCAL_FORCED, OVER_RANGE, REFERENCE_ERR"
             ),
             "Dispositif source": "Vigie",
             "Code d'alarme N-510 (HQ)": None,

@@ -48,7 +48,7 @@ const COLUMNS: [(Column, u8, &str, &str); 24] = [
     (Greatest, 14, "Plage : maximum", "plage max|maximum|max"),
     (EventObject, 15, "Objet et variation, classes 1, 2, 3", "event object"),
     (StaticObject, 13, "Objet et variation, classe 0", "static object"),
-    (Flags, 54, "Statuts de qualité DNP3", "statuts de qualité|quality flags"),
+    (Flags, 60, "Statuts de qualité DNP3", "statuts de qualité|quality flags"),
     (Device, 18, "Dispositif source", "dispositif|device|source device"),
     (AlarmCode, 14, "Code d'alarme N-510 (HQ)", "code d'alarme|code N-510"),
     (AlarmText, 20, "Description d'alarme BDD-510 (HQ)", "description d'alarme|description BDD-510"),

@@ -253,5 +253,5 @@ fn flags(point: &Point) -> String {
         Space::Analog => ", OVER_RANGE, REFERENCE_ERR",
         Space::Counter => ", DISCONTINUITY",
     };
-    format!("ONLINE, RESTART, COMM_LOST, REMOTE_FORCED{own}")
+    format!("ONLINE, RESTART, COMM_LOST, REMOTE_FORCED, LOCAL_FORCED{own}")
 }
