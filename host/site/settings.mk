@@ -1,4 +1,4 @@
-# Rewrites the schema and the settings reference. From the root: make -f host/site/settings.mk
+# Rewrites the schema and the settings reference. The root Makefile includes this file.
 
 .PHONY: settings
 settings:

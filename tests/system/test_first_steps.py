@@ -128,7 +128,7 @@ def test_a_profile_runs_on_its_simulated_plant(profile, start_profile):
 )
 def test_the_generated_files_are_current(name, options):
     current = (DOCS / name).read_text() == vigie("schema", *options)
-    assert current, "run make -f host/site/settings.mk"
+    assert current, "run make settings"
 
 
 @pytest.mark.parametrize("name", ["industrial-plant", "wind-farm", "substation"])

@@ -5,7 +5,7 @@ use serde_json::Value;
 const INTRODUCTION: &str = "\
 # Settings
 
-<!-- Generated from the settings' types by `make -f host/site/settings.mk`. Do not edit. -->
+<!-- Generated from the settings' types by `make settings`. Do not edit. -->
 
 Every key of a site file. [The site file](site-file.md) has the ranges and the rules between keys.
 A key that is *required* is so only where its table is given. A dash marks an optional key with no
