@@ -90,7 +90,7 @@ fn a_real_capture_decodes_to_the_values_of_tshark() {
             assert_eq!(apdu.to_octets(), Vec::from_iter(segment.drain(..length)));
             ours.add(&apdu);
         }
-        assert_eq!(segment, []);
+        assert_eq!(segment, [0_u8; 0]);
     }
     assert!(ours.0.contains_key("iec60870_asdu.float"));
     let fields = Vec::from_iter(ours.0.keys().map(String::as_str));
