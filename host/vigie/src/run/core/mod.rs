@@ -3,23 +3,24 @@
 //! Each turn observes, lets the engine decide, commits, and only then operates. Whatever arrives
 //! during one commit shares the next.
 
+mod calls;
+mod fabric;
+
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use tokio::sync::oneshot;
-use tracing::{error, info};
-use vigie_engine::{Engine, Memory, Operation};
-use vigie_hub::{Answer, Call, Hub, Recorder, UnitStatus};
-use vigie_model::{Origin, Refusal, Request};
+use vigie_engine::{Engine, Memory};
+use vigie_hub::{Call, Hub, Recorder};
 use vigie_site::Site;
 
 use super::clock::{self, Clock};
 use super::narrate::narrate;
 use super::{Options, multicast, now};
-use crate::fabric::{Address, Driver, Fault};
+use crate::fabric::{Address, Driver};
 use crate::wind::Archiver;
 
 /// How often the fabric and the transducers are read when nothing interrupts.
@@ -180,56 +181,6 @@ impl Core {
         self.engine.loop_currents(&currents, now());
     }
 
-    fn attach(&mut self) -> Result<(), Fault> {
-        let mailbox = self.mailbox.clone();
-        let on_interrupt = move || {
-            let (held, cleared) = mpsc::channel();
-            let _ = mailbox.send(Message::Interrupt(held));
-            let _ = cleared.recv();
-        };
-        let (driver, attachment, first) = Driver::attach(
-            &self.address,
-            Arc::clone(&self.site),
-            self.engine.memory(),
-            on_interrupt,
-        )?;
-        info!("using the fabric at {}, with {} armed", self.address, attachment.armed.len());
-        // A backlog is stamped once, so it is worth a second's wait. A listener's signal is not.
-        if !first.records.is_empty() && self.site.listener.is_none() {
-            clock::await_lock(&driver, attachment.clock_hz, self.engine.timekeeper())?;
-        }
-        self.engine.attach(&attachment, &first);
-        self.driver = Some(driver);
-        Ok(())
-    }
-
-    fn reattach(&mut self) {
-        let absence = self.attach().err().map(|fault| fault.to_string()).unwrap_or_default();
-        if !absence.is_empty() && absence != self.absence {
-            error!("the fabric is still lost: {absence}");
-        }
-        self.absence = absence;
-    }
-
-    fn detach(&mut self, fault: &Fault) -> Result<()> {
-        if matches!(fault, Fault::Taken) {
-            bail!("giving up the fabric at {}: {fault}", self.address);
-        }
-        error!("the fabric is lost, and its points are invalid: {fault}");
-        self.driver = None;
-        self.engine.detach(now());
-        Ok(())
-    }
-
-    fn observe(&mut self) -> Result<()> {
-        match self.driver.as_mut().map(Driver::observe) {
-            Some(Ok(observation)) => self.engine.observe(&observation),
-            Some(Err(fault)) => self.detach(&fault)?,
-            None => {}
-        }
-        Ok(())
-    }
-
     /// Does what the engine wants done.
     fn flush(&mut self) -> Result<()> {
         let now = now();
@@ -248,69 +199,5 @@ impl Core {
         self.recorder.set_test_mode(self.engine.test_mode());
         self.awaiting_commit.drain(..).for_each(|stored| _ = stored.send(()));
         output.operations.into_iter().try_for_each(|operation| self.perform(operation).map(drop))
-    }
-
-    fn perform(&mut self, operation: Operation) -> Result<bool> {
-        let done = match self.driver.as_mut().map(|driver| driver.perform(operation)) {
-            Some(Ok(done)) => done,
-            Some(Err(fault)) => self.detach(&fault).map(|()| false)?,
-            None => false,
-        };
-        self.engine.performed(operation, done);
-        Ok(done)
-    }
-
-    fn take_call(&mut self, call: Call) -> Result<()> {
-        match call {
-            Call::Request { origin, request, site, reply } => {
-                let outcome = match vigie_hub::renumber(request, &site, &self.site) {
-                    Some(request) => self.serve(&origin, request)?,
-                    None => Err(Refusal::Unknown),
-                };
-                let _ = reply.send(Answer { outcome, after: self.recorder.head() });
-            }
-            // The reader of an earlier site has been stopped, and has acknowledged none of this.
-            Call::Acquired { site, .. } if !Arc::ptr_eq(&site, &self.site) => {}
-            Call::Acquired { device, report, stored, .. } => {
-                self.engine.acquired(device, &report, now());
-                self.awaiting_commit.push(stored);
-            }
-            Call::Status(reply) => drop(reply.send(UnitStatus {
-                fabric: self.driver.as_ref().and_then(Driver::status),
-                time: self.engine.timekeeper().status(now()),
-                out_of_service: self.engine.memory().is_out_of_service(),
-                acquisition_stopped: self.engine.memory().is_acquisition_stopped(),
-                devices_failed: self.engine.devices_failed(),
-            })),
-            Call::Lab { origin, order, reply } => {
-                let outcome = self.engine.lab(&origin, &order, now());
-                self.flush()?;
-                let _ = reply.send(outcome);
-            }
-            Call::HungUp(origin) => self.engine.hang_up(&origin),
-            Call::Overflowed => self.engine.events_lost(now()),
-        }
-        Ok(())
-    }
-
-    /// The outer error ends the appliance; the inner one is the master's answer.
-    fn serve(&mut self, origin: &Origin, request: Request) -> Result<Result<(), Refusal>> {
-        self.observe()?;
-        let mut plan = self.engine.request(origin, request, now());
-        self.flush()?;
-        // The second plan is for a free cell, which cannot end by itself.
-        for _ in 0..2 {
-            let Ok(Some(operation)) = plan else { break };
-            if self.perform(operation)? {
-                return Ok(Ok(()));
-            }
-            self.observe()?;
-            plan = self.engine.plan_again(request);
-            if let Err(refusal) = plan {
-                self.engine.failed(origin, request, refusal, now());
-            }
-            self.flush()?;
-        }
-        Ok(plan.and_then(|left| left.map_or(Ok(()), |_| Err(Refusal::Busy))))
     }
 }

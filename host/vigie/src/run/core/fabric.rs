@@ -1,0 +1,73 @@
+//! Reaching the fabric, using it, and losing it.
+
+use std::sync::{Arc, mpsc};
+
+use anyhow::{Result, bail};
+use tracing::{error, info};
+use vigie_engine::Operation;
+
+use super::{Core, Message};
+use crate::fabric::{Driver, Fault};
+use crate::run::{clock, now};
+
+impl Core {
+    pub(super) fn attach(&mut self) -> Result<(), Fault> {
+        let mailbox = self.mailbox.clone();
+        let on_interrupt = move || {
+            let (held, cleared) = mpsc::channel();
+            let _ = mailbox.send(Message::Interrupt(held));
+            let _ = cleared.recv();
+        };
+        let (driver, attachment, first) = Driver::attach(
+            &self.address,
+            Arc::clone(&self.site),
+            self.engine.memory(),
+            on_interrupt,
+        )?;
+        info!("using the fabric at {}, with {} armed", self.address, attachment.armed.len());
+        // A backlog is stamped once, so it is worth a second's wait. A listener's signal is not.
+        if !first.records.is_empty() && self.site.listener.is_none() {
+            clock::await_lock(&driver, attachment.clock_hz, self.engine.timekeeper())?;
+        }
+        self.engine.attach(&attachment, &first);
+        self.driver = Some(driver);
+        Ok(())
+    }
+
+    pub(super) fn reattach(&mut self) {
+        let absence = self.attach().err().map(|fault| fault.to_string()).unwrap_or_default();
+        if !absence.is_empty() && absence != self.absence {
+            error!("the fabric is still lost: {absence}");
+        }
+        self.absence = absence;
+    }
+
+    fn detach(&mut self, fault: &Fault) -> Result<()> {
+        if matches!(fault, Fault::Taken) {
+            bail!("giving up the fabric at {}: {fault}", self.address);
+        }
+        error!("the fabric is lost, and its points are invalid: {fault}");
+        self.driver = None;
+        self.engine.detach(now());
+        Ok(())
+    }
+
+    pub(super) fn observe(&mut self) -> Result<()> {
+        match self.driver.as_mut().map(Driver::observe) {
+            Some(Ok(observation)) => self.engine.observe(&observation),
+            Some(Err(fault)) => self.detach(&fault)?,
+            None => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn perform(&mut self, operation: Operation) -> Result<bool> {
+        let done = match self.driver.as_mut().map(|driver| driver.perform(operation)) {
+            Some(Ok(done)) => done,
+            Some(Err(fault)) => self.detach(&fault).map(|()| false)?,
+            None => false,
+        };
+        self.engine.performed(operation, done);
+        Ok(done)
+    }
+}
