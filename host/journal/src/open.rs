@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rusqlite::{Connection, ErrorCode};
 
-use crate::Error;
+use crate::{Contents, Error, Format};
 
 /// The database's name within the state directory.
 pub const FILE_NAME: &str = "journal.sqlite";
@@ -13,7 +13,8 @@ pub const FILE_NAME: &str = "journal.sqlite";
 /// The newest format that this program reads, and the one that it writes.
 pub const FORMAT_VERSION: u32 = 1;
 
-const APPLICATION_ID: u32 = u32::from_be_bytes(*b"VIGI");
+const FORMAT: Format =
+    Format { id: *b"VIGI", version: FORMAT_VERSION, schema: include_str!("schema.sql") };
 
 /// Creates the directory if need be, and keeps other processes out until the file is dropped.
 pub(crate) fn lock(directory: &Path) -> Result<File, Error> {
@@ -36,36 +37,17 @@ pub(crate) fn database(path: &Path) -> Result<Connection, Error> {
 
 fn connect(path: &Path) -> Result<Connection, Error> {
     let mut connection = Connection::open(path)?;
-    let is_new = match identify(&connection) {
-        Ok((0, 0, 0)) => true,
-        Ok((APPLICATION_ID, 1..=FORMAT_VERSION, _)) => false,
-        Ok((APPLICATION_ID, version @ 1.., _)) => {
+    let empty = match FORMAT.identify(&connection) {
+        Ok(Contents::Empty) => true,
+        Ok(Contents::Known) => false,
+        Ok(Contents::Newer(version)) => {
             return Err(Error::Newer { path: path.to_owned(), version });
         }
         Err(error) if error.sqlite_error_code() != Some(ErrorCode::NotADatabase) => {
             return Err(error.into());
         }
-        _ => return Err(Error::Foreign(path.to_owned())),
+        Ok(Contents::Foreign) | Err(_) => return Err(Error::Foreign(path.to_owned())),
     };
-    connection.pragma_update(None, "journal_mode", "WAL")?;
-    // NORMAL would let a power cut take the last commits, which masters may already have been sent.
-    connection.pragma_update(None, "synchronous", "FULL")?;
-    if is_new {
-        let transaction = connection.transaction()?;
-        transaction.execute_batch(include_str!("schema.sql"))?;
-        transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
-        transaction.pragma_update(None, "user_version", FORMAT_VERSION)?;
-        transaction.commit()?;
-    }
+    FORMAT.prepare(&mut connection, empty)?;
     Ok(connection)
-}
-
-/// The application's id, the format version and the number of tables.
-fn identify(connection: &Connection) -> rusqlite::Result<(u32, u32, u32)> {
-    connection.query_row(
-        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
-         FROM pragma_application_id, pragma_user_version",
-        [],
-        |row| row.try_into(),
-    )
 }

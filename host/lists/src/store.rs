@@ -8,14 +8,14 @@ use rusqlite::{Connection, OpenFlags, OptionalExtension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use vigie_alarms::{Message, Output, Stored};
+use vigie_journal::{Contents, Format};
 use vigie_model::EventSeq;
 
 use crate::Error;
 use crate::table::Wording;
 
 const FILE_NAME: &str = "lists.sqlite";
-const APPLICATION_ID: u32 = u32::from_be_bytes(*b"VIGL");
-const FORMAT_VERSION: u32 = 1;
+const FORMAT: Format = Format { id: *b"VIGL", version: 1, schema: include_str!("schema.sql") };
 
 /// The key of the site's zone, which is stored for readers that have no site file.
 pub(crate) const TIME_ZONE: &str = "time_zone";
@@ -25,16 +25,8 @@ pub(crate) const PLACE: &str = "place";
 /// Opens the database for writing, and creates it if need be.
 pub(crate) fn open(directory: &Path) -> Result<Connection, Error> {
     let (mut connection, is_new) = connect(directory, OpenFlags::default())?;
-    connection.pragma_update(None, "journal_mode", "WAL")?;
     // Neither an acknowledgement nor a crossing of a limit can be had again from the journal.
-    connection.pragma_update(None, "synchronous", "FULL")?;
-    if is_new {
-        let transaction = connection.transaction()?;
-        transaction.execute_batch(include_str!("schema.sql"))?;
-        transaction.pragma_update(None, "application_id", APPLICATION_ID)?;
-        transaction.pragma_update(None, "user_version", FORMAT_VERSION)?;
-        transaction.commit()?;
-    }
+    FORMAT.prepare(&mut connection, is_new)?;
     Ok(connection)
 }
 
@@ -49,21 +41,15 @@ fn connect(directory: &Path, flags: OpenFlags) -> Result<(Connection, bool), Err
     let identify = || -> rusqlite::Result<_> {
         let connection = Connection::open_with_flags(&path, flags)?;
         connection.busy_timeout(Duration::from_secs(1))?;
-        let identity: (u32, u32, u32) = connection.query_row(
-            "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
-             FROM pragma_application_id, pragma_user_version",
-            [],
-            |row| row.try_into(),
-        )?;
-        Ok((connection, identity))
+        Ok((FORMAT.identify(&connection)?, connection))
     };
     match identify().map_err(|error| fault(error.to_string()))? {
-        (connection, (0, 0, 0)) => Ok((connection, true)),
-        (connection, (APPLICATION_ID, FORMAT_VERSION, _)) => Ok((connection, false)),
-        (_, (APPLICATION_ID, version @ 1.., _)) => {
+        (Contents::Empty, connection) => Ok((connection, true)),
+        (Contents::Known, connection) => Ok((connection, false)),
+        (Contents::Newer(version), _) => {
             Err(fault(format!("its format is version {version}, which needs a newer Vigie")))
         }
-        _ => Err(fault("it does not hold Vigie's lists".to_owned())),
+        (Contents::Foreign, _) => Err(fault("it does not hold Vigie's lists".to_owned())),
     }
 }
 
