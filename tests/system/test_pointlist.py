@@ -129,6 +129,15 @@ def test_edits_arrive_and_the_rest_of_the_file_stays(site, book):
     )
 
 
+@pytest.mark.parametrize(("value", "shown"), [(0.07, "0%"), (0.07, "0.0 %"), (7, '0" %"')])
+def test_a_deadband_is_read_as_its_cell_shows_it(site, book, value, shown):
+    deadband = cell(book[MEASUREMENTS], "power", "Bande morte (%)")
+    deadband.value, deadband.number_format = value, shown
+    site.take(book)
+    points = {point["name"]: point for point in tomllib.loads(site.text)["point"]}
+    assert points["power"]["deadband_percent"] == 7
+
+
 def test_comments_outlive_the_keys_that_they_stood_by(site):
     site.take("Nom;Adresse DNP3;Source\nbreaker;;input = { pin = 5, invert = true }\n")
     breaker = tomllib.loads(site.text)["point"][0]

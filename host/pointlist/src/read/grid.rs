@@ -130,9 +130,12 @@ pub fn workbook(file: &[u8]) -> Result<Vec<Grid>, Refusal> {
             reader => reader.map_err(damaged)?,
         };
         let mut grid = Grid { name, delimiter: None, lines: Vec::new() };
-        while let Some(found) = reader.next_cell().map_err(damaged)? {
+        while let Some((found, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
             let (row, place) = found.get_position();
-            budget.keep(&mut grid, u64::from(row) + 1, place as usize, cell(found.get_value()))?;
+            let format = reader.styles().get(style).and_then(|it| it.number_format.as_ref());
+            let cell =
+                cell(found.get_value(), format.is_some_and(|it| is_percentage(&it.format_code)));
+            budget.keep(&mut grid, u64::from(row) + 1, place as usize, cell)?;
         }
         grids.push(grid);
     }
@@ -157,8 +160,18 @@ fn measure(file: &[u8]) -> Result<(), Refusal> {
     Ok(())
 }
 
-fn cell(value: &DataRef) -> Cell {
+/// Whether a number format shows 0.02 as 2 %. A sign that is quoted or escaped is only a label.
+fn is_percentage(code: &str) -> bool {
+    code.split('"').step_by(2).any(|unquoted| unquoted.replace("\\%", "").contains('%'))
+}
+
+/// A percentage is read as it is shown.
+fn cell(value: &DataRef, percentage: bool) -> Cell {
     let (text, kind) = match value {
+        DataRef::Int(number) if percentage => return cell(&DataRef::Float(*number as f64), true),
+        DataRef::Float(number) if percentage => {
+            (format!("{}%", (number * 1e11).round() / 1e9), Kind::Number)
+        }
         DataRef::Empty => (String::new(), Kind::Text),
         DataRef::String(text) => (decode(text.as_bytes()), Kind::Text),
         DataRef::SharedString(text) => (decode(text.as_bytes()), Kind::Text),
