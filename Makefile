@@ -48,6 +48,8 @@ bench: build
 	$(MEASURE) iec104-speed
 	$(MEASURE) lists-speed
 	$(MEASURE) import-speed
+	tools/install-packages.sh chromium
+	VIGIE_BINARIES=target/release $(VENV)/bin/pytest -q -s tests/system/bench_console_flood.py
 
 clean:
 	rm -rf target $(VENV)

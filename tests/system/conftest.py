@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from support.browser import Console, chromium
 from support.centre import Centre
+from support.console import staff
 from support.unit import Unit
 
 
@@ -47,3 +49,27 @@ def make_centre():
 def centre(unit, make_centre):
     """The centre of the example plant."""
     return make_centre(unit)
+
+
+# Playwright keeps an event loop running on this thread, which other modules' peers cannot share.
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def api(unit):
+    return staff(unit).administrator
+
+
+@pytest.fixture
+def console(browser, unit, api):
+    """Makes workstations, logged in if a role is given."""
+    with ExitStack() as stack:
+
+        def make(role=None, workstation=""):
+            made = stack.enter_context(closing(Console(browser, unit)))
+            return made.log_in(role, workstation) if role else made
+
+        yield make

@@ -2,39 +2,18 @@
 
 import re
 import zipfile
-from contextlib import ExitStack, closing
 
 import pytest
 from playwright.sync_api import expect
-
-from support.browser import Console, chromium
-from support.console import staff
 
 CONFIGURATION = "/administration/configuration"
 TIME_LEFT = re.compile(r"\d+ min \d\d s left")
 MARKUP = "<b>bold</b>"
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
 @pytest.fixture
 def unit(make_unit):
     return make_unit(site="substation").start()
-
-
-@pytest.fixture
-def api(unit):
-    return staff(unit).administrator
-
-
-@pytest.fixture
-def console(browser, unit, api):
-    with ExitStack() as stack:
-        yield lambda role: stack.enter_context(closing(Console(browser, unit))).log_in(role)
 
 
 def test_an_edit_is_checked_applied_confirmed_and_undone(api, console):

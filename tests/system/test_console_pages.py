@@ -4,7 +4,7 @@ import csv
 import json
 import re
 import signal
-from contextlib import ExitStack, closing
+from contextlib import closing
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from support import asdus, plan
-from support.browser import PAGES, Console, chromium
+from support.browser import PAGES, Console
 from support.console import PASSWORD, staff
 from support.unit import ROOT
 from support.waiting import wait_for
@@ -28,33 +28,9 @@ EDITS = {
 }
 
 
-# Playwright keeps an event loop running on this thread, which other modules' peers cannot share.
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
 @pytest.fixture
 def unit(make_unit):
     return make_unit(EDITS, site="substation").start()
-
-
-@pytest.fixture
-def api(unit):
-    return staff(unit).administrator
-
-
-@pytest.fixture
-def console(browser, unit, api):
-    """Makes workstations, logged in if a role is given."""
-    with ExitStack() as stack:
-
-        def make(role=None, workstation=""):
-            made = stack.enter_context(closing(Console(browser, unit)))
-            return made.log_in(role, workstation) if role else made
-
-        yield make
 
 
 def test_a11_an_alarm_arrives_live_and_only_the_stacks_holder_acknowledges(unit, api, console):
