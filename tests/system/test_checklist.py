@@ -7,11 +7,12 @@ from contextlib import closing
 
 import c104
 
+from support import lib60870
 from support.browser import chromium
 from support.console import Client, administrator, staff, step, url
 from support.dnp3_master import Master
 from support.plan import SPARE_PIN, STATION
-from support.waiting import DEADLINE_S, wait_for
+from support.waiting import wait_for
 
 POWER_CYCLE = "Site test: power cycle"
 FLAGS = {"ONLINE": 1, "RESTART": 2, "COMM_LOST": 4, "LOCAL_FORCED": 16, "OVER_RANGE": 32}
@@ -109,15 +110,11 @@ def test_d5_sent_is_what_c104_receives(unit):
         points = [each for each in station.points if "M_IT" not in str(each.type)]
         return {point.io_address: as_c104_holds(point) for point in points}
 
-    client = c104.Client(command_timeout_ms=DEADLINE_S * 1000)
+    client, connection = lib60870.muted_client(unit.iec104_port)
     client.on_new_point(on_new_point)
-    connection = client.add_connection("127.0.0.1", unit.iec104_port, c104.Init.MUTED)
     station = connection.add_station(STATION)
-    client.start()
     try:
-        wait_for(lambda: connection.is_connected, "the connection")
-        connection.unmute()
-        wait_for(lambda: connection.state == c104.ConnectionState.OPEN, "STARTDT con")
+        lib60870.start(client, connection)
         held = agree(expected, received)
     finally:
         client.stop()

@@ -7,7 +7,7 @@ import c104
 import opendnp3 as dnp3
 import pytest
 
-from support import dnp3_site
+from support import dnp3_site, lib60870
 from support.console import administrator, staff
 from support.dnp3_master import COMM_LOST
 from support.dnp3_site import SPARE
@@ -42,13 +42,11 @@ def listen(unit):
                 events.append((point.value, point.quality.value))
                 return c104.ResponseState.NONE
 
-            client = c104.Client()
-            connection = client.add_connection("127.0.0.1", unit.iec104_port, c104.Init.NONE)
+            client, connection = lib60870.muted_client(unit.iec104_port)
             station = connection.add_station(STATION)
             station.add_point(SPARE_CONTACT, c104.Type.M_SP_TB_1).on_receive(on_receive)
-            client.start()
             stack.callback(client.stop)
-            wait_for(lambda: connection.is_connected, "the connection")
+            lib60870.start(client, connection)
             return events
 
         yield make

@@ -5,21 +5,17 @@ import time
 import c104
 import pytest
 
-from support import plan
+from support import lib60870, plan
 from support.plan import LOAD2, LOADS
-from support.waiting import DEADLINE_S, wait_for
+from support.waiting import wait_for
 
 
 @pytest.fixture
 def station(unit):
-    client = c104.Client(command_timeout_ms=DEADLINE_S * 1000)
-    connection = client.add_connection("127.0.0.1", unit.iec104_port, c104.Init.MUTED)
+    client, connection = lib60870.muted_client(unit.iec104_port)
     station = connection.add_station(plan.STATION)
-    client.start()
     try:
-        wait_for(lambda: connection.is_connected, "the connection")
-        connection.unmute()
-        wait_for(lambda: connection.state == c104.ConnectionState.OPEN, "STARTDT con")
+        lib60870.start(client, connection)
         yield station
     finally:
         client.stop()

@@ -5,6 +5,7 @@ from contextlib import ExitStack
 import c104
 import pytest
 
+from support import lib60870
 from support.unit import ROOT, VIGIE, run
 from support.waiting import wait_for
 
@@ -23,8 +24,7 @@ class Dispatcher:
     """A c104 client, which keeps the time-tagged changes of some single points."""
 
     def __init__(self, port, watched):
-        self.client = c104.Client()
-        connection = self.client.add_connection("127.0.0.1", port, c104.Init.INTERROGATION)
+        self.client, connection = lib60870.muted_client(port)
         self.station = connection.add_station(common_address=1)
         self.changes = {ioa: [] for ioa in watched}
 
@@ -39,8 +39,8 @@ class Dispatcher:
             self.station.add_point(io_address=ioa, type=c104.Type.M_SP_TB_1).on_receive(note)
         # c104 would take the type from the interrogation, and then ignore time-tagged changes.
         self.station.add_point(io_address=BREAKER, type=c104.Type.M_DP_TB_1)
-        self.client.start()
-        wait_for(lambda: connection.state == c104.ConnectionState.OPEN, "the connection")
+        lib60870.start(self.client, connection)
+        assert connection.interrogation(common_address=1)
 
     def edges(self, ioa):
         """The changes from the first ON, which leaves out the point's first reading."""

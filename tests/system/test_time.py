@@ -10,10 +10,10 @@ import c104
 import pytest
 from hat.drivers.iec60870.encodings import iec104
 
-from support import asdus, plan
+from support import asdus, lib60870, plan
 from support.plan import ANOMALY, SPARE_CONTACT, SPARE_PIN, TIME_SOURCE_FAILURE
 from support.unit import ROOT, VIGIE, Process, run, with_settings
-from support.waiting import DEADLINE_S, wait_for
+from support.waiting import wait_for
 
 SYNCHRONISED = 0xC40019
 IRIG = 'irig = "B004"'
@@ -128,14 +128,11 @@ def lib60870_tags(unit):
         tags.append(not message.raw[-5] & 0x80)
         return c104.ResponseState.NONE
 
-    client = c104.Client(command_timeout_ms=DEADLINE_S * 1000)
-    connection = client.add_connection("127.0.0.1", unit.iec104_port, c104.Init.MUTED)
+    client, connection = lib60870.muted_client(unit.iec104_port)
     station = connection.add_station(plan.STATION)
     station.add_point(SPARE_CONTACT, c104.Type.M_SP_TB_1).on_receive(on_receive)
-    client.start()
     try:
-        wait_for(lambda: connection.is_connected, "the connection")
-        connection.unmute()
+        lib60870.start(client, connection)
         yield tags
     finally:
         client.stop()
