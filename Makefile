@@ -40,16 +40,16 @@ lint-scripts: $(TOOLS)
 	$(VENV)/bin/mypy
 	$(VENV)/bin/shellcheck .ci/run tools/*.sh
 
-MEASURE := cargo run --quiet --locked --release -p vigie-bench -p vigie-perf --bin
 bench: build
-	$(MEASURE) trip-latency
-	$(MEASURE) stamp-error
-	$(MEASURE) software-trip
-	$(MEASURE) iec104-speed
-	$(MEASURE) lists-speed
-	$(MEASURE) import-speed
 	tools/install-packages.sh chromium
+	cargo build --locked --release -p vigie-bench -p vigie-perf --bins
+	target/release/trip-latency
+	target/release/software-trip
+	target/release/iec104-speed
+	target/release/lists-speed
+	target/release/import-speed
 	VIGIE_BINARIES=target/release $(VENV)/bin/pytest -q -s tests/system/bench_console_flood.py
+	target/release/stamp-error
 
 clean:
 	rm -rf target $(VENV)
