@@ -66,7 +66,7 @@ def test_the_page_answers_during_a_flood(make_unit, device_port):
     api = staff(unit.start()).administrator
     with chromium() as browser, closing(Console(browser, unit)) as desk:
         desk.log_in("operator").open("/alarms")
-        expect(desk.status).to_contain_text(f"of {POINTS}")
+        expect(desk.status).to_contain_text(f"of {POINTS:,}")
 
         def select():
             desk.click(desk.rows.nth(3))
