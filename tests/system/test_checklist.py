@@ -106,7 +106,7 @@ def test_d5_sent_is_what_c104_receives(unit):
         station.add_point(io_address, UNTAGGED.get(point_type, point_type))
 
     def received():
-        connection.interrogation(STATION)
+        lib60870.interrogate(connection, STATION)
         points = [each for each in station.points if "M_IT" not in str(each.type)]
         return {point.io_address: as_c104_holds(point) for point in points}
 

@@ -42,7 +42,7 @@ def test_an_interrogation_gives_breakers_and_powers(station):
     def interrogated(reports):
         return [info for cause, info in reports if cause == c104.Cot.INTERROGATED_BY_STATION]
 
-    station.connection.interrogation(plan.STATION, wait_for_response=False)
+    lib60870.interrogate(station.connection, plan.STATION)
     wait_for(lambda: all(map(interrogated, breakers + powers)), "the interrogated points")
     assert [interrogated(each)[0].value for each in breakers] == [c104.Double.ON] * 4
     megawatts = [20 * float(interrogated(each)[0].value) for each in powers]
@@ -62,7 +62,7 @@ def test_an_input_change_arrives_with_its_time(unit, station):
 def test_a_direct_command_closes_its_relay(unit, station):
     command = station.add_point(LOAD2.open, c104.Type.C_SC_NA_1)
     command.value = True
-    assert command.transmit(c104.Cot.ACTIVATION)
+    lib60870.operate(station.connection, command)
     unit.wait_for_relay(LOAD2.relay, True)
     assert unit.closings() == {LOAD2.relay: 1}
 
@@ -72,6 +72,6 @@ def test_select_then_execute_closes_and_opens_a_relay(unit, station):
     command = station.add_point(plan.SPARE_COMMAND, c104.Type.C_DC_NA_1, command_mode=mode)
     for state, closed in [(c104.Double.ON, True), (c104.Double.OFF, False)]:
         command.value = state
-        assert command.transmit(c104.Cot.ACTIVATION)
+        lib60870.operate(station.connection, command)
         unit.wait_for_relay(plan.SPARE_RELAY, closed)
     assert unit.closings() == {plan.SPARE_RELAY: 1}

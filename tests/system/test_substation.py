@@ -40,7 +40,7 @@ class Dispatcher:
         # c104 would take the type from the interrogation, and then ignore time-tagged changes.
         self.station.add_point(io_address=BREAKER, type=c104.Type.M_DP_TB_1)
         lib60870.start(self.client, connection)
-        assert connection.interrogation(common_address=1)
+        lib60870.interrogate(connection, 1)
 
     def edges(self, ioa):
         """The changes from the first ON, which leaves out the point's first reading."""
@@ -122,7 +122,7 @@ def test_a_breaker_follows_its_commands_and_the_other_line_takes_the_load(make_u
     )
     for position, relay, amperes in [(c104.Double.OFF, 1, 135), (c104.Double.ON, 0, 68)]:
         command.value = position
-        assert command.transmit(c104.Cot.ACTIVATION)
+        lib60870.operate(dispatcher.station.connection, command)
         dispatcher.wait_until_holds(BREAKER, position)
         dispatcher.wait_until_holds(LINE_2_CURRENT, amperes)
         unit.wait_for_relay(relay, False)

@@ -2,7 +2,10 @@
 
 import c104
 
+from support.plan import CONFIRMED
 from support.waiting import DEADLINE_S, wait_for
+
+SELECT = 0x80
 
 
 def muted_client(port):
@@ -17,3 +20,24 @@ def start(client, connection):
     wait_for(lambda: connection.is_connected, "the connection")
     connection.unmute()
     wait_for(lambda: connection.state == c104.ConnectionState.OPEN, "STARTDT con")
+
+
+def interrogate(connection, common_address):
+    """c104 misses an answer that comes before it begins to wait, so the caller waits for points."""
+    connection.interrogation(common_address, wait_for_response=False)
+
+
+def operate(connection, command):
+    """Gives a command, and fails unless its execution is confirmed.
+
+    When c104 has missed an answer, the frames tell: only a command that was not executed is given
+    again.
+    """
+    executed = []
+
+    def note(connection: c104.Connection, data: bytes) -> None:
+        if len(data) == 16 and data[6] in (45, 46) and data[8] == CONFIRMED and data[15] < SELECT:
+            executed.append(data)
+
+    connection.on_receive_raw(note)
+    assert any(command.transmit(c104.Cot.ACTIVATION) or executed for _ in range(3))
