@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 
 use anyhow::{Context, Result, ensure};
 use vigie_centre::{Command, plan};
-use vigie_iec104::{Element, Flags};
+use vigie_iec104::{Element, Flags, Object};
 use vigie_model::{CommonAddress, Double, Ioa, Trigger};
 
 use super::stage::Stage;
@@ -13,6 +13,7 @@ const SPARE_INPUT: usize = 31;
 const SPARE_CONTACT: Ioa = Ioa::from_octets([0x00, 0x01, 0x00]);
 const BREAKER: Ioa = Ioa::from_octets([0x10, 0x00, 0x00]);
 const POWER: Ioa = Ioa::from_octets([0x01, 0x00, 0x02]);
+const SYNCHRONISED: Ioa = Ioa::from_octets([0x19, 0x00, 0xC4]);
 const UNBLOCK: Ioa = Ioa::from_octets([0x02, 0x00, 0x07]);
 const LINE_TRIP: Trigger = Trigger {
     listener: Ipv4Addr::new(127, 0, 0, 20),
@@ -26,9 +27,20 @@ pub async fn script(stage: &mut Stage, appliance: SocketAddr) -> Result<()> {
     if stage.plant.status()?.relays[0] == 1 {
         unblock(stage).await?;
     }
+    await_lock(stage).await?;
     change_a_contact(stage).await?;
     shed_a_load(stage).await?;
     unblock(stage).await
+}
+
+/// Time tags are marked invalid until the unit has locked to its clock, which takes a few frames.
+async fn await_lock(stage: &mut Stage) -> Result<()> {
+    let locked = Object::new(SYNCHRONISED, Element::Single(true, Flags::empty()));
+    if !stage.centre.interrogate(None).await?.contains(&locked) {
+        stage.await_change(locked.ioa, locked.element).await?;
+    }
+    stage.say("centre", "sees the unit's clock synchronised").await;
+    Ok(())
 }
 
 async fn change_a_contact(stage: &mut Stage) -> Result<()> {
