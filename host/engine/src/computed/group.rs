@@ -173,14 +173,12 @@ impl Group {
         let ripe = Vec::from_iter(self.queue.drain(..ripe));
         for (index, (waiting, place, _)) in ripe.iter().enumerate() {
             self.members[*place].counted = waiting.to;
-            let same_instant = |(next, other, _): &(Waiting, usize, Instant)| {
-                next.time == waiting.time && other != place
-            };
-            let repeats = ripe[index + 1..]
+            // Events of one instant are shown together, unless this member changes again within it.
+            let mut rest = ripe[index + 1..]
                 .iter()
                 .take_while(|(next, ..)| next.time == waiting.time)
-                .any(|(_, other, _)| other == place);
-            if repeats || !ripe.get(index + 1).is_some_and(same_instant) {
+                .peekable();
+            if rest.peek().is_none() || rest.any(|(_, other, _)| other == place) {
                 self.show(Stamp { utc: waiting.time, source: waiting.source }, points);
             }
         }
