@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use tokio::task::JoinSet;
 use vigie_hub::Hub;
-use vigie_model::{DeviceId, PointId};
+use vigie_model::PointId;
 use vigie_site::{DeviceLink, Source};
 
 use crate::modbus::{Limits, Lines};
@@ -27,8 +27,8 @@ pub async fn acquire(hub: Hub) {
         }
     }
     let (mut tasks, mut lines) = (JoinSet::new(), Lines::default());
-    for (index, device) in site.devices.iter().enumerate() {
-        let reporter = Reporter::new(hub.clone(), DeviceId(index));
+    for (id, device) in site.devices() {
+        let reporter = Reporter::new(hub.clone(), id);
         let sources = sources.remove(device.name.as_str()).unwrap_or_default();
         match &device.link {
             DeviceLink::ModbusTcp(link) => {

@@ -6,7 +6,6 @@ mod translate;
 
 use tokio::task::JoinSet;
 use vigie_hub::Hub;
-use vigie_model::DeviceId;
 use vigie_site::DeviceLink;
 
 use self::session::Session;
@@ -14,9 +13,9 @@ use self::session::Session;
 /// Reads the site's DNP3 devices until the future is dropped.
 pub async fn acquire(hub: Hub) {
     let mut tasks = JoinSet::new();
-    for (index, device) in hub.site().devices.iter().enumerate() {
+    for (id, device) in hub.site().devices() {
         if let DeviceLink::Dnp3(link) = &device.link {
-            tasks.spawn(Session::new(hub.clone(), DeviceId(index), link.clone()).run());
+            tasks.spawn(Session::new(hub.clone(), id, link.clone()).run());
         }
     }
     std::future::pending().await
