@@ -69,8 +69,8 @@ include gateware/synthesis/synthesis.mk
 include gateware/faults/faults.mk
 include tests/bench/bench.mk
 include gateware/formal/formal.mk
-include host/console/console.mk
-include host/site/settings.mk
+include host/hmi/console/console.mk
+include host/core/site/settings.mk
 include bsp/board/board.mk
 include bsp/system/system.mk
 include tests/arm/arm.mk

@@ -283,7 +283,7 @@ def test_a_silent_unit_and_an_ended_session_are_shown_plainly(unit, api, console
 def test_every_page_loads_without_an_error_in_every_language(console):
     desk = console("administrator")
     for language in ["fr", "ro", "en"]:
-        words = json.loads((ROOT / f"host/console/locales/{language}.json").read_text())
+        words = json.loads((ROOT / f"host/hmi/console/locales/{language}.json").read_text())
         with desk.page.expect_navigation():
             desk.page.locator("#language").select_option(language)
         for path in PAGES:

@@ -8,7 +8,9 @@ use anyhow::{Context, Result, bail};
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, civil};
 use serde_json::json;
-use vigie_lists::{Column, Condition, HEADINGS, History, Query, Row, SortKey, cells, write_csv};
+use vigie_historian::{
+    Column, Condition, HEADINGS, History, Query, Row, SortKey, cells, write_csv,
+};
 
 /// How many rows a table shows, unless told.
 const TABLE_ROWS: usize = 100;

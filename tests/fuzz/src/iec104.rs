@@ -5,8 +5,8 @@ use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use jiff::tz::TimeZone;
-use vigie_iec104::station::{Directory, Outcome, Process, Session};
-use vigie_iec104::{Apdu, Asdu, Cot, Element, Seq, TimeTag};
+use vigie_iec60870::station::{Directory, Outcome, Process, Session};
+use vigie_iec60870::{Apdu, Asdu, Cot, Element, Seq, TimeTag};
 use vigie_model::{
     Cause, Double, Entry, Event, EventSeq, PointId, PointKind, Quality, Request, Sample, Stamp,
     TimeSource, Update, Value,

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use vigie_lists::{Column, Condition, History, Join, Operator, Query, SortKey};
+use vigie_historian::{Column, Condition, History, Join, Operator, Query, SortKey};
 
 use crate::saved;
 
@@ -68,5 +68,5 @@ pub fn archive(input: &[u8]) {
     let query = Query { filter, sort: sort.into(), offset: 0, limit: usize::MAX };
     let (rows, matching) = history.rows(&query).expect("a sound query");
     assert_eq!(matching as usize + 1, String::from_utf8_lossy(input).lines().count());
-    vigie_lists::write_csv(rows, &history.zone, &mut std::io::sink()).expect("a sink");
+    vigie_historian::write_csv(rows, &history.zone, &mut std::io::sink()).expect("a sink");
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use vigie_engine::{Engine, Memory, Now};
-use vigie_iec104::station::Directory;
+use vigie_iec60870::station::Directory;
 use vigie_site::Review;
 
 /// Beyond this many points, the documents would take the time of a thousand other inputs.

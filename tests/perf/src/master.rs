@@ -7,7 +7,7 @@ use anyhow::Result;
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::timeout;
 use vigie_centre::{Settings, Station};
-use vigie_iec104::{Asdu, Object};
+use vigie_iec60870::{Asdu, Object};
 use vigie_model::CommonAddress;
 
 /// A started connection.

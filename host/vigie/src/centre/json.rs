@@ -2,7 +2,7 @@
 
 use jiff::tz::TimeZone;
 use serde_json::{Value, json};
-use vigie_iec104::{Element, Flags, Object};
+use vigie_iec60870::{Element, Flags, Object};
 use vigie_model::CommonAddress;
 
 pub fn object(station: CommonAddress, object: &Object, zone: &TimeZone) -> Value {

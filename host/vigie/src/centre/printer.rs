@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use anyhow::Result;
 use serde_json::{Value, json};
 use vigie_centre::{Settings, Station};
-use vigie_iec104::{Asdu, Cot, Object, arming};
+use vigie_iec60870::{Asdu, Cot, Object, arming};
 use vigie_model::CommonAddress;
 
 use super::json;

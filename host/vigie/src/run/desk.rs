@@ -8,8 +8,8 @@ use tracing::error;
 use vigie_alarms::Word;
 use vigie_config::{Configuration, Step};
 use vigie_console::{Console, FIRST_ACCOUNT, Running, Scribe};
+use vigie_historian::{Lists, Worker};
 use vigie_hub::Hub;
-use vigie_lists::{Lists, Worker};
 use vigie_site::{Language, Site};
 
 use super::ports::Ports;

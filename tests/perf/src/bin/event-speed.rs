@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::Serialize;
 use serde_json::json;
-use vigie_iec104::{Element, Flags};
-use vigie_lists::{History, Query};
+use vigie_historian::{History, Query};
+use vigie_iec60870::{Element, Flags};
 use vigie_perf::{
     LoadedFabric, Master, Server, Spread, Workplace, bare_commit, free_port, write_report,
 };

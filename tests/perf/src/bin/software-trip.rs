@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use serde_json::json;
 use socket2::{Domain, Socket, Type};
-use vigie_iec104::{Apdu, Cot, Element, Flags};
+use vigie_iec60870::{Apdu, Cot, Element, Flags};
 use vigie_model::{CommonAddress, Ioa};
 use vigie_perf::{Spread, write_report};
 use vigie_rig::apdu::Signal;

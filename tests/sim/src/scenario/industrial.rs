@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 
 use anyhow::{Context, Result, ensure};
 use vigie_centre::{Command, plan};
-use vigie_iec104::{Asdu, Element, Flags, Object};
+use vigie_iec60870::{Asdu, Element, Flags, Object};
 use vigie_model::{CommonAddress, Double, Ioa, Trigger};
 
 use super::stage::{Stage, change};
@@ -73,7 +73,7 @@ async fn shed_a_load(stage: &mut Stage) -> Result<()> {
     let seen_open = Cell::new(false);
     let pick = |asdu: &Asdu| {
         seen_open.set(seen_open.get() || change(asdu, BREAKER, open).is_some());
-        vigie_iec104::arming::decode(asdu, false)
+        vigie_iec60870::arming::decode(asdu, false)
     };
     let notice = stage.await_report(pick).await?;
     ensure!(notice == (plan::ARM_LOAD[0], LINE_TRIP), "another arming ended");

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use socket2::{Domain, Socket, Type};
 use tokio::time::{sleep, timeout};
 use vigie_centre::{Settings, Station};
-use vigie_iec104::{Asdu, Cot, Element, Object};
+use vigie_iec60870::{Asdu, Cot, Element, Object};
 use vigie_model::{Ioa, Trigger};
 use vigie_rig::apdu::Signal;
 

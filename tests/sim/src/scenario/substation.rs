@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 
 use anyhow::Result;
-use vigie_iec104::{Element, Flags};
+use vigie_iec60870::{Element, Flags};
 use vigie_model::{Double, Ioa};
 
 use super::stage::Stage;

@@ -1,0 +1,78 @@
+//! Accepting connections, and telling whose each one is.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
+use vigie_hub::{Hub, LogLimit};
+use vigie_iec60870::Parameters;
+use vigie_iec60870::station::Directory;
+use vigie_model::Origin;
+use vigie_site::Iec104Master;
+use vigie_tls::{Caller, Lobby};
+
+use crate::connection::Connection;
+use crate::group::Group;
+use crate::wire::Wire;
+
+/// The pause after `accept` fails, which it goes on doing while no descriptor is free.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// Serves the site's masters until the future is dropped, which ends every connection.
+/// It returns only if the site has no IEC 104 server. `tls` is what `[iec104.tls]` names.
+pub async fn serve(listener: TcpListener, tls: Option<vigie_tls::Server>, hub: Hub) {
+    let Some(directory) = Directory::new(hub.site()) else {
+        return;
+    };
+    let masters = &directory.settings().masters;
+    let groups: Vec<Group> = masters.iter().map(Group::new).collect();
+    let mut lobby = Lobby::new("IEC 104", tls, hub.clone());
+    let mut connections = JoinSet::new();
+    let mut log = LogLimit::default();
+    loop {
+        let accepted = tokio::select! {
+            biased;
+            caller = lobby.next() => {
+                while connections.try_join_next().is_some() {}
+                let group = &groups[caller.place];
+                connections.spawn(admit(caller, &directory, group, &hub));
+                // What it has already sent is heard before a flood can push it out.
+                tokio::task::yield_now().await;
+                continue;
+            }
+            accepted = listener.accept() => accepted,
+        };
+        match accepted {
+            Ok((stream, peer)) => {
+                let mut known = masters.iter().map(Iec104Master::summary).enumerate();
+                match known.find(|(_, master)| master.admits(peer.ip())) {
+                    Some((place, master)) => lobby.enter(place, master, stream, peer),
+                    None => log.warn(format_args!(
+                        "IEC 104: refused {peer}, which no master's `allow` lists"
+                    )),
+                }
+            }
+            Err(error) => {
+                log.warn(format_args!("IEC 104: cannot accept a connection: {error}"));
+                tokio::time::sleep(ACCEPT_PAUSE).await;
+            }
+        }
+    }
+}
+
+/// The task that serves a master's connection.
+fn admit(
+    Caller { place, peer, stream }: Caller,
+    directory: &Arc<Directory>,
+    group: &Group,
+    hub: &Hub,
+) -> impl Future<Output = ()> + use<> {
+    let settings = directory.settings();
+    let master = &settings.masters[place];
+    let origin = Origin::master(&master.name, peer.to_string());
+    let (membership, dismissed) = group.join(peer);
+    let wire = Wire::new(stream, peer, Parameters::from(settings).t1);
+    let connection = Connection::new(wire, Arc::clone(directory), hub.clone(), membership, origin);
+    connection.serve(dismissed)
+}
