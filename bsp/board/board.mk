@@ -1,4 +1,4 @@
-# The reference board's top level, bitstream and boot files. See docs/board.md.
+# The reference board's top level, bitstream and boot files. See docs/install/board.md.
 
 BOARD := bsp/board
 BOARD_OUT := target/board

@@ -68,7 +68,7 @@ add_programs() {
 
 add_documents() {
     put_in $docs README.md
-    put_in $docs/docs docs/*.*
+    find docs -type f | while read -r page; do put "$page" "$docs/$page"; done
     {
         cat bsp/package/copyright
         [ "$DNP3" = no ] || { echo && cat bsp/package/dnp3-notice.txt; }

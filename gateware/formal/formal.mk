@@ -1,4 +1,4 @@
-# The gateware's proofs, which docs/proofs.md describes. The root Makefile includes this file.
+# The gateware's proofs, which docs/evidence/proofs.md describes. The root Makefile includes this file.
 
 FORMAL_SV := $(wildcard gateware/formal/*.sv)
 

@@ -17,4 +17,4 @@ waveform: $(TOOLS)
 	rm -f $(WAVEFORM)
 	VIGIE_VCD=$(WAVEFORM) VIGIE_ONLY_MODEL=board \
 		cargo run --quiet --locked -p vigie-bench --features vigie-rig/waveform --bin one-trip
-	$(VENV)/bin/python tests/bench/timing_diagram.py $(WAVEFORM) docs/trip.svg
+	$(VENV)/bin/python tests/bench/timing_diagram.py $(WAVEFORM) docs/develop/trip.svg

@@ -35,7 +35,7 @@ def test_the_package_has_its_manual_and_says_that_it_may_not_be_passed_on(debian
     )
     completion = "source /usr/share/bash-completion/completions/vigie && complete -p vigie"
     assert "_vigie" in debian.run("bash", "-c", completion)
-    assert debian.path("/usr/share/doc/vigie/docs/installation.md").is_file()
+    assert debian.path("/usr/share/doc/vigie/docs/install/installation.md").is_file()
     assert NOTICE in words(debian.run("dpkg", "--status", "vigie"))
     assert NOTICE in words(debian.path("/usr/share/doc/vigie/copyright").read_text())
 

@@ -17,10 +17,10 @@ from support.unit import BINARIES, ROOT, VIGIE, Process, edited, example_site, f
 from support.waiting import wait_for
 
 DOCS = ROOT / "docs"
-GUIDE = (DOCS / "getting-started.md").read_text()
+GUIDE = (DOCS / "start" / "getting-started.md").read_text()
 # Each profile, and the simulated plant that the guide gives for it.
 PLANTS = dict(re.findall(r"^\| `([a-z-]+)` \| .+ \| `([a-z-]+)` \|$", GUIDE, re.MULTILINE))
-SCHEMA = Draft7Validator(json.loads((DOCS / "site.schema.json").read_text()))
+SCHEMA = Draft7Validator(json.loads((DOCS / "site" / "site.schema.json").read_text()))
 
 
 def vigie(*words, **options):
@@ -127,7 +127,7 @@ def test_a_profile_runs_on_its_simulated_plant(profile, start_profile):
     ("name", "options"), [("site.schema.json", []), ("settings.md", ["--markdown"])]
 )
 def test_the_generated_files_are_current(name, options):
-    current = (DOCS / name).read_text() == vigie("schema", *options)
+    current = (DOCS / "site" / name).read_text() == vigie("schema", *options)
     assert current, "run make settings"
 
 

@@ -23,11 +23,13 @@ def crates():
 
 def row_of(folder):
     """The row of the architecture's table that names a folder, or one that holds it."""
-    table = (ROOT / "docs/architecture.md").read_text().split("## Crates")[1].split("\n## ")[0]
+    table = (
+        (ROOT / "docs/start/architecture.md").read_text().split("## Crates")[1].split("\n## ")[0]
+    )
     for row, cell in enumerate(re.findall(r"^\| (`.*?) \|", table, re.MULTILINE)):
         if any(folder.is_relative_to(ROOT / name) for name in re.findall("`(.*?)`", cell)):
             return row
-    pytest.fail(f"the table of docs/architecture.md lacks {folder.relative_to(ROOT)}")
+    pytest.fail(f"the table of docs/start/architecture.md lacks {folder.relative_to(ROOT)}")
 
 
 def test_each_crate_depends_only_on_those_above_it_in_the_table():

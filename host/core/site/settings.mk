@@ -3,5 +3,5 @@
 .PHONY: settings
 settings:
 	cargo build --locked -p vigie
-	target/debug/vigie schema >docs/site.schema.json
-	target/debug/vigie schema --markdown >docs/settings.md
+	target/debug/vigie schema >docs/site/site.schema.json
+	target/debug/vigie schema --markdown >docs/site/settings.md

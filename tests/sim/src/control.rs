@@ -55,7 +55,7 @@ pub enum Command {
     },
 }
 
-/// What `vigie-sim status` prints. docs/simulator.md describes each key.
+/// What `vigie-sim status` prints. docs/develop/simulator.md describes each key.
 #[derive(Debug, Deserialize, Serialize)]
 pub struct Status {
     pub inputs: [u8; INPUTS],

@@ -232,7 +232,7 @@ fn explain(message: &str, span: Range<usize>) -> Fault {
     } else if message.starts_with("invalid value: integer") {
         (
             format!("{word} is out of range"),
-            "Give a value in the range that docs/site-file.md lists.".to_owned(),
+            "Give a value in the range that docs/site/site-file.md lists.".to_owned(),
         )
     } else if let Some((found, wanted)) = message.split_once(", expected ") {
         let found = found.split_once(": ").map_or(found, |(_, found)| found);

@@ -1,7 +1,7 @@
 //! The unit's clock, and the map from the fabric's counter to UTC, free of I/O.
 //!
 //! The [`Timekeeper`] is shown a [`ClockReading`] a few times a second. It then stamps any value
-//! of the counter, and says what vouches for each stamp. `docs/time.md` gives its rules.
+//! of the counter, and says what vouches for each stamp. `docs/site/time.md` gives its rules.
 
 mod bridge;
 mod history;

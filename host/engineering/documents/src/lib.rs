@@ -1,4 +1,4 @@
-//! The documents that a utility asks for, from the site. `docs/documents.md` lists them.
+//! The documents that a utility asks for, from the site. `docs/commission/documents.md` lists them.
 
 mod dnp3;
 mod iec104;

@@ -1,4 +1,4 @@
-//! Point lists as workbooks and CSV, both ways. `docs/point-lists.md` is the manual.
+//! Point lists as workbooks and CSV, both ways. `docs/site/point-lists.md` is the manual.
 //!
 //! Nothing here touches a file: [`workbook`] and [`csv`] give bytes, and [`import`] gives the
 //! text of a site file.

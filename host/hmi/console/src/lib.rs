@@ -1,7 +1,7 @@
 //! The web console and its API.
 //!
 //! It has a thread and a runtime of its own, so that no hashing, TLS or query delays telecontrol.
-//! `docs/api.md` describes the routes, and `docs/security.md` what guards them.
+//! `docs/operate/api.md` describes the routes, and `docs/install/security.md` what guards them.
 
 mod access;
 mod api;

@@ -1,4 +1,4 @@
-// The API's JSON, as docs/api.md gives it. Only the type checker reads this file.
+// The API's JSON, as docs/operate/api.md gives it. Only the type checker reads this file.
 
 interface Session {
   name: string;

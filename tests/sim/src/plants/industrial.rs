@@ -1,4 +1,4 @@
-//! `industrial-plant`: four loads that can be shed. docs/simulator.md has the wiring table.
+//! `industrial-plant`: four loads that can be shed. docs/develop/simulator.md has the wiring table.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! `substation`: seven bays at 110 and 20 kV. docs/simulator.md has the wiring and the registers.
+//! `substation`: seven bays at 110 and 20 kV. docs/develop/simulator.md has the wiring and the registers.
 
 use std::time::Duration;
 

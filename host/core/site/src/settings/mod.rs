@@ -1,6 +1,6 @@
 //! The settings, as the file gives them.
 //!
-//! Their comments are the text of `docs/settings.md` and of the schema, which `settings.mk` rewrites.
+//! Their comments are the text of `docs/site/settings.md` and of the schema, which `settings.mk` rewrites.
 
 mod alarms;
 mod command;

@@ -1,4 +1,4 @@
-//! A wind farm's statistics, turbines and feeders. `docs/wind.md` is their reference.
+//! A wind farm's statistics, turbines and feeders. `docs/site/wind.md` is their reference.
 
 use std::collections::BTreeMap;
 

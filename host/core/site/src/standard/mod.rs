@@ -1,4 +1,4 @@
-//! The signals of Transelectrica's NTI-TEL-S-019, annex 8. `docs/signals.md` describes the table.
+//! The signals of Transelectrica's NTI-TEL-S-019, annex 8. `docs/site/signals.md` describes the table.
 
 pub(crate) mod names;
 pub(crate) mod variables;

@@ -1,4 +1,4 @@
-//! The routes of `docs/api.md`. A handler's first argument names the role that it needs.
+//! The routes of `docs/operate/api.md`. A handler's first argument names the role that it needs.
 
 mod accounts;
 mod checklist;

@@ -1,4 +1,4 @@
-//! `wind-farm`: 100 turbines on five feeders. docs/simulator.md has the wiring and the registers.
+//! `wind-farm`: 100 turbines on five feeders. docs/develop/simulator.md has the wiring and the registers.
 
 mod substation;
 mod turbine;
