@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use vigie_engine::{Engine, Memory, Now};
+use vigie_engine::{Engine, Now, PersistentState};
 use vigie_iec60870::station::Directory;
 use vigie_site::Review;
 
@@ -29,7 +29,8 @@ pub fn text(input: &[u8]) {
 
     let now =
         Now { monotonic: Instant::now(), system: jiff::Timestamp::constant(1_800_000_000, 0) };
-    Engine::new(Arc::clone(&site), Memory::default(), &[], now).loop_currents(&[12.0; 8], now);
+    Engine::new(Arc::clone(&site), PersistentState::default(), &[], now)
+        .loop_currents(&[12.0; 8], now);
     assert_eq!(Directory::new(&site).is_some(), site.iec104.is_some());
     for document in vigie_documents::documents(&site) {
         document.write(&site).expect(document.file);

@@ -4,7 +4,7 @@ use crate::board::Board;
 use crate::model::AxiRequest;
 
 /// How long the fabric may keep the master waiting, beyond the master's own delays.
-const PATIENCE_CYCLES: u32 = 4096;
+const TIMEOUT_CYCLES: u32 = 4096;
 
 /// Why a register access failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,7 +21,7 @@ pub enum BusError {
         response: u8,
     },
     /// No response came.
-    #[error("the fabric did not answer the access at {0:#06x} within {PATIENCE_CYCLES} cycles")]
+    #[error("the fabric did not answer the access at {0:#06x} within {TIMEOUT_CYCLES} cycles")]
     Hung(u16),
     /// A response came before the fabric had taken the request, which AXI forbids.
     #[error("the fabric answered the access at {0:#06x} before taking it")]
@@ -41,7 +41,7 @@ pub struct AxiDelays {
 
 impl AxiDelays {
     fn limit(self) -> u32 {
-        PATIENCE_CYCLES + u32::from(self.address.max(self.data)) + u32::from(self.response)
+        TIMEOUT_CYCLES + u32::from(self.address.max(self.data)) + u32::from(self.response)
     }
 }
 

@@ -5,7 +5,7 @@ use vigie_sdk::{InputSet, RelaySet};
 
 use crate::contacts::{Levels, Moment};
 use crate::observing::rewind;
-use crate::{Attachment, Continuity, Engine, Memory, Now, Observation, Operation};
+use crate::{Attachment, Continuity, Engine, Now, Observation, Operation, PersistentState};
 
 impl Engine {
     /// Takes over a fabric as it is found: its armings and closed relays stay.
@@ -20,13 +20,13 @@ impl Engine {
 
         let resumed = attachment.continuity == Continuity::Resumed;
         if !resumed {
-            self.memory.ended.clear();
+            self.state.ended.clear();
         }
         let (levels, mut closed) =
             if resumed { self.remembered_state() } else { rewind(&first.snapshot, &first.records) };
         let mut restored = RelaySet::default();
         if attachment.continuity == Continuity::Reset {
-            restored = self.relays.remembered(&self.memory);
+            restored = self.relays.remembered(&self.state);
             closed.0 |= restored.0;
             self.points.entries.push((self.time.now(now), Entry::Initialised(InitCause::PowerOn)));
         }
@@ -35,10 +35,10 @@ impl Engine {
             self.events_lost(now);
         } else if !resumed {
             // Some host has run since this journal was written, and nothing tells what it saw.
-            if attachment.continuity == Continuity::Foreign && self.memory.epoch != 0 {
+            if attachment.continuity == Continuity::Foreign && self.state.epoch != 0 {
                 self.events_lost(now);
             }
-            (self.memory.epoch, self.memory.lost_records) = (attachment.epoch, 0);
+            (self.state.epoch, self.state.lost_records) = (attachment.epoch, 0);
         }
         // What differs from the last known state changed at some unknown time before the records.
         let ticks = first.records.first().map_or(first.clock.ticks, |record| record.stamp);
@@ -56,7 +56,7 @@ impl Engine {
     }
 
     fn remembered_state(&self) -> (Levels, RelaySet) {
-        let Memory { levels, chattering, relays, .. } = self.memory;
+        let PersistentState { levels, chattering, relays, .. } = self.state;
         (Levels { high: InputSet(levels), chattering: InputSet(chattering) }, RelaySet(relays))
     }
 
@@ -65,7 +65,7 @@ impl Engine {
         self.time.detach(now);
         let stamp = self.time.now(now);
         // The last look may not have been through `output` yet, and its records are not read again.
-        self.update_memory();
+        self.update_state();
         self.attached = false;
         self.operations.clear();
         self.selections.cancel_all();

@@ -14,7 +14,7 @@ impl Engine {
     pub(crate) fn absorb_ended(&mut self, observation: &Observation) {
         let seen = self.time.stamp(observation.clock.ticks);
         let ended = observation.ended.iter().map(|(cell, ..)| matrix::place(*cell)).collect();
-        let told = std::mem::replace(&mut self.memory.ended, ended);
+        let told = std::mem::replace(&mut self.state.ended, ended);
         for &(cell, key, reason) in &observation.ended {
             // Two looks before one output see the same cell.
             if self.operations.contains(&Operation::Free(cell)) {
@@ -40,23 +40,23 @@ impl Engine {
         let site = Arc::clone(&self.site);
         for (row, wired) in (0..).zip(attachment.wiring) {
             let target = site.targets().find(|target| target.id.0 == row);
-            let address = self.memory.arm_addresses.get(&row).copied();
+            let address = self.state.arm_addresses.get(&row).copied();
             let same = target.is_some_and(|target| {
                 wired == relay(target.relay)
                     && address.is_none_or(|address| address == target.arm_ioa)
             });
             if !same {
                 self.clear_row(row, DisarmReason::Rewired, now);
-            } else if self.memory.clearing.contains(&row) || self.memory.out_of_service {
+            } else if self.state.clearing.contains(&row) || self.state.out_of_service {
                 self.clear_row(row, DisarmReason::Ordered, now);
             }
         }
-        self.memory.arm_addresses =
+        self.state.arm_addresses =
             site.targets().map(|target| (target.id.0, target.arm_ioa)).collect();
     }
 
     pub(crate) fn clear_row(&mut self, row: u8, reason: DisarmReason, now: Now) {
-        self.memory.clearing.insert(row);
+        self.state.clearing.insert(row);
         if !self.attached {
             return;
         }
@@ -74,7 +74,7 @@ impl Engine {
         let row = matrix::row(cell);
         let present =
             || self.site.targets().find(|target| target.id.0 == row).map(|target| target.arm_ioa);
-        if let Some(arm_ioa) = self.memory.arm_addresses.get(&row).copied().or_else(present) {
+        if let Some(arm_ioa) = self.state.arm_addresses.get(&row).copied().or_else(present) {
             let trigger = matrix::trigger(key);
             self.points.entries.push((stamp, Entry::Disarmed { arm_ioa, trigger, reason }));
         }

@@ -19,18 +19,18 @@ use crate::relays::Relays;
 use crate::selections::Selections;
 use crate::transducers::Transducers;
 use crate::wind::{Quantities, Statistics};
-use crate::{LocalKey, Memory, Now, Operation, Surroundings};
+use crate::{HostFaults, LocalKey, Now, Operation, PersistentState};
 
 /// The appliance's state.
 pub struct Engine {
     pub(crate) site: Arc<Site>,
-    pub(crate) memory: Memory,
-    pub(crate) stored: Memory,
+    pub(crate) state: PersistentState,
+    pub(crate) stored: PersistentState,
     /// The last output is near, so nothing may wait for a later commit.
     pub(crate) ending: bool,
     pub(crate) attached: bool,
     pub(crate) key: LocalKey,
-    pub(crate) surroundings: Surroundings,
+    pub(crate) host_faults: HostFaults,
     /// The ring may hold changes from before the site's debounce was written to the fabric.
     pub(crate) inputs_unfiltered: bool,
     pub(crate) time: Timekeeper,
@@ -53,35 +53,40 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// Starts from what the journal holds: the engine's memory and the points' last states.
-    pub fn new(site: Arc<Site>, memory: Memory, latest: &[(PointId, Sample)], now: Now) -> Self {
+    /// Starts from what the journal holds: the persistent state and the points' last states.
+    pub fn new(
+        site: Arc<Site>,
+        state: PersistentState,
+        latest: &[(PointId, Sample)],
+        now: Now,
+    ) -> Self {
         let time = Timekeeper::new(&site.time);
-        Self::with_time(site, memory, latest, time, now)
+        Self::with_time(site, state, latest, time, now)
     }
 
     fn with_time(
         site: Arc<Site>,
-        memory: Memory,
+        state: PersistentState,
         latest: &[(PointId, Sample)],
         time: Timekeeper,
         now: Now,
     ) -> Self {
         let mut points = Points::new(&site, latest);
-        points.freeze(memory.acquisition_stopped, time.now(now));
+        points.freeze(state.acquisition_stopped, time.now(now));
         let dependencies = Dependencies::of(&site);
         Self {
             formulas: Formulas::new(&site, &dependencies, &points),
-            groups: Groups::new(&site, &dependencies, &memory.groups, now.monotonic, &points),
+            groups: Groups::new(&site, &dependencies, &state.groups, now.monotonic, &points),
             farm: Quantities::new(&site, &points),
             statistics: Statistics::new(&site, &points, now.monotonic),
             devices: Devices::new(&site, time.now(now), now.monotonic, &mut points),
-            lab: Lab::new(&site, dependencies, &memory, &points),
-            stored: memory.clone(),
+            lab: Lab::new(&site, dependencies, &state, &points),
+            stored: state.clone(),
             ending: false,
-            memory,
+            state,
             attached: false,
             key: LocalKey::Absent,
-            surroundings: Surroundings::default(),
+            host_faults: HostFaults::default(),
             inputs_unfiltered: true,
             time,
             contacts: Contacts::new(&site),
@@ -105,14 +110,14 @@ impl Engine {
         if site.time == self.site.time {
             std::mem::swap(&mut time, &mut self.time);
         }
-        let mut next = Self::with_time(site, self.memory.clone(), latest, time, now);
+        let mut next = Self::with_time(site, self.state.clone(), latest, time, now);
         (next.key, next.stored) = (self.key, self.stored.clone());
         *self = next;
     }
 
     /// The lasting state.
-    pub fn memory(&self) -> &Memory {
-        &self.memory
+    pub fn state(&self) -> &PersistentState {
+        &self.state
     }
 
     /// The unit's time.
@@ -148,7 +153,7 @@ impl Engine {
             (Operation::Close(_) | Operation::Open(_), false) => {
                 // The master is refused, so a later reset of the fabric must not carry it out.
                 self.relays.moving = None;
-                self.relays.remember(&mut self.memory);
+                self.relays.remember(&mut self.state);
             }
             _ => {}
         }

@@ -45,7 +45,7 @@ impl Engine {
                 let operation = self.matrix.plan_arm(target, trigger)?;
                 if let Operation::Arm(cell, _) = operation {
                     // The cell may have ended at the last look. Its next end will be news.
-                    self.memory.ended.remove(&matrix::place(cell));
+                    self.state.ended.remove(&matrix::place(cell));
                 }
                 Ok(Some(operation))
             }
@@ -128,7 +128,7 @@ impl Engine {
 
     fn check_remote(&self) -> Result<(), Refusal> {
         require(self.attached, Refusal::FabricLost)?;
-        require(!self.memory.out_of_service, Refusal::OutOfService)?;
+        require(!self.state.out_of_service, Refusal::OutOfService)?;
         require(!self.key.refuses(), Refusal::Local)?;
         require(self.is_clear(self.site.gate.local_point.as_ref()), Refusal::Local)
     }
@@ -180,14 +180,14 @@ impl Engine {
 
     fn serve(&mut self, order: ServiceOrder, now: Now) {
         match order {
-            ServiceOrder::StopAcquisition => self.memory.acquisition_stopped = true,
-            ServiceOrder::OutOfService => self.memory.out_of_service = true,
+            ServiceOrder::StopAcquisition => self.state.acquisition_stopped = true,
+            ServiceOrder::OutOfService => self.state.out_of_service = true,
             ServiceOrder::InService | ServiceOrder::GeneralReset => {
-                (self.memory.acquisition_stopped, self.memory.out_of_service) = (false, false);
+                (self.state.acquisition_stopped, self.state.out_of_service) = (false, false);
             }
         }
         let stamp = self.time.now(now);
-        self.points.freeze(self.memory.acquisition_stopped, stamp);
+        self.points.freeze(self.state.acquisition_stopped, stamp);
         if matches!(order, ServiceOrder::OutOfService | ServiceOrder::GeneralReset) {
             self.selections.cancel_all();
             self.clear_matrix(now);

@@ -6,18 +6,18 @@ use vigie_model::{Cause, PointId, Quality, Sample, Stamp, Value};
 use vigie_site::{Diagnostic, Site, Source};
 
 use crate::points::Points;
-use crate::{Engine, LocalKey, Memory, Now};
+use crate::{Engine, LocalKey, Now, PersistentState};
 
 /// How long "events lost" stays raised.
 const LOSS_NOTICE: Duration = Duration::from_secs(60);
 
 /// What is wrong with the machine, which only the host can see.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Surroundings {
+pub struct HostFaults {
     /// The disk refuses what it is given.
     pub storage_failed: bool,
     /// The utility's link runs at a speed at which the fabric hears no trip.
-    pub deaf: bool,
+    pub wrong_link_speed: bool,
 }
 
 /// The facts that the diagnostics tell.
@@ -62,13 +62,13 @@ impl Health {
 
 impl Engine {
     /// Takes what is wrong with the machine.
-    pub fn set_surroundings(&mut self, surroundings: Surroundings) {
-        self.surroundings = surroundings;
+    pub fn set_host_faults(&mut self, host_faults: HostFaults) {
+        self.host_faults = host_faults;
     }
 
     /// The journal may have lost anything, so the lasting state is given out again.
     pub fn journal_damaged(&mut self, now: Now) {
-        self.stored = Memory::default();
+        self.stored = PersistentState::default();
         self.events_lost(now);
     }
 
@@ -91,12 +91,12 @@ impl Engine {
             device_failure: self.devices.any_failed(&self.points),
             command_failure: !self.attached
                 || self.points.check_overdue(now.monotonic)
-                || self.surroundings.deaf,
+                || self.host_faults.wrong_link_speed,
             synchronised: self.time.is_synchronised(now),
             time_source_failure: self.time.source_has_failed(now),
             events_lost: self.loss_notice_until.is_some_and(|until| now.monotonic < until),
-            storage_failure: self.surroundings.storage_failed,
-            out_of_service: self.memory.out_of_service,
+            storage_failure: self.host_faults.storage_failed,
+            out_of_service: self.state.out_of_service,
             key: self.key,
         }
     }

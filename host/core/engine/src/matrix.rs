@@ -12,7 +12,7 @@ pub(crate) fn row(cell: Cell) -> u8 {
     cell.target().index() as u8
 }
 
-/// A cell as the engine's memory names it.
+/// A cell as the engine's state names it.
 pub(crate) fn place(cell: Cell) -> (u8, usize) {
     (row(cell), cell.index())
 }

@@ -23,7 +23,7 @@ impl Engine {
         let Observation { clock, snapshot, records, .. } = observation;
         self.update_listener(clock.at);
         self.relays.moving = None;
-        let lost = snapshot.lost.wrapping_sub(self.memory.lost_records);
+        let lost = snapshot.lost.wrapping_sub(self.state.lost_records);
         for (index, record) in records.iter().enumerate() {
             if lost > 0 && record.after_loss {
                 self.bridge_gap(rewind(snapshot, &records[index..]), restored, record.stamp);
@@ -38,7 +38,7 @@ impl Engine {
         }
         self.contacts.finish_look(clock.ticks, &mut self.points);
         self.absorb_ended(observation);
-        (self.memory.next_record, self.memory.lost_records) = (snapshot.head.0, snapshot.lost);
+        (self.state.next_record, self.state.lost_records) = (snapshot.head.0, snapshot.lost);
         if snapshot.tail != snapshot.head {
             self.operations.push(Operation::Release(snapshot.head));
         }

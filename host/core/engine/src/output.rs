@@ -6,7 +6,7 @@ use vigie_model::{Entry, Stamp, Update};
 
 use crate::contacts::Levels;
 use crate::listener::Listener;
-use crate::{Engine, Memory, Multicast, Now, Operation};
+use crate::{Engine, Multicast, Now, Operation, PersistentState};
 
 /// How many records that change no point may wait in the fabric's ring for a commit to share.
 const MOST_IDLE_RECORDS: u32 = 32;
@@ -16,14 +16,14 @@ const MOST_IDLE_RECORDS: u32 = 32;
 pub struct Output {
     /// To be sent at once: a trip does not wait for the disk.
     pub multicast: Vec<Multicast>,
-    /// To be journaled, in one commit with `unforced` and `memory`.
+    /// To be journaled, in one commit with `unforced` and `state`.
     pub entries: Vec<(Stamp, Entry)>,
     /// Points' new states, as masters are to see them.
     pub updates: Vec<Update>,
     /// Points' new states as if nothing were forced. These are the ones to store.
     pub unforced: Vec<Update>,
     /// The lasting state, if it has changed.
-    pub memory: Option<Memory>,
+    pub state: Option<PersistentState>,
     /// To be done after that commit, and each reported to [`Engine::performed`].
     pub operations: Vec<Operation>,
     /// To be archived: each instant's valid samples, in the order of the site's mast channels.
@@ -55,10 +55,10 @@ impl Engine {
         // Samples are taken of settled points, and other points may be computed from statistics.
         self.statistics.run(self.time.now(now), now.monotonic, &mut self.points);
         self.compute(now);
-        self.memory.groups = self.groups.queues();
+        self.state.groups = self.groups.queues();
         let told = self.tell(now);
         self.points.finish_start();
-        self.update_memory();
+        self.update_state();
         let waits = self.may_wait(&told.entries, &told.unforced);
         if waits {
             // Each release covers those before it.
@@ -73,9 +73,9 @@ impl Engine {
             entries: told.entries,
             updates: told.updates,
             unforced: told.unforced,
-            memory: (!waits && self.memory != self.stored).then(|| {
-                self.stored = self.memory.clone();
-                self.memory.clone()
+            state: (!waits && self.state != self.stored).then(|| {
+                self.stored = self.state.clone();
+                self.state.clone()
             }),
             operations: if waits { Vec::new() } else { std::mem::take(&mut self.operations) },
             mast_samples: std::mem::take(&mut self.statistics.mast_samples),
@@ -91,17 +91,17 @@ impl Engine {
     /// counter's pulse. They are not worth a commit. Until one comes they stay in the ring, where
     /// the next host would find them.
     fn may_wait(&self, entries: &[(Stamp, Entry)], updates: &[Update]) -> bool {
-        let Memory { next_record, levels, .. } = self.stored;
-        (1..=MOST_IDLE_RECORDS).contains(&self.memory.next_record.wrapping_sub(next_record))
+        let PersistentState { next_record, levels, .. } = self.stored;
+        (1..=MOST_IDLE_RECORDS).contains(&self.state.next_record.wrapping_sub(next_record))
             && !self.ending
             && entries.is_empty()
             && !updates.iter().any(|update| self.site.points[update.point.0].is_stored())
             && self.operations.iter().all(|operation| matches!(operation, Operation::Release(_)))
-            && Memory { next_record, levels, ..self.memory.clone() } == self.stored
+            && PersistentState { next_record, levels, ..self.state.clone() } == self.stored
     }
 
     pub(crate) fn update_listener(&mut self, now: Now) {
-        let in_service = !self.memory.out_of_service && !self.memory.acquisition_stopped;
+        let in_service = !self.state.out_of_service && !self.state.acquisition_stopped;
         if let Some(listener) = &mut self.listener {
             listener.set_able(self.attached && in_service, now.monotonic);
             if !in_service {
@@ -110,13 +110,13 @@ impl Engine {
         }
     }
 
-    pub(crate) fn update_memory(&mut self) {
+    pub(crate) fn update_state(&mut self) {
         // Until a fabric has been seen, what the journal remembers is all that is known.
         if self.attached {
             let Levels { high, chattering } = self.contacts.levels;
-            (self.memory.levels, self.memory.chattering) = (high.0, chattering.0);
-            self.relays.remember(&mut self.memory);
-            self.memory.clearing.retain(|row| self.matrix.in_row(*row).next().is_some());
+            (self.state.levels, self.state.chattering) = (high.0, chattering.0);
+            self.relays.remember(&mut self.state);
+            self.state.clearing.retain(|row| self.matrix.in_row(*row).next().is_some());
         }
     }
 

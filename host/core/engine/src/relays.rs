@@ -8,7 +8,7 @@ use vigie_sdk::ring::RelayCause;
 use vigie_sdk::{Relay, RelaySet};
 use vigie_site::{Action, Site, Source};
 
-use crate::Memory;
+use crate::PersistentState;
 use crate::points::Points;
 
 pub(crate) fn relay(number: u8) -> Option<Relay> {
@@ -89,21 +89,21 @@ impl Relays {
         self.reduce
     }
 
-    /// The relays that were held closed when `memory` was stored.
-    pub fn remembered(&self, memory: &Memory) -> RelaySet {
-        let blocked = memory.blocked.iter().filter_map(|load| self.of_load(load));
-        blocked.chain(self.reduce.filter(|_| memory.reduced)).collect()
+    /// The relays that were held closed when `state` was stored.
+    pub fn remembered(&self, state: &PersistentState) -> RelaySet {
+        let blocked = state.blocked.iter().filter_map(|load| self.of_load(load));
+        blocked.chain(self.reduce.filter(|_| state.reduced)).collect()
     }
 
-    pub fn remember(&self, memory: &mut Memory) {
+    pub fn remember(&self, state: &mut PersistentState) {
         let held = |relay: Relay| match self.moving {
             Some((moving, closes)) if moving == relay => closes,
             _ => self.closed.contains(relay),
         };
         let blocked = self.loads.iter().filter(|(_, relay)| held(*relay));
-        memory.blocked = BTreeSet::from_iter(blocked.map(|(name, _)| name.clone()));
-        memory.reduced = self.reduce.is_some_and(held);
-        memory.relays = self.closed.0;
+        state.blocked = BTreeSet::from_iter(blocked.map(|(name, _)| name.clone()));
+        state.reduced = self.reduce.is_some_and(held);
+        state.relays = self.closed.0;
     }
 
     /// Takes a state that was not reached through records.

@@ -10,9 +10,9 @@ use vigie_model::{
 };
 use vigie_site::Site;
 
-use crate::board::Board;
-use crate::place::Place;
-use crate::{Feed, MasterStatus, Observer, UnitStatus};
+use crate::cache::PointCache;
+use crate::cursor::SharedCursor;
+use crate::{MasterQueue, MasterStatus, Observer, UnitStatus};
 
 /// What a protocol has for the engine's thread.
 #[derive(Debug)]
@@ -67,9 +67,9 @@ pub struct Answer {
 
 pub(crate) struct Shared {
     pub site: Arc<Site>,
-    pub board: Mutex<Board>,
+    pub cache: Mutex<PointCache>,
     /// In the order of [`Site::masters`].
-    pub places: Vec<Place>,
+    pub cursors: Vec<SharedCursor>,
     pub reader: Reader,
     pub published: watch::Sender<()>,
     /// One for the hubs of every site.
@@ -78,18 +78,18 @@ pub(crate) struct Shared {
 }
 
 impl Shared {
-    pub fn board(&self) -> MutexGuard<'_, Board> {
-        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn cache(&self) -> MutexGuard<'_, PointCache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Up to `limit` of the events that follow `after`, from memory if it reaches back that far.
     pub fn page(&self, after: EventSeq, limit: usize) -> Page {
-        let in_memory = self.board().page(after, limit);
+        let in_memory = self.cache().page(after, limit);
         in_memory.unwrap_or_else(|| self.reader.page(after, limit))
     }
 
     pub fn publish(&self, head: EventSeq, events: Vec<Event>, updates: &[Update]) {
-        self.board().publish(head, events, updates);
+        self.cache().publish(head, events, updates);
         self.published.send_replace(());
     }
 }
@@ -104,22 +104,22 @@ impl Hub {
         &self.0.site
     }
 
-    /// A point's newest state. It is never older than an event that a feed has given.
+    /// A point's newest state. It is never older than an event that a queue has given.
     pub fn sample(&self, point: PointId) -> Sample {
-        self.0.board().samples[point.0]
+        self.0.cache().samples[point.0]
     }
 
     /// The unit's time.
     pub fn now(&self) -> Stamp {
-        let (then, stamp) = self.0.board().clock;
+        let (then, stamp) = self.0.cache().clock;
         Stamp { utc: stamp.utc.checked_add(then.elapsed()).unwrap_or(stamp.utc), ..stamp }
     }
 
     /// What the master of that name has yet to confirm, and whatever follows.
-    pub fn feed(&self, master: &str) -> Option<Feed> {
+    pub fn queue(&self, master: &str) -> Option<MasterQueue> {
         let (index, master) =
             self.site().masters().enumerate().find(|(_, known)| known.name == master)?;
-        Some(Feed::new(Arc::clone(&self.0), index, master.protocol))
+        Some(MasterQueue::new(Arc::clone(&self.0), index, master.protocol))
     }
 
     /// Everything that is published from now on, and the journal behind it.
@@ -129,9 +129,9 @@ impl Hub {
 
     /// How the masters are doing, in the order of [`Site::masters`].
     pub fn masters(&self) -> Vec<MasterStatus> {
-        let head = self.0.board().head;
-        let masters = self.0.places.iter().map(Place::lock).map(|progress| MasterStatus {
-            connected: progress.feeds > 0,
+        let head = self.0.cache().head;
+        let masters = self.0.cursors.iter().map(SharedCursor::lock).map(|progress| MasterStatus {
+            connected: progress.queues > 0,
             behind: head.0.saturating_sub(progress.cursor.confirmed.0),
             lost: progress.cursor.lost,
         });

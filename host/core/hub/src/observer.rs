@@ -12,13 +12,13 @@ use crate::hub::Shared;
 pub struct Observer {
     shared: Arc<Shared>,
     published: watch::Receiver<()>,
-    inbox: u64,
+    subscriber: u64,
 }
 
 impl Observer {
     pub(crate) fn new(shared: Arc<Shared>) -> Self {
-        let inbox = shared.board().open_inbox();
-        Self { published: shared.published.subscribe(), shared, inbox }
+        let subscriber = shared.cache().subscribe();
+        Self { published: shared.published.subscribe(), shared, subscriber }
     }
 
     /// Waits until something is published. It may be cancelled.
@@ -29,7 +29,7 @@ impl Observer {
 
     /// The newest event's place.
     pub fn head(&self) -> EventSeq {
-        self.shared.board().head
+        self.shared.cache().head
     }
 
     /// Up to `limit` of the events that follow `after`.
@@ -39,12 +39,12 @@ impl Observer {
 
     /// Takes a point that has changed since this was opened, with its newest state.
     pub fn next_update(&mut self) -> Option<Update> {
-        self.shared.board().next_update(self.inbox)
+        self.shared.cache().next_update(self.subscriber)
     }
 }
 
 impl Drop for Observer {
     fn drop(&mut self) {
-        self.shared.board().close_inbox(self.inbox);
+        self.shared.cache().unsubscribe(self.subscriber);
     }
 }

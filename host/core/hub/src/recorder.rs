@@ -12,10 +12,10 @@ use vigie_journal::{Batch, Catalogue, Cursor, Journal};
 use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, TestMode, Update};
 use vigie_site::Site;
 
-use crate::board::{Board, concerns};
-use crate::elder::Elder;
+use crate::cache::{PointCache, concerns};
+use crate::cursor::SharedCursor;
 use crate::hub::Shared;
-use crate::place::Place;
+use crate::remap::IdRemap;
 use crate::{Call, Error, Hub};
 
 /// How long a moved cursor may wait for a commit to share. Losing it costs only duplicates.
@@ -43,19 +43,19 @@ fn share(
     let (head, dropped_through) = (journal.head(), journal.dropped_through());
     let place = |name: &str| {
         let mut known =
-            before.into_iter().flat_map(|before| before.site.masters().zip(&before.places));
+            before.into_iter().flat_map(|before| before.site.masters().zip(&before.cursors));
         if let Some((_, place)) = known.find(|(master, _)| master.name == name) {
             return place.clone();
         }
         let newcomer = Cursor { confirmed: head, lost: 0 };
-        Place::new(
+        SharedCursor::new(
             journal.cursor(name).map_or(newcomer, |cursor| catch_up(cursor, dropped_through)),
         )
     };
     let samples = site.points.iter().map(|point| Sample::unknown(point.kind())).collect();
     Arc::new(Shared {
-        places: site.masters().map(|master| place(master.name)).collect(),
-        board: Mutex::new(Board::new(samples, Stamp::unsynchronised(Timestamp::now()), head)),
+        cursors: site.masters().map(|master| place(master.name)).collect(),
+        cache: Mutex::new(PointCache::new(samples, Stamp::unsynchronised(Timestamp::now()), head)),
         reader: journal.reader(),
         published: watch::Sender::new(()),
         test_mode: before.map(|before| before.test_mode.clone()).unwrap_or_default(),
@@ -76,7 +76,7 @@ fn catch_up(cursor: Cursor, dropped_through: EventSeq) -> Cursor {
 /// Numbers, stores and publishes what the engine decides.
 pub struct Recorder {
     shared: Arc<Shared>,
-    elders: Vec<Elder>,
+    earlier: Vec<IdRemap>,
     journal: Journal,
     head: EventSeq,
     dropped_through: EventSeq,
@@ -96,7 +96,7 @@ impl Recorder {
     ) -> Self {
         Self {
             shared: share(site, &journal, Arc::new(call), None),
-            elders: Vec::new(),
+            earlier: Vec::new(),
             head: journal.head(),
             dropped_through: journal.dropped_through(),
             journal,
@@ -112,8 +112,9 @@ impl Recorder {
         self.journal.set_catalogue(catalogue(&site));
         let shared = share(site, &self.journal, Arc::clone(&self.shared.call), Some(&self.shared));
         let before = std::mem::replace(&mut self.shared, shared);
-        let earlier = self.elders.iter().filter_map(|elder| elder.shared.upgrade()).chain([before]);
-        self.elders = earlier.map(|elder| Elder::new(&elder, &self.shared.site)).collect();
+        let earlier =
+            self.earlier.iter().filter_map(|remap| remap.shared.upgrade()).chain([before]);
+        self.earlier = earlier.map(|remap| IdRemap::new(&remap, &self.shared.site)).collect();
         self.stored_cursors.clear();
         Ok(self.journal.latest())
     }
@@ -145,10 +146,10 @@ impl Recorder {
 
     /// Publishes what the unit's clock read at an instant.
     pub fn set_clock(&self, at: Instant, stamp: Stamp) {
-        let elders = self.elders.iter().filter_map(|elder| elder.shared.upgrade());
-        elders
+        let earlier = self.earlier.iter().filter_map(|remap| remap.shared.upgrade());
+        earlier
             .chain([Arc::clone(&self.shared)])
-            .for_each(|shared| shared.board().clock = (at, stamp));
+            .for_each(|shared| shared.cache().clock = (at, stamp));
     }
 
     /// Publishes the test mode, or its absence.
@@ -191,10 +192,10 @@ impl Recorder {
             self.commit(Batch { events: &events, latest: &latest, state, ..Batch::default() })?;
         }
         if !(events.is_empty() && updates.is_empty()) {
-            for (elder, shared) in
-                self.elders.iter().filter_map(|it| Some((it, it.shared.upgrade()?)))
+            for (remap, shared) in
+                self.earlier.iter().filter_map(|it| Some((it, it.shared.upgrade()?)))
             {
-                shared.publish(self.head, elder.events(&events), &elder.updates(updates));
+                shared.publish(self.head, remap.events(&events), &remap.updates(updates));
             }
             self.shared.publish(self.head, events, updates);
         }
@@ -209,7 +210,7 @@ impl Recorder {
     fn commit(&mut self, batch: Batch<'_>) -> Result<(), Error> {
         let drop_through = self.make_room(batch.events.len());
         let site = Arc::clone(&self.shared.site);
-        let cursors = Vec::from_iter(self.shared.places.iter().map(|place| place.lock().cursor));
+        let cursors = Vec::from_iter(self.shared.cursors.iter().map(|place| place.lock().cursor));
         let moved: Vec<_> = (site.masters().zip(&cursors).enumerate())
             .filter(|(index, (_, cursor))| self.stored_cursors.get(*index) != Some(cursor))
             .map(|(_, (master, cursor))| (master.name, *cursor))
@@ -235,11 +236,11 @@ impl Recorder {
         }
         let count = excess.min((DROP_STEP + arriving) as u64) as usize;
         let through = EventSeq(self.dropped_through.0 + count as u64);
-        if self.shared.places.iter().all(|place| place.lock().cursor.confirmed >= through) {
+        if self.shared.cursors.iter().all(|place| place.lock().cursor.confirmed >= through) {
             return Some(through);
         }
         let doomed = self.shared.reader.page(self.dropped_through, count);
-        for (master, place) in site.masters().zip(&self.shared.places) {
+        for (master, place) in site.masters().zip(&self.shared.cursors) {
             let cursor = &mut place.lock().cursor;
             let unconfirmed = doomed.events.iter().filter(|event| event.seq > cursor.confirmed);
             let meant = unconfirmed.filter(|event| concerns(site, master.protocol, &event.entry));

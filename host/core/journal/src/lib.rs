@@ -6,15 +6,15 @@
 //! A disk that fails stops neither. Commits then go to a database in memory, which is read like the
 //! file and after it, while a thread tries to bring the file back. [`Journal::is_failing`] tells.
 
+mod connections;
 mod error;
 mod format;
-mod mender;
 mod open;
 mod reader;
-mod recall;
+mod recovery;
+mod restore;
 mod rows;
 mod salvage;
-mod shelf;
 mod tables;
 mod walk;
 mod writer;

@@ -21,7 +21,7 @@ const FORMAT: Format =
     Format { id: *b"VIGI", version: FORMAT_VERSION, schema: include_str!("schema.sql") };
 
 /// How long a commit waits for another program that has locked the file.
-const PATIENCE: Duration = Duration::from_millis(250);
+const BUSY_TIMEOUT: Duration = Duration::from_millis(250);
 
 /// Creates the directory if need be, and keeps other processes out until the file is dropped.
 /// There is nothing to lock where the disk cannot take a new directory.
@@ -59,7 +59,7 @@ fn make_lasting(database: &Path) {
 /// Opens a journal for writing, and creates it if need be. One that is refused is not changed.
 pub(crate) fn writer(path: &Path) -> Result<Connection, Error> {
     let mut connection = Connection::open(path)?;
-    connection.busy_timeout(PATIENCE)?;
+    connection.busy_timeout(BUSY_TIMEOUT)?;
     connection.set_db_config(LEAVE_AS_IT_IS, true)?;
     let empty = is_empty(&connection, path)?;
     FORMAT.prepare(&mut connection, empty)?;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use vigie_model::{Event, EventSeq};
 
 use crate::Catalogue;
+use crate::connections::ReadConnections;
 use crate::rows::Row;
-use crate::shelf::Shelf;
 use crate::walk::walk;
 
 /// A run of consecutive events.
@@ -32,7 +32,7 @@ impl Page {
 /// A handle for reading, which neither waits for the disk's commits nor holds them up.
 #[derive(Debug)]
 pub struct Reader {
-    pub(crate) shelf: Arc<Shelf>,
+    pub(crate) connections: Arc<ReadConnections>,
     pub(crate) catalogue: Arc<Catalogue>,
 }
 
@@ -40,12 +40,12 @@ impl Reader {
     /// Up to `limit` of the events that follow `after`.
     pub fn page(&self, after: EventSeq, limit: usize) -> Page {
         let mut page = Page { after, events: Vec::new(), through: after };
-        let head = self.shelf.head();
+        let head = self.connections.head();
         if limit == 0 || after >= head {
             return page;
         }
-        for source in self.shelf.sources().each() {
-            let damaged = |cause: &_| self.shelf.suspect(cause);
+        for source in self.connections.sources().each() {
+            let damaged = |cause: &_| self.connections.suspect(cause);
             let walked =
                 walk(source, (after.0, head.0), damaged, |row| self.extend(&mut page, row, limit));
             // After an error that may pass, nothing is taken for gone.

@@ -9,8 +9,8 @@ use rusqlite::Connection;
 use tracing::{error, info};
 use vigie_model::EventSeq;
 
-use crate::mender::{Mended, Mender};
-use crate::shelf::Shelf;
+use crate::connections::ReadConnections;
+use crate::recovery::{Recovered, Recovery};
 use crate::{Batch, Catalogue, Error, FILE_NAME, Reader, open, salvage, tables};
 
 /// How many events wait in memory for a failing disk. Beyond it the oldest go.
@@ -24,13 +24,13 @@ const PROBATION: Duration = Duration::from_secs(10);
 #[derive(Debug)]
 pub struct Journal {
     // First, so that the writer is the last to close the file and can fold its log into it.
-    pub(crate) shelf: Arc<Shelf>,
+    pub(crate) connections: Arc<ReadConnections>,
     pub(crate) catalogue: Arc<Catalogue>,
     pub(crate) opened_damaged: bool,
-    /// Either the file takes commits, or it is being mended.
+    /// Either the file takes commits, or it is being recovered.
     file: Option<Connection>,
-    mender: Option<Mender>,
-    mended_at: Option<Instant>,
+    recovery: Option<Recovery>,
+    recovered_at: Option<Instant>,
     directory: PathBuf,
     _lock: Option<File>,
 }
@@ -41,12 +41,12 @@ impl Journal {
     pub fn open(directory: &Path, catalogue: Catalogue) -> Result<Self, Error> {
         let mut journal = Self {
             _lock: open::lock(directory)?,
-            shelf: Arc::new(Shelf::new()?),
+            connections: Arc::new(ReadConnections::new()?),
             catalogue: Arc::new(catalogue),
             opened_damaged: false,
             file: None,
-            mender: None,
-            mended_at: None,
+            recovery: None,
+            recovered_at: None,
             directory: directory.to_owned(),
         };
         let path = directory.join(FILE_NAME);
@@ -57,16 +57,16 @@ impl Journal {
             Err(refusal @ (Error::Foreign(_) | Error::Newer { .. })) => return Err(refusal),
             Err(cause) => Err(cause),
             Ok(file) => {
-                *journal.shelf.file() = file;
+                *journal.connections.file() = file;
                 writer
             }
         };
-        journal.shelf.advance(journal.find_head());
+        journal.connections.advance(journal.find_head());
         match writer {
             Ok(file) => journal.file = Some(file),
             Err(cause) => journal.fall_back(&cause)?,
         }
-        journal.opened_damaged = journal.shelf.is_damaged();
+        journal.opened_damaged = journal.connections.is_damaged();
         Ok(journal)
     }
 
@@ -77,22 +77,25 @@ impl Journal {
 
     /// A handle for another thread.
     pub fn reader(&self) -> Reader {
-        Reader { shelf: Arc::clone(&self.shelf), catalogue: Arc::clone(&self.catalogue) }
+        Reader {
+            connections: Arc::clone(&self.connections),
+            catalogue: Arc::clone(&self.catalogue),
+        }
     }
 
     /// The newest event's place, or 0.
     pub fn head(&self) -> EventSeq {
-        self.shelf.head()
+        self.connections.head()
     }
 
     /// Whether commits go to memory, or did so a moment ago.
     pub fn is_failing(&self) -> bool {
-        self.file.is_none() || self.mended_at.is_some_and(|then| then.elapsed() < PROBATION)
+        self.file.is_none() || self.recovered_at.is_some_and(|then| then.elapsed() < PROBATION)
     }
 
     /// Whether the file has been found damaged since this was last asked.
     pub fn take_damage(&self) -> bool {
-        self.shelf.take_damage()
+        self.connections.take_damage()
     }
 
     /// Stores a batch, whole or not at all, and waits for the disk unless that is failing. An error
@@ -107,22 +110,22 @@ impl Journal {
         if self.file.is_none() {
             let drop_through = Some(EventSeq(head.0.saturating_sub(MEMORY_EVENTS)));
             let batch = Batch { drop_through: drop_through.max(batch.drop_through), ..*batch };
-            batch.commit(&mut self.shelf.memory(), &self.catalogue)?;
+            batch.commit(&mut self.connections.memory(), &self.catalogue)?;
         }
-        self.shelf.advance(head);
+        self.connections.advance(head);
         Ok(())
     }
 
-    /// Leaves a file that a reader has found damaged, and returns to one that is mended. Call it
+    /// Leaves a file that a reader has found damaged, and returns to one that is recovered. Call it
     /// every so often.
     pub fn tend(&mut self) -> Result<(), Error> {
-        if let Some(mender) = self.mender.take_if(|mender| mender.is_finished())
-            && let Some(Err(cause)) = mender.finish().map(|mended| self.return_to(mended))
+        if let Some(recovery) = self.recovery.take_if(|recovery| recovery.is_finished())
+            && let Some(Err(cause)) = recovery.finish().map(|recovered| self.return_to(recovered))
         {
             return self.fall_back(&cause);
         }
-        if self.mender.is_none() && (self.file.is_none() || self.shelf.is_damaged()) {
-            self.start_mending()?;
+        if self.recovery.is_none() && (self.file.is_none() || self.connections.is_damaged()) {
+            self.start_recovery()?;
         }
         Ok(())
     }
@@ -130,21 +133,21 @@ impl Journal {
     fn fall_back(&mut self, cause: &Error) -> Result<(), Error> {
         let path = self.directory.join(FILE_NAME);
         error!("cannot write {}, so events are kept in memory: {cause}", path.display());
-        self.shelf.suspect(cause);
-        self.start_mending()
+        self.connections.suspect(cause);
+        self.start_recovery()
     }
 
-    fn start_mending(&mut self) -> Result<(), Error> {
+    fn start_recovery(&mut self) -> Result<(), Error> {
         let had_writer = self.file.take().is_some();
-        self.mender = Some(Mender::start(&self.directory, &self.shelf, had_writer)?);
+        self.recovery = Some(Recovery::start(&self.directory, &self.connections, had_writer)?);
         Ok(())
     }
 
-    fn return_to(&mut self, Mended { mut connection, through }: Mended) -> Result<(), Error> {
-        let mut sources = self.shelf.sources();
+    fn return_to(&mut self, Recovered { mut connection, through }: Recovered) -> Result<(), Error> {
+        let mut sources = self.connections.sources();
         tables::merge(&sources.memory, through, &mut connection)?;
         *sources.memory = open::memory()?;
-        (self.file, self.mended_at) = (Some(connection), Some(Instant::now()));
+        (self.file, self.recovered_at) = (Some(connection), Some(Instant::now()));
         info!("the journal is written again, with what waited in memory");
         Ok(())
     }
@@ -152,8 +155,8 @@ impl Journal {
 
 impl Drop for Journal {
     fn drop(&mut self) {
-        let Some(mender) = self.mender.take() else { return };
-        if mender.finish().is_none_or(|mended| self.return_to(mended).is_err()) {
+        let Some(recovery) = self.recovery.take() else { return };
+        if recovery.finish().is_none_or(|recovered| self.return_to(recovered).is_err()) {
             error!("the journal cannot be written, so what waited in memory is lost");
         }
     }

@@ -67,7 +67,7 @@ pub(crate) fn suggest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> S
     let (word, known) = (folded(word), Vec::from_iter(known));
     let scored = known.iter().map(|other| (strsim::jaro_winkler(&word, &folded(other)), other));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((likeness, nearest)) if likeness > 0.8 => format!("Did you mean `{nearest}`?"),
+        Some((similarity, nearest)) if similarity > 0.8 => format!("Did you mean `{nearest}`?"),
         Some(_) if known.len() <= LISTED => format!("Use one of `{}`.", known.join("`, `")),
         _ => "Define it, or correct the name.".to_owned(),
     }

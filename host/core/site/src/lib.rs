@@ -5,9 +5,9 @@
 
 mod check;
 mod dependencies;
+mod diff;
 mod document;
 mod fault;
-mod likeness;
 mod parse;
 mod read;
 mod settings;

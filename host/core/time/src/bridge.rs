@@ -13,7 +13,7 @@ use crate::map::{Nanos, Period};
 const DRIFT_PARTS: Nanos = 1_000;
 
 /// Readings that stay late for this long are right after all.
-const PATIENCE: Duration = Duration::from_secs(2);
+const TIMEOUT: Duration = Duration::from_secs(2);
 
 pub(crate) struct Bridge {
     period: Period,
@@ -34,7 +34,7 @@ impl Bridge {
         let counted = self.period.between(self.ticks, ticks);
         let delay = self.delay + elapsed(self.read_at, read_at) - counted - counted / DRIFT_PARTS;
         let late_since = self.late_since.unwrap_or(read_at);
-        let is_late = delay > 0 && read_at - late_since < PATIENCE;
+        let is_late = delay > 0 && read_at - late_since < TIMEOUT;
         self.late_since = is_late.then_some(late_since);
         self.delay = if is_late { delay } else { 0 };
         (self.ticks, self.read_at) = (ticks, read_at);

@@ -7,7 +7,7 @@ use similar::TextDiff;
 use vigie_site::{Fault, Review, Site};
 
 /// After this long a difference is still right, but no longer the shortest.
-const DIFF_PATIENCE: Duration = Duration::from_secs(2);
+const DIFF_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A fault or a warning.
 #[derive(Debug, Serialize)]
@@ -42,7 +42,7 @@ impl Check {
                 |it: Fault| Remark { line: it.line(text), problem: it.problem, remedy: it.remedy };
             faults.into_iter().map(remark).collect()
         };
-        let lines = TextDiff::configure().timeout(DIFF_PATIENCE).diff_lines(running_text, text);
+        let lines = TextDiff::configure().timeout(DIFF_TIMEOUT).diff_lines(running_text, text);
         let diff = lines.unified_diff().header("running", "proposed").to_string();
         match vigie_site::review(text) {
             Ok(Review { site, warnings }) => Self {

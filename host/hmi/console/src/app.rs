@@ -13,7 +13,7 @@ use vigie_config::Configuration;
 use vigie_historian::Lists;
 use vigie_hub::{Hub, UnitStatus};
 
-use crate::Scribe;
+use crate::Audit;
 use crate::access::{Accounts, Caller, Ended, Sessions, Throttle, secret};
 use crate::failure::{Failure, Outcome};
 
@@ -24,9 +24,9 @@ pub const NOBODY: &str = "-";
 
 pub struct App {
     pub hub: Hub,
-    /// For reading. Whatever changes them goes through the scribe.
+    /// For reading. Whatever changes them goes through the audit.
     pub lists: Lists,
-    pub scribe: Scribe,
+    pub audit: Audit,
     /// Tells this from the `App` of any other site or run.
     pub began: Timestamp,
     pub configuration: Arc<Configuration>,
@@ -48,7 +48,7 @@ impl App {
     pub fn new(
         hub: Hub,
         lists: Lists,
-        scribe: Scribe,
+        audit: Audit,
         configuration: Arc<Configuration>,
         accounts: Accounts,
         settings: vigie_site::Console,
@@ -57,7 +57,7 @@ impl App {
         Self {
             hub,
             lists,
-            scribe,
+            audit,
             began: Timestamp::now(),
             configuration,
             accounts: Arc::new(accounts),
@@ -80,7 +80,7 @@ impl App {
         Self {
             hub,
             lists,
-            scribe: self.scribe.clone(),
+            audit: self.audit.clone(),
             began: Timestamp::now(),
             configuration: Arc::clone(&self.configuration),
             accounts: Arc::clone(&self.accounts),
@@ -218,7 +218,7 @@ impl App {
     /// A failure of the lists must not keep people from logging in to see it, so it is only logged.
     fn note(&self, what: Word, which: &str, state: String) {
         let signal = what.say(self.hub.site().alarms.language, &[which]);
-        if let Err(error) = self.scribe.write(|lists| lists.note(signal.clone(), state.clone())) {
+        if let Err(error) = self.audit.write(|lists| lists.note(signal.clone(), state.clone())) {
             error!("cannot record \"{signal}: {state}\": {error}");
         }
     }

@@ -16,10 +16,10 @@ use vigie_config::MAX_UPLOAD_BYTES;
 use crate::access::{Caller, Role, secret};
 use crate::app::App;
 use crate::failure::{Failure, Outcome};
-use crate::server::{PATIENCE, Peer};
+use crate::server::{Peer, TIMEOUT};
 
 const MAX_BODY_BYTES: usize = 256 * 1024;
-const UPLOAD_PATIENCE: Duration = Duration::from_secs(60);
+const UPLOAD_TIMEOUT: Duration = Duration::from_secs(60);
 const BEFORE_A_PASSWORD: [&str; 3] = ["/api/session", "/api/password", "/api/logout"];
 const ANSWER_HEADERS: [(&str, &str); 6] = [
     (
@@ -116,7 +116,7 @@ async fn admit(app: &App, request: Request, is_api: bool) -> Outcome<Request> {
         head.extensions.insert(caller);
     }
     let (limit, patience) =
-        if is_upload { (MAX_UPLOAD_BYTES, UPLOAD_PATIENCE) } else { (MAX_BODY_BYTES, PATIENCE) };
+        if is_upload { (MAX_UPLOAD_BYTES, UPLOAD_TIMEOUT) } else { (MAX_BODY_BYTES, TIMEOUT) };
     let too_large =
         || Failure::new(StatusCode::PAYLOAD_TOO_LARGE, format!("a body has at most {limit} bytes"));
     let announced = header(&head.headers, "content-length").and_then(|it| it.parse::<u64>().ok());

@@ -6,11 +6,11 @@
 mod access;
 mod api;
 mod app;
+mod audit;
 mod failure;
 mod files;
 mod guard;
 mod pages;
-mod scribe;
 mod server;
 mod tls;
 mod web;
@@ -28,7 +28,7 @@ use vigie_hub::Hub;
 
 use crate::access::{Accounts, Role};
 use crate::app::App;
-pub use crate::scribe::Scribe;
+pub use crate::audit::Audit;
 use crate::tls::Tls;
 
 /// The account that a new unit starts with.
@@ -86,7 +86,7 @@ impl Console {
         self,
         hub: Hub,
         lists: Lists,
-        scribe: Scribe,
+        audit: Audit,
         configuration: Arc<Configuration>,
     ) -> Result<Running> {
         let runtime = tokio::runtime::Builder::new_current_thread()
@@ -101,7 +101,7 @@ impl Console {
         let app = Arc::new(App::new(
             hub,
             lists,
-            scribe,
+            audit,
             configuration,
             self.accounts,
             self.settings,
@@ -122,7 +122,7 @@ impl Console {
                 close.send_replace(());
                 drop(listening);
                 // A request may be waiting for the very change of site that ends this console.
-                let _ = tokio::time::timeout(server::PATIENCE, close.closed()).await;
+                let _ = tokio::time::timeout(server::TIMEOUT, close.closed()).await;
             });
             runtime.shutdown_background();
         })?;

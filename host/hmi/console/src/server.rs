@@ -24,7 +24,7 @@ const MAX_CONNECTIONS: usize = 192;
 const MAX_CONNECTIONS_PER_ADDRESS: usize = 64;
 const MAX_HEAD_BYTES: usize = 32 * 1024;
 /// How long a handshake, a request's head or its body may take.
-pub const PATIENCE: Duration = Duration::from_secs(10);
+pub const TIMEOUT: Duration = Duration::from_secs(10);
 /// How long what is sent may go unconfirmed. It ends the live stream of a vanished workstation,
 /// which would otherwise keep its stack.
 const UNCONFIRMED: Duration = Duration::from_secs(20);
@@ -104,7 +104,7 @@ pub async fn serve(
         let closing = closing.clone();
         let served = async move {
             let Some(acceptor) = acceptor else { return converse(stream, router, closing).await };
-            if let Ok(Ok(stream)) = timeout(PATIENCE, acceptor.accept(stream)).await {
+            if let Ok(Ok(stream)) = timeout(TIMEOUT, acceptor.accept(stream)).await {
                 converse(stream, router, closing).await;
             }
         };
@@ -126,7 +126,7 @@ async fn converse(
 ) {
     let connection = http1::Builder::new()
         .timer(TokioTimer::new())
-        .header_read_timeout(PATIENCE)
+        .header_read_timeout(TIMEOUT)
         .max_buf_size(MAX_HEAD_BYTES)
         .serve_connection(TokioIo::new(stream), TowerToHyperService::new(router));
     let mut connection = std::pin::pin!(connection);

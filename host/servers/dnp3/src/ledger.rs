@@ -11,13 +11,13 @@ pub struct EventId(pub u64);
 /// A master reads classes in any order, but its cursor may pass only what it has all of.
 #[derive(Default)]
 pub struct Ledger {
-    /// For each unconfirmed event, the one that the feed gave before it.
+    /// For each unconfirmed event, the one that the queue gave before it.
     unconfirmed: BTreeMap<EventSeq, EventSeq>,
     newest: EventSeq,
 }
 
 impl Ledger {
-    /// Notes the feed's next event as awaiting confirmation.
+    /// Notes the queue's next event as awaiting confirmation.
     pub fn open(&mut self, seq: EventSeq) {
         let before = std::mem::replace(&mut self.newest, seq);
         self.unconfirmed.insert(seq, before);

@@ -12,7 +12,7 @@ use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::oneshot;
 use tokio::time::timeout;
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 /// The crate takes a pause, and has no way to be told to stop dialling.
 const LONG_PAUSE: Duration = Duration::from_secs(3600);
@@ -59,7 +59,7 @@ impl Answerer {
                 }
             }
         };
-        timeout(PATIENCE, answer).await?
+        timeout(TIMEOUT, answer).await?
     }
 }
 
@@ -77,7 +77,7 @@ impl ClientConnectionHandler for Dialler {
         };
         let mut call = ConnectionInfo::new(Endpoint::address(target));
         call.set_local_endpoint(local);
-        call.set_timeout(PATIENCE);
+        call.set_timeout(TIMEOUT);
         Ok(call)
     }
 

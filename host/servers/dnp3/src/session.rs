@@ -28,13 +28,13 @@ pub async fn run(
     master: &Dnp3Master,
     tenure: &Arc<Tenure>,
 ) -> Result<Release, Error> {
-    let feed = hub.feed(&master.name).ok_or(Error::Settings)?;
+    let queue = hub.queue(&master.name).ok_or(Error::Settings)?;
     let (confirmed, confirmations) = mpsc::unbounded_channel();
     let origin = Origin::master(&master.name, peer.to_owned());
     let gate = Gate { hub: hub.clone(), origin, tenure: Arc::clone(tenure) };
     let _hang_up = HangUp(gate.clone());
     let mut outstation = Outstation::new(gate, settings, master, confirmed)?;
-    let mut supply = Supply::new(hub.clone(), feed, Arc::clone(outstation.window()));
+    let mut supply = Supply::new(hub.clone(), queue, Arc::clone(outstation.window()));
     supply.top_up()?;
     let inner = outstation.connect().await.map_err(Error::Loopback)?;
     let mut first = [0; 32];

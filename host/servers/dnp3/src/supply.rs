@@ -1,9 +1,9 @@
-//! Moves events and values from a master's feed to its outstation, and confirmations back.
+//! Moves events and values from a master's queue to its outstation, and confirmations back.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use vigie_hub::{Feed, Hub};
+use vigie_hub::{Hub, MasterQueue};
 use vigie_model::{EventSeq, PointId, Quality};
 
 use crate::coalesce::Coalescer;
@@ -13,7 +13,7 @@ use crate::window::{Offer, SharedWindow, Window};
 
 pub struct Supply {
     hub: Hub,
-    feed: Feed,
+    queue: MasterQueue,
     window: Arc<SharedWindow>,
     ledger: Ledger,
     cursor: EventSeq,
@@ -24,13 +24,13 @@ pub struct Supply {
 }
 
 impl Supply {
-    /// The feed must be older than the window's values, or a change could fall between them.
-    pub fn new(hub: Hub, mut feed: Feed, window: Arc<SharedWindow>) -> Self {
+    /// The queue must be older than the window's values, or a change could fall between them.
+    pub fn new(hub: Hub, mut queue: MasterQueue, window: Arc<SharedWindow>) -> Self {
         // Asking raises "events lost". The master's opening integrity poll gives it the states.
-        feed.newly_lost();
+        queue.newly_lost();
         let mut supply = Self {
             hub,
-            feed,
+            queue,
             window,
             ledger: Ledger::default(),
             cursor: EventSeq::default(),
@@ -53,7 +53,7 @@ impl Supply {
 
     /// Waits until there may be something new. It may be cancelled.
     pub async fn changed(&mut self) {
-        self.feed.changed().await;
+        self.queue.changed().await;
     }
 
     /// Takes the master's confirmation of these events, and fills their places.
@@ -81,14 +81,14 @@ impl Supply {
         self.take_updates(&mut window);
         if self.ledger.settled_through() > self.cursor {
             self.cursor = self.ledger.settled_through();
-            self.feed.confirm(self.cursor);
+            self.queue.confirm(self.cursor);
         }
         window.is_sound().then_some(()).ok_or(Error::Buffer)
     }
 
     fn take_events(&mut self, window: &mut Window) {
         while self.ledger.open_count() < window.limits.journaled.into()
-            && let Some(event) = self.feed.next_event()
+            && let Some(event) = self.queue.next_event()
         {
             self.ledger.open(event.seq);
             match event.change() {
@@ -104,8 +104,8 @@ impl Supply {
 
     /// After a loss, follows what is left of the backlog with the state of every status point.
     fn mend_loss(&mut self) {
-        self.states_in_doubt |= self.feed.newly_lost() > 0;
-        if self.states_in_doubt && self.feed.peek_event().is_none() {
+        self.states_in_doubt |= self.queue.newly_lost() > 0;
+        if self.states_in_doubt && self.queue.peek_event().is_none() {
             self.states_in_doubt = false;
             let site = Arc::clone(self.hub.site());
             for (id, _) in site.points().filter(|(_, point)| point.kind().is_status()) {
@@ -116,7 +116,7 @@ impl Supply {
 
     fn take_updates(&mut self, window: &mut Window) {
         let mut outdated_classes = BTreeSet::new();
-        while let Some(update) = self.feed.next_update() {
+        while let Some(update) = self.queue.next_update() {
             window.set_static(update.point, update.sample);
             if update.report {
                 self.report(update.point);

@@ -37,7 +37,7 @@ impl Connection {
         Self {
             wire,
             session: Session::new(directory, now()),
-            process: HubProcess { hub, feed: None },
+            process: HubProcess { hub, queue: None },
             membership,
             origin,
             rejections: LogLimit::default(),
@@ -92,7 +92,7 @@ impl Connection {
 
     async fn send(&mut self) -> Result<(), Error> {
         self.wire.queue(self.session.poll(&mut self.process, now())?);
-        if let Some(lost @ 1..) = self.process.feed.as_mut().map(|feed| feed.newly_lost()) {
+        if let Some(lost @ 1..) = self.process.queue.as_mut().map(|queue| queue.newly_lost()) {
             warn!("IEC 104: {} missed {lost} events, which the journal no longer has", self.origin);
         }
         self.wire.flush().await
@@ -107,14 +107,14 @@ impl Connection {
                     Some(replaced) => warn!("IEC 104: {origin} takes over from {replaced}"),
                     None => info!("IEC 104: {origin} starts data transfer"),
                 }
-                self.process.feed = self.process.hub.feed(&origin.master);
+                self.process.queue = self.process.hub.queue(&origin.master);
             }
             Outcome::Stopped => {
                 if self.is_logged {
                     info!("IEC 104: {origin} stops data transfer");
                 }
                 self.membership.stop();
-                self.process.feed = None;
+                self.process.queue = None;
                 // A selection left here would lock out the connection that the master moves to.
                 self.process.hub.hang_up(origin.clone());
             }

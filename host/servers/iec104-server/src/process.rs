@@ -1,20 +1,20 @@
 //! The hub, in the shape that a session needs.
 
-use vigie_hub::{Feed, Hub};
+use vigie_hub::{Hub, MasterQueue};
 use vigie_iec60870::station::Process;
 use vigie_model::{Event, EventSeq, PointId, Sample, Stamp, Update};
 
 pub(crate) struct HubProcess {
     pub hub: Hub,
     /// Only the connection that carries its group's data has one.
-    pub feed: Option<Feed>,
+    pub queue: Option<MasterQueue>,
 }
 
 impl HubProcess {
     /// Waits until there may be something new to send.
     pub async fn changed(&mut self) {
-        match &mut self.feed {
-            Some(feed) => feed.changed().await,
+        match &mut self.queue {
+            Some(queue) => queue.changed().await,
             None => std::future::pending().await,
         }
     }
@@ -30,22 +30,22 @@ impl Process for HubProcess {
     }
 
     fn peek_event(&mut self) -> Option<&Event> {
-        self.feed.as_mut()?.peek_event()
+        self.queue.as_mut()?.peek_event()
     }
 
     fn take_event(&mut self) {
-        if let Some(feed) = &mut self.feed {
-            feed.next_event();
+        if let Some(queue) = &mut self.queue {
+            queue.next_event();
         }
     }
 
     fn confirm(&mut self, seq: EventSeq) {
-        if let Some(feed) = &mut self.feed {
-            feed.confirm(seq);
+        if let Some(queue) = &mut self.queue {
+            queue.confirm(seq);
         }
     }
 
     fn next_update(&mut self) -> Option<Update> {
-        self.feed.as_mut()?.next_update()
+        self.queue.as_mut()?.next_update()
     }
 }

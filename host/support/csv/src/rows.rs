@@ -32,7 +32,7 @@ impl Rows {
     pub fn open(path: &Path, names: &[&str]) -> Result<Self, Error> {
         // The row that is most like the header, to explain a failure.
         let mut nearest = (0, Vec::new());
-        let mut likeness = (0, 0, Reverse(0));
+        let mut best_score = (0, 0, Reverse(0));
         for delimiter in DELIMITERS {
             let mut rows = Self::new(Text::open(path)?, delimiter);
             for _ in 0..MOST_TITLE_ROWS {
@@ -44,8 +44,8 @@ impl Rows {
                 }
                 let words = cells.iter().filter(|cell| cell.starts_with(char::is_alphabetic));
                 let score = (found, words.count(), Reverse(rows.row()));
-                if score > likeness {
-                    (likeness, nearest) = (score, (rows.row(), cells));
+                if score > best_score {
+                    (best_score, nearest) = (score, (rows.row(), cells));
                 }
             }
         }

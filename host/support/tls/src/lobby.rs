@@ -17,7 +17,7 @@ use vigie_site::Master;
 use crate::verifier::Verifier;
 use crate::{Server, Stream};
 
-const HANDSHAKE_PATIENCE: Duration = Duration::from_secs(10);
+const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 const HANDSHAKES_PER_MASTER: usize = 8;
 const EXPIRY_NOTICE: SignedDuration = SignedDuration::from_hours(30 * 24);
 const REMINDER_PERIOD: Duration = Duration::from_secs(24 * 3600);
@@ -78,9 +78,9 @@ impl Lobby {
         let needs_tls = master.tls.is_some();
         let handshake = Box::pin(async move {
             match verifier {
-                Some(verifier) => timeout(HANDSHAKE_PATIENCE, verifier.accept(stream))
+                Some(verifier) => timeout(HANDSHAKE_TIMEOUT, verifier.accept(stream))
                     .await
-                    .unwrap_or_else(|_| Err(format!("no handshake within {HANDSHAKE_PATIENCE:?}"))),
+                    .unwrap_or_else(|_| Err(format!("no handshake within {HANDSHAKE_TIMEOUT:?}"))),
                 None if needs_tls => Err("this server has no certificate".to_owned()),
                 None => Ok(Box::new(stream) as Stream),
             }

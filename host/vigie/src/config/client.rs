@@ -12,8 +12,8 @@ use vigie_site::Fingerprint;
 use vigie_tls::rustls::StreamOwned;
 use vigie_tls::{Pem, Trust};
 
-const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
-const ANSWER_PATIENCE: Duration = Duration::from_secs(120);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(120);
 const MAX_ANSWER_BYTES: u64 = 128 << 20;
 
 #[derive(clap::Args)]
@@ -129,9 +129,9 @@ impl Client {
             "off loopback a token travels only over https://"
         );
         ensure!(!self.https || self.pin.is_some(), "HTTPS needs --certificate or --fingerprint");
-        let mut stream = TcpStream::connect_timeout(&address, CONNECT_PATIENCE)?;
-        stream.set_read_timeout(Some(ANSWER_PATIENCE))?;
-        stream.set_write_timeout(Some(ANSWER_PATIENCE))?;
+        let mut stream = TcpStream::connect_timeout(&address, CONNECT_TIMEOUT)?;
+        stream.set_read_timeout(Some(ANSWER_TIMEOUT))?;
+        stream.set_write_timeout(Some(ANSWER_TIMEOUT))?;
         let Some(pin) = self.pin.filter(|_| self.https) else {
             return converse(stream, request);
         };

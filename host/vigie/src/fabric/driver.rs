@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use vigie_engine::{Attachment, ClockReading, Continuity, Memory, Observation, Operation};
+use vigie_engine::{Attachment, ClockReading, Continuity, Observation, Operation, PersistentState};
 use vigie_hub::FabricStatus;
 use vigie_sdk::bus::{Bus, Interrupt, SimBus};
 use vigie_sdk::cells::{CellState, Change};
@@ -50,7 +50,7 @@ impl Driver {
     pub fn attach(
         address: &Address,
         site: Arc<Site>,
-        memory: &Memory,
+        state: &PersistentState,
         on_interrupt: impl Fn() + Send + 'static,
     ) -> Result<(Self, Attachment, Observation), Fault> {
         let connection = address.connect()?;
@@ -59,7 +59,7 @@ impl Driver {
         let epoch = fabric.epoch()?;
         let ring = fabric.ring().snapshot()?;
         let is_held = |next: Sequence| next.since(ring.tail) <= ring.head.since(ring.tail);
-        let (continuity, next_record) = match memory.resume_at(epoch) {
+        let (continuity, next_record) = match state.resume_at(epoch) {
             Some(next) if is_held(next) => (Continuity::Resumed, next),
             Some(next) => (Continuity::Overtaken(ring.tail.since(next)), ring.tail),
             None if epoch == 0 => (Continuity::Reset, ring.tail),
@@ -67,7 +67,7 @@ impl Driver {
         };
         let mut attachment = Attachment {
             continuity,
-            epoch: memory.resume_at(epoch).map_or_else(new_epoch, |_| epoch),
+            epoch: state.resume_at(epoch).map_or_else(new_epoch, |_| epoch),
             clock_hz: fabric.identity().clock_hz,
             wiring: [None; Target::COUNT],
             armed: Vec::new(),

@@ -3,17 +3,17 @@
 mod board;
 mod chrony;
 mod clock;
-mod core;
-mod desk;
+mod engine_thread;
+mod entry_log;
 mod heap;
+mod hmi;
 mod multicast;
-mod narrate;
+mod orphaned_relays;
+mod periodic;
 mod ports;
-mod rounds;
 mod servers;
 mod service;
-mod stranded;
-mod unit;
+mod supervisor;
 
 use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
@@ -32,12 +32,12 @@ use vigie_engine::Now;
 use vigie_hub::Hub;
 
 pub use self::clock::is_under_ntp;
-use self::core::{Core, Message, Outlets, Troubles};
-use self::desk::{Desk, Plan};
+use self::engine_thread::{EngineThread, HostFaults, Message, Sockets};
+use self::hmi::{ConsoleChange, Hmi};
 use self::ports::Ports;
 use self::servers::Servers;
 use self::service::Service;
-use self::unit::Unit;
+use self::supervisor::Supervisor;
 use crate::logging::Log;
 use crate::{check, fabric};
 
@@ -84,8 +84,8 @@ fn run_until_stopped(options: &Options, service: &Arc<Service>) -> Result<()> {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     // Ports come first: a second appliance started by mistake must fail before it touches the fabric.
     let ports = Ports::open(&site, None)?;
-    let plan = Plan::new(&site, None, &ports, &options.state)?;
-    let outlets = Outlets::open(&site)?;
+    let change = ConsoleChange::new(&site, None, &ports, &options.state)?;
+    let sockets = Sockets::open(&site)?;
 
     let (mailbox, messages) = mpsc::channel();
     let (started, hub) = oneshot::channel();
@@ -95,24 +95,24 @@ fn run_until_stopped(options: &Options, service: &Arc<Service>) -> Result<()> {
         let service = Arc::clone(service);
         move || {
             let _running = running;
-            let core = Core::start(site, outlets, &options, mailbox)?;
-            let _ = started.send(core.hub());
-            core.run(&messages, &service.engine)
+            let thread = EngineThread::start(site, sockets, &options, mailbox)?;
+            let _ = started.send(thread.hub());
+            thread.run(&messages, &service.engine)
         }
     })?;
-    let unit = Unit {
+    let supervisor = Supervisor {
         site,
         state: options.state.clone(),
         ports,
         servers: Servers::default(),
-        desk: None,
+        hmi: None,
         hub: None,
         engine: mailbox.clone(),
-        troubles: Troubles::default(),
+        host_faults: HostFaults::default(),
     };
     let served = runtime.block_on(async {
         tokio::select! {
-            served = serve(unit, (&options.site, text), plan, hub, log, service) => served,
+            served = serve(supervisor, (&options.site, text), change, hub, log, service) => served,
             _ = ended => Ok(()),
         }
     });
@@ -125,9 +125,9 @@ fn run_until_stopped(options: &Options, service: &Arc<Service>) -> Result<()> {
 
 /// Serves from when the engine has started until a signal says to stop.
 async fn serve(
-    mut unit: Unit,
+    mut supervisor: Supervisor,
     (file, text): (&Path, String),
-    plan: Plan,
+    change: ConsoleChange,
     hub: oneshot::Receiver<Hub>,
     mut log: Log,
     service: &Arc<Service>,
@@ -139,26 +139,31 @@ async fn serve(
     // If the engine did not start, its own error is the one to report.
     let Ok(hub) = hub.await else { return Ok(()) };
     let (switcher, mut switches) = tokio::sync::mpsc::unbounded_channel();
-    let (teller, mut steps) = tokio::sync::mpsc::unbounded_channel();
-    let running = (Arc::clone(&unit.site), text.as_str());
-    let configuration = Configuration::open(&unit.state, file, running, switcher, teller);
+    let (step_sender, mut steps) = tokio::sync::mpsc::unbounded_channel();
+    let running = (Arc::clone(&supervisor.site), text.as_str());
+    let configuration =
+        Configuration::open(&supervisor.state, file, running, switcher, step_sender);
     drop(text);
-    unit.desk = Some(Desk::new(&unit.state, configuration));
-    let console = unit.serve(hub, plan).await?;
+    supervisor.hmi = Some(Hmi::new(&supervisor.state, configuration));
+    let console = supervisor.serve(hub, change).await?;
     service.ready()?;
-    announce(format_args!("vigie ready: {}{}{console}", unit.site.name, unit.ports.describe()?));
-    let mut rounds = tokio::time::interval(rounds::PERIOD);
-    rounds.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    announce(format_args!(
+        "vigie ready: {}{}{console}",
+        supervisor.site.name,
+        supervisor.ports.describe()?
+    ));
+    let mut periodic = tokio::time::interval(periodic::PERIOD);
+    periodic.set_missed_tick_behavior(MissedTickBehavior::Delay);
     loop {
         tokio::select! {
             biased;
-            Some(step) = steps.recv() => unit.note(step).await?,
+            Some(step) = steps.recv() => supervisor.note(step).await?,
             _ = interrupt.recv() => break,
             _ = terminate.recv() => break,
             _ = toggle.recv() => log.toggle_trace(),
-            Some(switch) = switches.recv() => unit.switch(switch).await?,
-            _ = rounds.tick() => unit.make_round().await?,
-            failed = unit.servers.failure() => return failed,
+            Some(switch) = switches.recv() => supervisor.switch(switch).await?,
+            _ = periodic.tick() => supervisor.run_periodic_checks().await?,
+            failed = supervisor.servers.failure() => return failed,
         }
     }
     info!("stopping; the fabric keeps its armings and its blocks");

@@ -28,17 +28,17 @@ const STALL_NOTICE: Duration = Duration::from_secs(5);
 
 /// A thread's sign of progress.
 #[derive(Default)]
-pub struct Pulse(AtomicBool);
+pub struct Heartbeat(AtomicBool);
 
-impl Pulse {
+impl Heartbeat {
     pub fn beat(&self) {
         self.0.store(true, Relaxed);
     }
 }
 
 pub struct Service {
-    pub engine: Pulse,
-    network: Pulse,
+    pub engine: Heartbeat,
+    network: Heartbeat,
     hardware: Mutex<Option<Part<Watchdog>>>,
 }
 
@@ -48,14 +48,14 @@ impl Service {
             Part::new("no hardware watchdog runs", move || board.watchdog(HARDWARE_TIMEOUT_S))
         });
         let hardware = Mutex::new(hardware);
-        Arc::new(Self { engine: Pulse::default(), network: Pulse::default(), hardware })
+        Arc::new(Self { engine: Heartbeat::default(), network: Heartbeat::default(), hardware })
     }
 
     /// Says that masters are served, and starts to feed. Call it on the network's thread.
     pub fn ready(self: &Arc<Self>) -> io::Result<()> {
         announce(NotifyState::Ready);
-        let patience = sd_notify::watchdog_enabled();
-        if patience.is_none() && self.hardware().is_none() {
+        let timeout = sd_notify::watchdog_enabled();
+        if timeout.is_none() && self.hardware().is_none() {
             return Ok(());
         }
         let (beater, feeder) = (Arc::clone(self), Arc::clone(self));
@@ -66,7 +66,7 @@ impl Service {
             }
         });
         // On a thread of its own, because a notification blocks while the manager does not read.
-        thread::Builder::new().name("watchdogs".into()).spawn(move || feeder.feed(patience))?;
+        thread::Builder::new().name("watchdogs".into()).spawn(move || feeder.feed(timeout))?;
         Ok(())
     }
 
@@ -84,9 +84,9 @@ impl Service {
         }
     }
 
-    /// `patience` is the service manager's time-out, if it has one.
-    fn feed(&self, patience: Option<Duration>) {
-        let period = patience.map_or(LONGEST_FEED_PERIOD, |it| LONGEST_FEED_PERIOD.min(it / 4));
+    /// `timeout` is the service manager's time-out, if it has one.
+    fn feed(&self, timeout: Option<Duration>) {
+        let period = timeout.map_or(LONGEST_FEED_PERIOD, |it| LONGEST_FEED_PERIOD.min(it / 4));
         let mut notice_at = Some(Instant::now() + STALL_NOTICE);
         loop {
             if let Err(stalled) = self.take_progress() {
@@ -98,7 +98,7 @@ impl Service {
                 if let Some(hardware) = self.hardware().as_mut() {
                     hardware.with(|watchdog| watchdog.feed());
                 }
-                if patience.is_some() {
+                if timeout.is_some() {
                     // A failure was logged with the first notification.
                     let _ = sd_notify::notify(&[NotifyState::Watchdog]);
                 }
@@ -109,11 +109,11 @@ impl Service {
 
     /// Uses up a beat of each thread, or names one that has not beaten since the last feed.
     fn take_progress(&self) -> Result<(), &'static str> {
-        let pulses = [("engine", &self.engine.0), ("network", &self.network.0)];
-        if let Some((name, _)) = pulses.iter().find(|(_, pulse)| !pulse.load(Relaxed)) {
+        let heartbeats = [("engine", &self.engine.0), ("network", &self.network.0)];
+        if let Some((name, _)) = heartbeats.iter().find(|(_, heartbeat)| !heartbeat.load(Relaxed)) {
             return Err(name);
         }
-        pulses.iter().for_each(|(_, pulse)| pulse.store(false, Relaxed));
+        heartbeats.iter().for_each(|(_, heartbeat)| heartbeat.store(false, Relaxed));
         Ok(())
     }
 

@@ -10,13 +10,13 @@ use super::{Fabric, Finding, comes_true};
 use crate::run::{is_under_ntp, now};
 
 /// Long enough for two whole frames, and for the state of the line to settle.
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 
 pub fn irig(fabric: &Fabric) -> Result<Finding> {
     // Every format has the fields of B002, so no site file is needed.
     let mut keeper = Timekeeper::new(&Time { irig: IrigFormat::B002, ..Time::default() });
     keeper.attach(fabric.identity().clock_hz);
-    comes_true(fabric, PATIENCE, || {
+    comes_true(fabric, TIMEOUT, || {
         let (frame, line) = (fabric.irig().latest()?, fabric.irig().line()?);
         keeper.observe(&ClockReading { ticks: fabric.now()?, at: now(), frame, line });
         Ok(keeper.comparison().is_some())

@@ -23,7 +23,7 @@ const TRICKLE: Load = Load { pins: 1, period: Duration::from_millis(10), steps: 
 /// How late the last event may reach the master, for the rate to count as kept.
 const LONGEST_OVERRUN: Duration = Duration::from_millis(100);
 const SLOWEST_P99_US: f64 = 5_000.0;
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 /// In each of `steps` periods, this many pins change.
 #[derive(Clone, Copy)]
@@ -133,7 +133,7 @@ impl Bench<'_> {
         delays: &mut Vec<Duration>,
     ) -> Result<()> {
         while delays.len() < count as usize {
-            let asdu = self.master.report(PATIENCE)?.context("the events have stopped")?;
+            let asdu = self.master.report(TIMEOUT)?.context("the events have stopped")?;
             let arrived = Instant::now();
             for object in asdu.objects() {
                 let Change { pin, high, at } = changes.recv()?;
@@ -158,7 +158,7 @@ impl Bench<'_> {
             if rows.map(|row| row.id).max() >= Some(count.into()) {
                 return Ok(began.elapsed());
             }
-            ensure!(began.elapsed() < 12 * PATIENCE, "the lists do not catch up");
+            ensure!(began.elapsed() < 12 * TIMEOUT, "the lists do not catch up");
             let stray = self.master.report(Duration::from_millis(500))?;
             ensure!(stray.is_none(), "after the flood the master got {stray:?}");
         }

@@ -21,7 +21,7 @@ use vigie_rig::ethernet::GROUP;
 const TRIPS: usize = 5_000;
 const ARMED: u32 = 320;
 const LISTENER: CommonAddress = CommonAddress(258);
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 
 type Matrix = HashSet<(IpAddr, CommonAddress, Ioa)>;
 
@@ -43,7 +43,7 @@ fn main() -> Result<()> {
 fn measure(busy_threads: usize) -> Result<Spread> {
     let receiver = UdpSocket::bind((*GROUP.ip(), 0))?;
     receiver.join_multicast_v4(GROUP.ip(), &Ipv4Addr::LOCALHOST)?;
-    receiver.set_read_timeout(Some(PATIENCE))?;
+    receiver.set_read_timeout(Some(TIMEOUT))?;
     let group = receiver.local_addr()?;
     let sender = Socket::new(Domain::IPV4, Type::DGRAM, None)?;
     sender.bind(&SocketAddrV4::new(Ipv4Addr::LOCALHOST, 0).into())?;
@@ -78,7 +78,7 @@ fn measure(busy_threads: usize) -> Result<Spread> {
             let datagram = Signal::new(LISTENER.0, 1 + turn as u32 % ARMED).to_bytes();
             let sent = Instant::now();
             sender.send_to(&datagram, &group.into())?;
-            Ok(decisions.recv_timeout(PATIENCE).context("a trip was missed")? - sent)
+            Ok(decisions.recv_timeout(TIMEOUT).context("a trip was missed")? - sent)
         };
         let times: Result<_> = (0..TRIPS).map(trip).collect();
         over.store(true, Ordering::Relaxed);

@@ -18,7 +18,7 @@ use crate::control::{Command, Remote};
 
 /// The example site gives this address a queue of its own, so no other master misses an event.
 const COMMISSIONING: Ipv4Addr = Ipv4Addr::new(127, 0, 0, 9);
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 /// Time for a person to read a line.
 const BEAT: Duration = Duration::from_millis(700);
 
@@ -35,7 +35,7 @@ impl Stage {
         let mut centre = loop {
             sleep(BEAT).await;
             match Station::connect(appliance, None, settings.clone()).await {
-                Err(_) if began.elapsed() < PATIENCE => {}
+                Err(_) if began.elapsed() < TIMEOUT => {}
                 connected => {
                     break connected.with_context(|| format!("connecting to {appliance}"))?;
                 }
@@ -72,7 +72,7 @@ impl Stage {
                 }
             }
         };
-        timeout(PATIENCE, search).await.context("the appliance did not report it")?
+        timeout(TIMEOUT, search).await.context("the appliance did not report it")?
     }
 
     /// Interrogates until a point has a state, and forgets the reports that came before.
@@ -85,7 +85,7 @@ impl Stage {
             self.centre.take_reports();
             Ok(())
         };
-        timeout(PATIENCE, search)
+        timeout(TIMEOUT, search)
             .await
             .with_context(|| format!("waiting for {ioa} to be {element}"))?
     }

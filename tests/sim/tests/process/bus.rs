@@ -9,14 +9,14 @@ use nix::sys::signal::Signal;
 use tempfile::TempDir;
 use vigie_sdk::bus::{Bus, Interrupt, SimBus};
 
-use crate::harness::{MAGIC, PATIENCE, Sim, assert_refused, eventually};
+use crate::harness::{MAGIC, Sim, TIMEOUT, assert_refused, eventually};
 
 const GREETING: &[u8] = b"VIGIESIM\x01";
 const READ_MAGIC: &[u8] = &[1, 8, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0];
 
 fn raw_client(sim: &Sim, parts: &[&[u8]]) -> UnixStream {
     let mut stream = UnixStream::connect(&sim.socket).unwrap();
-    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    stream.set_read_timeout(Some(TIMEOUT)).unwrap();
     stream.write_all(&parts.concat()).unwrap();
     stream
 }
@@ -124,7 +124,7 @@ fn a_bus_does_not_slip_over_to_a_restarted_simulator() {
     let mut sim = Sim::start();
     let bus = sim.bus();
     let mut interrupt = bus.interrupt().unwrap();
-    let waiter = thread::spawn(move || interrupt.wait(PATIENCE));
+    let waiter = thread::spawn(move || interrupt.wait(TIMEOUT));
     sim.stop(Signal::SIGKILL);
     let _restarted = Sim::start_with(Some(&sim.socket), 0);
 

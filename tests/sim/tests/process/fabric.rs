@@ -16,7 +16,7 @@ use vigie_sdk::matcher::{LinkSpeed, MatcherSettings, Outcome, TargetSettings};
 use vigie_sdk::ring::Event;
 use vigie_sdk::{Cell, Fabric, Ioa, Relay, Target, Ticks};
 
-use crate::harness::{PATIENCE, Sim, eventually};
+use crate::harness::{Sim, TIMEOUT, eventually};
 
 const LISTENER: Ipv4Addr = Ipv4Addr::new(127, 0, 0, 7);
 const SIGNAL: Signal = Signal::new(0x0102, 0x10);
@@ -126,7 +126,7 @@ fn the_interrupt_wakes_another_thread_and_stays_high_until_it_is_served() {
     assert!(!interrupt.wait(Duration::from_millis(20)).unwrap());
 
     thread::scope(|scope| {
-        scope.spawn(|| assert!(interrupt.wait(PATIENCE).unwrap()));
+        scope.spawn(|| assert!(interrupt.wait(TIMEOUT).unwrap()));
         sim.run("input 31 1");
     });
     assert!(interrupt.wait(Duration::ZERO).unwrap());

@@ -16,7 +16,7 @@ use socket2::SockRef;
 use tempfile::TempDir;
 use vigie_sdk::bus::SimBus;
 
-pub const PATIENCE: Duration = Duration::from_secs(60);
+pub const TIMEOUT: Duration = Duration::from_secs(60);
 /// The first register, which never moves, holds the letters VIGI.
 pub const MAGIC: u32 = 0x5649_4749;
 
@@ -142,7 +142,7 @@ pub fn eventually(what: &str, condition: impl FnMut() -> bool) {
 fn holds_in_time(mut condition: impl FnMut() -> bool) -> bool {
     let start = Instant::now();
     while !condition() {
-        if start.elapsed() > PATIENCE {
+        if start.elapsed() > TIMEOUT {
             return false;
         }
         thread::sleep(Duration::from_millis(5));

@@ -17,7 +17,7 @@ use vigie_site::{Dependencies, Site};
 
 use self::mask::{Mask, Told};
 use crate::points::Points;
-use crate::{Engine, Memory, Now};
+use crate::{Engine, Now, PersistentState};
 
 /// Who the journal names for what nobody ordered.
 const UNIT: &str = "the unit";
@@ -33,10 +33,10 @@ impl Lab {
     pub fn new(
         site: &Arc<Site>,
         dependencies: Dependencies,
-        memory: &Memory,
+        state: &PersistentState,
         points: &Points,
     ) -> Self {
-        let names = memory.forced.as_ref();
+        let names = state.forced.as_ref();
         Self {
             mode: None,
             mask: Mask::new(site, dependencies, points),
@@ -82,7 +82,7 @@ impl Engine {
     pub(crate) fn tell(&mut self, now: Now) -> Told {
         self.catch_up(now);
         if self.lab.mode.is_some() {
-            self.memory.forced = Some(self.lab.mask.names());
+            self.state.forced = Some(self.lab.mask.names());
         }
         self.lab.mask.take()
     }
@@ -99,7 +99,7 @@ impl Engine {
             for point in left_over {
                 self.lab.mask.uncover(point, stamp, &mut self.points);
             }
-            self.memory.forced = None;
+            self.state.forced = None;
         }
         if self.test_mode().is_some_and(|mode| now.monotonic >= mode.ends) {
             self.leave_test_mode("it expired", now);
@@ -118,7 +118,7 @@ impl Engine {
         let forced = named.filter_map(|(name, forcing)| Some((self.points.id(name)?, *forcing)));
         self.lab.mask.force(forced.collect(), self.time.now(now), &mut self.points);
         if self.lab.mode.is_none() {
-            self.memory.forced = None;
+            self.state.forced = None;
         }
     }
 

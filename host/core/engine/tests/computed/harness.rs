@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
-use vigie_engine::{Engine, Memory, Now};
+use vigie_engine::{Engine, Now, PersistentState};
 use vigie_model::*;
 use vigie_site::Site;
 
@@ -44,7 +44,7 @@ pub struct Plant {
     engine: Engine,
     began: Instant,
     pub ms: i64,
-    memory: String,
+    state: String,
     stored: BTreeMap<PointId, Sample>,
     shown: BTreeMap<PointId, Sample>,
     events: Vec<(Stamp, Entry)>,
@@ -65,11 +65,11 @@ impl Plant {
         );
         let now = Now { monotonic: Instant::now(), system: utc(0) };
         let mut plant = Self {
-            engine: Engine::new(Arc::clone(&site), Memory::default(), &[], now),
+            engine: Engine::new(Arc::clone(&site), PersistentState::default(), &[], now),
             site,
             began: now.monotonic,
             ms: 0,
-            memory: "{}".into(),
+            state: "{}".into(),
             stored: BTreeMap::new(),
             shown: BTreeMap::new(),
             events: Vec::new(),
@@ -126,8 +126,8 @@ impl Plant {
         self.ms += ms;
         let output = self.engine.output(self.now());
         self.events.extend(output.entries);
-        if let Some(memory) = output.memory {
-            self.memory = serde_json::to_string(&memory).unwrap();
+        if let Some(state) = output.state {
+            self.state = serde_json::to_string(&state).unwrap();
         }
         self.shown.extend(output.updates.iter().map(|update| (update.point, update.sample)));
         for Update { point, sample, .. } in output.unforced {
@@ -148,9 +148,9 @@ impl Plant {
     }
 
     pub fn restart(&mut self) {
-        let (memory, latest) =
-            (serde_json::from_str(&self.memory).unwrap(), Vec::from_iter(self.stored.clone()));
-        self.engine = Engine::new(Arc::clone(&self.site), memory, &latest, self.now());
+        let (state, latest) =
+            (serde_json::from_str(&self.state).unwrap(), Vec::from_iter(self.stored.clone()));
+        self.engine = Engine::new(Arc::clone(&self.site), state, &latest, self.now());
         self.wait(0);
     }
 

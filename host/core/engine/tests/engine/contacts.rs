@@ -129,7 +129,7 @@ fn the_end_of_a_pulse_waits_in_the_ring_for_the_next_commit() {
         unit.fabric.input(pin::PULSES, false);
         unit.observe();
         let output = unit.engine.output(unit.now());
-        assert!(output.memory.is_none() && output.operations.is_empty());
+        assert!(output.state.is_none() && output.operations.is_empty());
         if count == 2 {
             unit.restart();
         }

@@ -54,6 +54,6 @@ fn a_quiet_unit_has_nothing_to_store() {
     unit.observe();
     unit.engine.loop_currents(&[12.0], unit.now());
     let output = unit.engine.output(unit.now());
-    assert_eq!(output.memory, None);
+    assert_eq!(output.state, None);
     assert_eq!((output.entries, output.updates, output.operations), Default::default());
 }

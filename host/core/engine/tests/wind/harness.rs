@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
-use vigie_engine::{Engine, Memory, Now};
+use vigie_engine::{Engine, Now, PersistentState};
 use vigie_model::{
     DeviceId, Forcing, LabOrder, Origin, PointId, Quality, Reading, Report, Sample, Stamp, Value,
 };
@@ -56,17 +56,17 @@ impl Unit {
     pub fn new(tables: &str) -> Self {
         let site = Arc::new(vigie_site::parse(&format!("{HEAD}{tables}")).expect("a sound site"));
         let now = Now { monotonic: Instant::now(), system: START };
-        let mut engine = Engine::new(Arc::clone(&site), Memory::default(), &[], now);
+        let mut engine = Engine::new(Arc::clone(&site), PersistentState::default(), &[], now);
         engine.timekeeper().set_under_ntp(true);
         let shown = site.points.iter().map(|point| Sample::unknown(point.kind())).collect();
         Self { site, engine, now, shown, reports: Vec::new(), mast: Vec::new() }
     }
 
     /// Starts again from what a journal would hold.
-    pub fn restart(&mut self, memory: Memory) {
+    pub fn restart(&mut self, state: PersistentState) {
         let stored = self.site.points().filter(|(_, point)| point.is_stored());
         let latest = Vec::from_iter(stored.map(|(id, _)| (id, self.shown[id.0])));
-        self.engine = Engine::new(Arc::clone(&self.site), memory, &latest, self.now);
+        self.engine = Engine::new(Arc::clone(&self.site), state, &latest, self.now);
         self.engine.timekeeper().set_under_ntp(true);
         self.turn();
     }

@@ -78,7 +78,7 @@ fn w3_the_previous_value_outlasts_a_restart_and_is_not_sent_twice() {
 fn w3_stopped_acquisition_gives_no_valid_samples() {
     let mut unit = Unit::new(&statistics_of_x(false));
     unit.hold(5.0, 600);
-    unit.restart(serde_json::from_str(r#"{"acquisition_stopped": true}"#).expect("a memory"));
+    unit.restart(serde_json::from_str(r#"{"acquisition_stopped": true}"#).expect("a state"));
     unit.hold(8.0, 600);
     assert_eq!(unit.reports("mean"), [(600, 5.0, GOOD), (1200, 5.0, DOUBTFUL)]);
 }

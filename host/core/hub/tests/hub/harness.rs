@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver};
 
 use jiff::Timestamp;
 use tempfile::TempDir;
-use vigie_hub::{Call, Feed, Recorder, open_journal};
+use vigie_hub::{Call, MasterQueue, Recorder, open_journal};
 use vigie_model::*;
 
 pub const SITE: &str = r#"
@@ -53,8 +53,8 @@ pub fn update(point: PointId, value: Value, report: bool) -> Update {
 }
 
 /// Takes every event that waits, and gives their numbers.
-pub fn drain(feed: &mut Feed) -> Vec<u64> {
-    std::iter::from_fn(|| feed.next_event()).map(|event| event.seq.0).collect()
+pub fn drain(queue: &mut MasterQueue) -> Vec<u64> {
+    std::iter::from_fn(|| queue.next_event()).map(|event| event.seq.0).collect()
 }
 
 pub struct Unit {
@@ -87,8 +87,8 @@ impl Unit {
         self.crash_into(site)
     }
 
-    pub fn feed(&self, master: &str) -> Feed {
-        self.recorder.hub().feed(master).unwrap()
+    pub fn queue(&self, master: &str) -> MasterQueue {
+        self.recorder.hub().queue(master).unwrap()
     }
 
     pub fn record(&mut self, entries: impl IntoIterator<Item = Entry>) {

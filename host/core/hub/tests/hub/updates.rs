@@ -3,27 +3,27 @@
 use std::pin::pin;
 use std::task::{Context, Waker};
 
-use vigie_hub::{Feed, open_journal};
+use vigie_hub::{MasterQueue, open_journal};
 use vigie_model::Value;
 
 use crate::harness::*;
 
-fn is_woken(feed: &mut Feed) -> bool {
-    pin!(feed.changed()).poll(&mut Context::from_waker(Waker::noop())).is_ready()
+fn is_woken(queue: &mut MasterQueue) -> bool {
+    pin!(queue.changed()).poll(&mut Context::from_waker(Waker::noop())).is_ready()
 }
 
 #[test]
 fn a_flood_of_measurements_leaves_the_newest_and_displaces_no_event() {
     let mut unit = Unit::start(SITE);
-    let mut feeds = [unit.feed("centre"), unit.feed("backup")];
+    let mut queues = [unit.queue("centre"), unit.queue("backup")];
     unit.changes(1);
     for value in 0..10_000 {
         unit.update(update(POWER, Value::Analog(value.into()), value == 5));
     }
     let newest = update(POWER, Value::Analog(9999.0), true);
-    for feed in &mut feeds {
-        assert_eq!([feed.next_update(), feed.next_update()], [Some(newest), None]);
-        assert_eq!(drain(feed), [1]);
+    for queue in &mut queues {
+        assert_eq!([queue.next_update(), queue.next_update()], [Some(newest), None]);
+        assert_eq!(drain(queue), [1]);
     }
     assert_eq!(unit.recorder.hub().sample(POWER), newest.sample);
 }
@@ -31,20 +31,20 @@ fn a_flood_of_measurements_leaves_the_newest_and_displaces_no_event() {
 #[test]
 fn a_restless_point_does_not_starve_another() {
     let mut unit = Unit::start(SITE);
-    let mut feed = unit.feed("centre");
+    let mut queue = unit.queue("centre");
     unit.update(update(POWER, Value::Analog(1.0), true));
     unit.update(update(PULSES, Value::Counter(1), true));
-    assert_eq!(feed.next_update().unwrap().point, POWER);
+    assert_eq!(queue.next_update().unwrap().point, POWER);
     unit.update(update(POWER, Value::Analog(2.0), true));
-    assert_eq!(feed.next_update().unwrap().point, PULSES);
+    assert_eq!(queue.next_update().unwrap().point, PULSES);
 }
 
 #[test]
 fn a_master_is_not_given_points_that_its_protocol_lacks() {
     let mut unit = Unit::start(SITE);
-    let mut feed = unit.feed("dispatch");
+    let mut queue = unit.queue("dispatch");
     unit.update(update(POWER, Value::Analog(1.0), true));
-    assert_eq!(feed.next_update(), None);
+    assert_eq!(queue.next_update(), None);
 }
 
 #[test]
@@ -67,12 +67,12 @@ fn measurements_cause_no_write_and_counts_do() {
 #[test]
 fn a_feed_wakes_for_news_and_for_nothing_else() {
     let mut unit = Unit::start(SITE);
-    let mut feed = unit.feed("centre");
+    let mut queue = unit.queue("centre");
     unit.changes(0);
-    assert!(!is_woken(&mut feed));
+    assert!(!is_woken(&mut queue));
     unit.changes(1);
-    assert!(is_woken(&mut feed));
-    assert!(!is_woken(&mut feed));
+    assert!(is_woken(&mut queue));
+    assert!(!is_woken(&mut queue));
     unit.update(update(POWER, Value::Analog(1.0), false));
-    assert!(is_woken(&mut feed));
+    assert!(is_woken(&mut queue));
 }

@@ -105,9 +105,9 @@ impl StandardSignal {
     /// The row whose key or name is most like `words`.
     pub(crate) fn nearest(words: &str) -> &'static Self {
         let words = words.to_lowercase();
-        let likeness = |text: &str| strsim::sorensen_dice(&words, &text.to_lowercase());
+        let similarity = |text: &str| strsim::sorensen_dice(&words, &text.to_lowercase());
         let scored =
-            SIGNALS.iter().rev().map(|row| (likeness(row.key).max(likeness(row.name)), row));
+            SIGNALS.iter().rev().map(|row| (similarity(row.key).max(similarity(row.name)), row));
         scored.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(&SIGNALS[0], |(_, row)| row)
     }
 

@@ -172,7 +172,7 @@ pub async fn adjust(
     Sent(adjustment): Sent<Adjustment>,
 ) -> Answer {
     app.work(move |app| {
-        let stacks = app.scribe.write(|lists| {
+        let stacks = app.audit.write(|lists| {
             lists.adjust(adjustment, &caller.actor())?;
             Ok(lists.settings().stacks)
         })?;

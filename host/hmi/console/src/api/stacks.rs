@@ -110,7 +110,7 @@ pub async fn acknowledge(
         if !app.sessions().holds(&stack, &caller) {
             return Err(Failure::conflict("take the stack before acknowledging in it"));
         }
-        let count = app.scribe.write(|lists| lists.acknowledge(&stack, &ids, &caller.actor()))?;
+        let count = app.audit.write(|lists| lists.acknowledge(&stack, &ids, &caller.actor()))?;
         Ok(Json(json!({ "acknowledged": count })))
     })
     .await

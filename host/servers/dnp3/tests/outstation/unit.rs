@@ -94,8 +94,8 @@ impl Unit {
 
     /// The place of the event with which a new connection would begin.
     pub fn first_unconfirmed(&self) -> Option<u64> {
-        let mut feed = self.recorder.hub().feed("centre").unwrap();
-        feed.peek_event().map(|event| event.seq.0)
+        let mut queue = self.recorder.hub().queue("centre").unwrap();
+        queue.peek_event().map(|event| event.seq.0)
     }
 }
 

@@ -25,7 +25,7 @@ const BLINK_MS: u128 = 500;
 
 /// What the lamps are to tell.
 #[derive(Clone, Copy)]
-pub struct Signs {
+pub struct LampStates {
     pub linked: bool,
     pub synchronised: bool,
     pub anomaly: bool,
@@ -34,7 +34,7 @@ pub struct Signs {
 struct Shared {
     milliamps: Latest<[f32; CHANNELS]>,
     key: Latest<Position>,
-    signs: Latest<Signs>,
+    states: Latest<LampStates>,
     stopping: AtomicBool,
 }
 
@@ -49,7 +49,7 @@ impl Peripherals {
         let shared = Arc::new(Shared {
             milliamps: Latest::new(),
             key: Latest::new(),
-            signs: Latest::new(),
+            states: Latest::new(),
             stopping: AtomicBool::new(false),
         });
         let spawn = |name: &str, serve: fn(Board, &Shared)| {
@@ -76,8 +76,8 @@ impl Peripherals {
         }
     }
 
-    pub fn show(&self, signs: Signs) {
-        self.shared.signs.set(Some(signs));
+    pub fn show(&self, states: LampStates) {
+        self.shared.states.set(Some(states));
     }
 }
 
@@ -106,22 +106,22 @@ fn serve_panel(board: Board, shared: &Shared) {
     let start = Instant::now();
     while !shared.stopping.load(Relaxed) {
         shared.key.set(key.with(Key::read));
-        let signs = shared.signs.get(Instant::now());
+        let states = shared.states.get(Instant::now());
         for (lamp, line) in &mut lamps {
-            line.with(|line| line.set(is_lit(*lamp, signs, start.elapsed())));
+            line.with(|line| line.set(is_lit(*lamp, states, start.elapsed())));
         }
         thread::sleep(Key::SAMPLE_PERIOD);
     }
 }
 
-/// Without signs from the engine, only the fault lamp is lit.
-fn is_lit(lamp: Lamp, signs: Option<Signs>, uptime: Duration) -> bool {
-    let Some(signs) = signs else { return lamp == Lamp::Fault };
+/// Without word from the engine, only the fault lamp is lit.
+fn is_lit(lamp: Lamp, states: Option<LampStates>, uptime: Duration) -> bool {
+    let Some(states) = states else { return lamp == Lamp::Fault };
     match lamp {
         Lamp::Run => (uptime.as_millis() / BLINK_MS).is_multiple_of(2),
-        Lamp::Link => signs.linked,
-        Lamp::Time => signs.synchronised,
-        Lamp::Fault => signs.anomaly,
+        Lamp::Link => states.linked,
+        Lamp::Time => states.synchronised,
+        Lamp::Fault => states.anomaly,
     }
 }
 
@@ -129,16 +129,16 @@ fn is_lit(lamp: Lamp, signs: Option<Signs>, uptime: Duration) -> bool {
 mod tests {
     use super::*;
 
-    fn lit(signs: Option<Signs>, uptime_ms: u64) -> Vec<Lamp> {
+    fn lit(states: Option<LampStates>, uptime_ms: u64) -> Vec<Lamp> {
         let uptime = Duration::from_millis(uptime_ms);
-        Lamp::ALL.into_iter().filter(|lamp| is_lit(*lamp, signs, uptime)).collect()
+        Lamp::ALL.into_iter().filter(|lamp| is_lit(*lamp, states, uptime)).collect()
     }
 
     #[test]
     fn the_run_lamp_blinks_and_the_others_follow_the_unit() {
-        let healthy = Signs { linked: true, synchronised: true, anomaly: false };
+        let healthy = LampStates { linked: true, synchronised: true, anomaly: false };
         assert_eq!(lit(Some(healthy), 0), [Lamp::Run, Lamp::Link, Lamp::Time]);
-        let ailing = Signs { synchronised: false, anomaly: true, ..healthy };
+        let ailing = LampStates { synchronised: false, anomaly: true, ..healthy };
         assert_eq!(lit(Some(ailing), 500), [Lamp::Link, Lamp::Fault]);
     }
 

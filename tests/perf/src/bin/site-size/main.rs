@@ -22,7 +22,7 @@ use vigie_site::Acknowledge;
 const LARGE: usize = 10_000;
 const HUGE: usize = 100_000;
 const IDLE: Duration = Duration::from_secs(10);
-const PATIENCE: Duration = Duration::from_secs(200);
+const TIMEOUT: Duration = Duration::from_secs(200);
 
 const MOST_MB: f64 = 48.0;
 /// What the trends grow by during their first hour, which this does not wait for.
@@ -94,12 +94,12 @@ impl Station {
         let host = self.workplace.run_with_console()?;
         let mut master = Master::connect(self.port)?;
         while master.interrogate()?.iter().filter(|it| is_good(it)).count() < self.points {
-            ensure!(began.elapsed() < PATIENCE, "some points are never read");
+            ensure!(began.elapsed() < TIMEOUT, "some points are never read");
             sleep(Duration::from_millis(200));
         }
         // The master and the lists take each point's first reading.
         while master.report(Duration::from_secs(3))?.is_some() {
-            ensure!(began.elapsed() < PATIENCE, "the site never comes to rest");
+            ensure!(began.elapsed() < TIMEOUT, "the site never comes to rest");
         }
         master.acknowledge()?;
 
@@ -129,7 +129,7 @@ impl Station {
         let (site, state) = (Arc::new(site), PathBuf::from(self.workplace.path("state")));
         let mut recorder = Recorder::new(Arc::clone(&site), open_journal(&state, &site)?, drop);
         let (lists, _worker) = Lists::start(&state, &recorder.hub())?;
-        let mut feed = recorder.hub().feed("centre").context("the site has no master")?;
+        let mut feed = recorder.hub().queue("centre").context("the site has no master")?;
         while recorder.head().0 < site.journal.max_events {
             for value in [true, false].map(Value::Single) {
                 let (quality, cause) = (Quality::GOOD, Cause::Spontaneous);
@@ -156,7 +156,7 @@ impl Station {
             {
                 return Ok(());
             }
-            ensure!(began.elapsed() < PATIENCE, "the lists do not catch up");
+            ensure!(began.elapsed() < TIMEOUT, "the lists do not catch up");
             sleep(Duration::from_secs(1));
         }
     }

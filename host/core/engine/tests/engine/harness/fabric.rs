@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use vigie_engine::{Attachment, Continuity, Memory, Observation, Operation};
+use vigie_engine::{Attachment, Continuity, Observation, Operation, PersistentState};
 use vigie_sdk::cells::{EndReason, Key};
 use vigie_sdk::ring::{DEPTH, Event, Record, RelayCause, Snapshot};
 use vigie_sdk::{Cell, Input, InputSet, Relay, RelaySet, Sequence, Target, Ticks};
@@ -106,8 +106,8 @@ impl Fabric {
     }
 
     /// What a host finds, and the first record that it reads.
-    pub fn attachment(&self, memory: &Memory, new_epoch: u64) -> (Attachment, usize) {
-        let (continuity, epoch, next) = match memory.resume_at(self.epoch) {
+    pub fn attachment(&self, state: &PersistentState, new_epoch: u64) -> (Attachment, usize) {
+        let (continuity, epoch, next) = match state.resume_at(self.epoch) {
             Some(next) => (Continuity::Resumed, self.epoch, next.0 as usize),
             None if self.epoch == 0 => (Continuity::Reset, new_epoch, self.tail),
             None => (Continuity::Foreign, new_epoch, self.tail),

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use jiff::Timestamp;
-use vigie_engine::{Engine, Memory, Multicast, Now, Operation};
+use vigie_engine::{Engine, Multicast, Now, Operation, PersistentState};
 use vigie_model::*;
 use vigie_site::Site;
 
@@ -57,7 +57,7 @@ pub fn origin(master: &str) -> Origin {
 /// What outlasts the host.
 #[derive(Default)]
 pub struct Disk {
-    memory: Option<String>,
+    state: Option<String>,
     latest: BTreeMap<PointId, Sample>,
     pub entries: Vec<(Stamp, Entry)>,
 }
@@ -92,7 +92,7 @@ impl Unit {
     pub fn unattached() -> Self {
         let (site, clock) = (Arc::new(vigie_site::parse(SITE).unwrap()), Clock::new());
         Self {
-            engine: Engine::new(Arc::clone(&site), Memory::default(), &[], clock.now()),
+            engine: Engine::new(Arc::clone(&site), PersistentState::default(), &[], clock.now()),
             fabric: Fabric::powered_up(1 << pin::BREAKER_ON | 1 << pin::EARTH_OFF),
             disk: Disk::default(),
             updates: Vec::new(),
@@ -163,10 +163,10 @@ impl Unit {
 
     /// A new host process, which has yet to reach the fabric.
     pub fn boot(&mut self) {
-        let memory = self.disk.memory.as_deref().map(|json| serde_json::from_str(json).unwrap());
+        let state = self.disk.state.as_deref().map(|json| serde_json::from_str(json).unwrap());
         let latest = Vec::from_iter(self.disk.latest.clone());
         self.engine =
-            Engine::new(Arc::clone(&self.site), memory.unwrap_or_default(), &latest, self.now());
+            Engine::new(Arc::clone(&self.site), state.unwrap_or_default(), &latest, self.now());
         self.next_record = None;
     }
 
@@ -200,7 +200,7 @@ impl Unit {
 
     pub fn attach(&mut self) {
         self.epochs += 1;
-        let (attachment, mut next) = self.fabric.attachment(self.engine.memory(), self.epochs);
+        let (attachment, mut next) = self.fabric.attachment(self.engine.state(), self.epochs);
         self.engine.attach(&attachment, &self.fabric.observe(&mut next, &self.clock));
         self.next_record = Some(next);
         self.flush();
@@ -231,8 +231,8 @@ impl Unit {
         }
         self.multicast.extend(output.multicast);
         self.disk.entries.extend(output.entries);
-        if let Some(memory) = output.memory {
-            self.disk.memory = Some(serde_json::to_string(&memory).unwrap());
+        if let Some(state) = output.state {
+            self.disk.state = Some(serde_json::to_string(&state).unwrap());
         }
         for update in output.unforced {
             if update.sample.value.kind() != PointKind::Analog {

@@ -6,7 +6,7 @@ use tokio::sync::watch;
 use tracing::Level;
 use tracing::subscriber::{DefaultGuard, set_default};
 
-use super::PATIENCE;
+use super::TIMEOUT;
 
 pub struct Log {
     text: watch::Receiver<String>,
@@ -39,7 +39,7 @@ impl Log {
 
     pub async fn expect(&self, words: &str) {
         let mut text = self.text.clone();
-        let found = tokio::time::timeout(PATIENCE, text.wait_for(|text| text.contains(words)));
+        let found = tokio::time::timeout(TIMEOUT, text.wait_for(|text| text.contains(words)));
         assert!(found.await.is_ok(), "no {words:?} in:\n{}", *self.text.borrow());
     }
 }

@@ -11,10 +11,10 @@ pub use peer::{Peer, octets};
 pub use station::{CENTRE, OTHER, STANDBY, STRANGER, Station};
 
 /// Generous, for a loaded machine. Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub async fn soon<T>(future: impl Future<Output = T>) -> T {
-    tokio::time::timeout(PATIENCE, future).await.expect("it to happen in time")
+    tokio::time::timeout(TIMEOUT, future).await.expect("it to happen in time")
 }
 
 /// Moves the timers on. Time is not left paused, because it would then run ahead of the sockets.

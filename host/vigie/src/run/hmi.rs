@@ -7,7 +7,7 @@ use anyhow::Result;
 use tracing::error;
 use vigie_alarms::Word;
 use vigie_config::{Configuration, Step};
-use vigie_console::{Console, FIRST_ACCOUNT, Running, Scribe};
+use vigie_console::{Audit, Console, FIRST_ACCOUNT, Running};
 use vigie_historian::{Lists, Worker};
 use vigie_hub::Hub;
 use vigie_site::{Language, Site};
@@ -15,23 +15,23 @@ use vigie_site::{Language, Site};
 use super::ports::Ports;
 
 /// Dropping this ends the console, and then the lists.
-pub struct Desk {
+pub struct Hmi {
     console: Option<Running>,
     lists: Option<(Lists, Worker)>,
-    scribe: Scribe,
+    audit: Audit,
     state: PathBuf,
     configuration: Arc<Configuration>,
 }
 
 /// What becomes of the console when a site begins.
-pub enum Plan {
+pub enum ConsoleChange {
     /// It goes on, with its logins.
     Keep,
     /// It ends, and this one takes its place.
     Replace(Option<Box<Console>>),
 }
 
-impl Plan {
+impl ConsoleChange {
     /// Reads what a new console needs, so that a bad certificate is found before anything changes.
     pub fn new(site: &Site, before: Option<&Site>, ports: &Ports, state: &Path) -> Result<Self> {
         if before.is_some_and(|before| before.console == site.console) {
@@ -44,32 +44,32 @@ impl Plan {
     }
 }
 
-impl Desk {
+impl Hmi {
     pub fn new(state: &Path, configuration: Arc<Configuration>) -> Self {
         Self {
             console: None,
             lists: None,
-            scribe: Scribe::default(),
+            audit: Audit::default(),
             state: state.to_owned(),
             configuration,
         }
     }
 
     /// Serves a hub's site from now on. Gives the end of the ready line, and the lines that follow.
-    pub fn serve(&mut self, hub: Hub, plan: Plan) -> Result<String> {
-        let lists = self.scribe.change_lists(|| {
+    pub fn serve(&mut self, hub: Hub, change: ConsoleChange) -> Result<String> {
+        let lists = self.audit.change_lists(|| {
             self.lists = None;
             Ok(self.lists.insert(Lists::start(&self.state, &hub)?).0.clone())
         })?;
-        let Plan::Replace(console) = plan else {
+        let ConsoleChange::Replace(console) = change else {
             self.console.iter().for_each(|console| console.switch(hub.clone(), lists.clone()));
             return Ok(String::new());
         };
         self.console = None;
         let Some(console) = console else { return Ok(String::new()) };
         let announcement = announce(&console)?;
-        let (scribe, configuration) = (self.scribe.clone(), Arc::clone(&self.configuration));
-        self.console = Some(console.start(hub, lists, scribe, configuration)?);
+        let (audit, configuration) = (self.audit.clone(), Arc::clone(&self.configuration));
+        self.console = Some(console.start(hub, lists, audit, configuration)?);
         Ok(announcement)
     }
 

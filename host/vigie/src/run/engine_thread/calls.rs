@@ -6,11 +6,11 @@ use anyhow::Result;
 use vigie_hub::{Answer, Call, UnitStatus};
 use vigie_model::{Origin, Refusal, Request};
 
-use super::Core;
+use super::EngineThread;
 use crate::fabric::Driver;
 use crate::run::now;
 
-impl Core {
+impl EngineThread {
     pub(super) fn take_call(&mut self, call: Call) -> Result<()> {
         match call {
             Call::Request { origin, request, site, reply } => {
@@ -29,8 +29,8 @@ impl Core {
             Call::Status(reply) => drop(reply.send(UnitStatus {
                 fabric: self.driver.as_ref().and_then(Driver::status),
                 time: self.engine.timekeeper().status(now()),
-                out_of_service: self.engine.memory().is_out_of_service(),
-                acquisition_stopped: self.engine.memory().is_acquisition_stopped(),
+                out_of_service: self.engine.state().is_out_of_service(),
+                acquisition_stopped: self.engine.state().is_acquisition_stopped(),
                 devices_failed: self.engine.devices_failed(),
             })),
             Call::Lab { origin, order, reply } => {

@@ -12,35 +12,35 @@ use vigie_hub::Hub;
 use vigie_network::{Policy, request};
 use vigie_site::{EthernetPort, Site};
 
-use super::core::{Message, Outlets, Troubles};
-use super::desk::{Desk, Plan};
+use super::engine_thread::{HostFaults, Message, Sockets};
+use super::hmi::{ConsoleChange, Hmi};
+use super::orphaned_relays;
 use super::ports::Ports;
 use super::servers::Servers;
-use super::stranded;
 
 /// How long the firewall may take to pick up a request before the log says so.
-const FIREWALL_PATIENCE: Duration = Duration::from_secs(15);
+const FIREWALL_TIMEOUT: Duration = Duration::from_secs(15);
 
-pub struct Unit {
+pub struct Supervisor {
     pub site: Arc<Site>,
     pub state: PathBuf,
     pub ports: Ports,
     pub servers: Servers,
-    pub desk: Option<Desk>,
+    pub hmi: Option<Hmi>,
     pub hub: Option<Hub>,
     pub engine: mpsc::Sender<Message>,
-    pub troubles: Troubles,
+    pub host_faults: HostFaults,
 }
 
-impl Unit {
+impl Supervisor {
     /// Starts what is not yet serving a hub's site. Gives what there is to say of the console.
-    pub async fn serve(&mut self, hub: Hub, plan: Plan) -> Result<String> {
+    pub async fn serve(&mut self, hub: Hub, change: ConsoleChange) -> Result<String> {
         self.guard_ports();
         self.servers.start(&self.ports, &hub)?;
         self.hub = Some(hub.clone());
         // Masters neither wait for the lists nor go without service for them.
-        let served = self.at_desk(move |desk| desk.serve(hub, plan)).await?;
-        self.report(Troubles { without_lists: served.is_err(), ..self.troubles });
+        let served = self.with_hmi(move |hmi| hmi.serve(hub, change)).await?;
+        self.report(HostFaults { without_lists: served.is_err(), ..self.host_faults });
         Ok(served.unwrap_or_else(|cause| {
             error!("telecontrol runs, but without the lists and the console: {cause:#}");
             String::new()
@@ -59,9 +59,9 @@ impl Unit {
         }
         let state = self.state.clone();
         tokio::spawn(async move {
-            tokio::time::sleep(FIREWALL_PATIENCE).await;
+            tokio::time::sleep(FIREWALL_TIMEOUT).await;
             // A young one is a later request, with a watch of its own.
-            if request::age(&state).is_some_and(|age| age > FIREWALL_PATIENCE / 2) {
+            if request::age(&state).is_some_and(|age| age > FIREWALL_TIMEOUT / 2) {
                 warn!("the firewall has not taken this site's rules. Start vigie-firewall.path");
             }
         });
@@ -70,33 +70,33 @@ impl Unit {
     /// Records a step of the configuration in the lists of the site that now runs.
     pub async fn note(&mut self, step: Step) -> Result<()> {
         let language = self.site.alarms.language;
-        self.at_desk(move |desk| desk.note(&step, language)).await
+        self.with_hmi(move |hmi| hmi.note(&step, language)).await
     }
 
-    pub(super) fn report(&mut self, troubles: Troubles) {
-        self.troubles = troubles;
-        let _ = self.engine.send(Message::Troubles(troubles));
+    pub(super) fn report(&mut self, host_faults: HostFaults) {
+        self.host_faults = host_faults;
+        let _ = self.engine.send(Message::HostFaults(host_faults));
     }
 
-    pub(super) async fn at_desk<T: Send + 'static>(
+    pub(super) async fn with_hmi<T: Send + 'static>(
         &mut self,
-        work: impl FnOnce(&mut Desk) -> T + Send + 'static,
+        work: impl FnOnce(&mut Hmi) -> T + Send + 'static,
     ) -> Result<T> {
-        let mut desk = self.desk.take().context("the lists are being started twice")?;
-        let (outcome, desk) = tokio::task::spawn_blocking(move || (work(&mut desk), desk)).await?;
-        self.desk = Some(desk);
+        let mut hmi = self.hmi.take().context("the lists are being started twice")?;
+        let (outcome, hmi) = tokio::task::spawn_blocking(move || (work(&mut hmi), hmi)).await?;
+        self.hmi = Some(hmi);
         Ok(outcome)
     }
 
     async fn check_relays(&self, site: &Site, is_rollback: bool) -> Result<()> {
         let status = self.hub.as_ref().context("the unit is starting")?.status().await;
         let Some(fabric) = status.and_then(|status| status.fabric) else {
-            if !is_rollback && stranded::find(&self.site, site, u16::MAX).is_some() {
+            if !is_rollback && orphaned_relays::find(&self.site, site, u16::MAX).is_some() {
                 bail!("the fabric is lost, so the relays that this would reassign may be closed");
             }
             return Ok(());
         };
-        match stranded::find(&self.site, site, fabric.relays) {
+        match orphaned_relays::find(&self.site, site, fabric.relays) {
             Some(why) if is_rollback => warn!("rolling back, although {why}"),
             Some(why) => bail!("{why}. Release it first"),
             None => {}
@@ -110,10 +110,10 @@ impl Unit {
         let prepared = self.check_relays(&site, is_rollback).await.and_then(|()| {
             check_interfaces(&self.site, &site)?;
             let ports = Ports::open(&site, Some(&self.ports))?;
-            let plan = Plan::new(&site, Some(&self.site), &ports, &self.state)?;
-            Ok((ports, plan, Outlets::open(&site)?))
+            let change = ConsoleChange::new(&site, Some(&self.site), &ports, &self.state)?;
+            Ok((ports, change, Sockets::open(&site)?))
         });
-        let (ports, plan, outlets) = match prepared {
+        let (ports, change, sockets) = match prepared {
             Ok(prepared) => prepared,
             Err(cause) => {
                 let _ = done.send(Err(format!("{cause:#}")));
@@ -124,12 +124,12 @@ impl Unit {
         let (switched, hub) = oneshot::channel();
         let _ = self.engine.send(Message::Switch {
             site: Arc::clone(&site),
-            outlets: Box::new(outlets),
+            sockets: Box::new(sockets),
             switched,
         });
         let hub = hub.await.context("the engine has stopped")?;
         (self.site, self.ports) = (site, ports);
-        let console = self.serve(hub, plan).await?;
+        let console = self.serve(hub, change).await?;
         info!("now running {}{}{console}", self.site.name, self.ports.describe()?);
         let _ = done.send(Ok(()));
         Ok(())

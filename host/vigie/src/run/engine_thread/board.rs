@@ -2,12 +2,12 @@
 
 use vigie_site::Diagnostic;
 
-use super::Core;
+use super::EngineThread;
 use crate::fabric::Driver;
-use crate::run::board::Signs;
+use crate::run::board::LampStates;
 use crate::run::now;
 
-impl Core {
+impl EngineThread {
     /// Takes the newest currents and the key. Without a board the simulator gives the currents.
     pub(super) fn read_board(&mut self) {
         let currents = match &self.board {
@@ -26,7 +26,7 @@ impl Core {
 
     pub(super) fn light_lamps(&mut self) {
         let Some(board) = &self.board else { return };
-        board.show(Signs {
+        board.show(LampStates {
             linked: self.recorder.hub().masters().iter().any(|master| master.connected),
             synchronised: self.engine.holds(Diagnostic::Synchronised, now()),
             anomaly: self.engine.holds(Diagnostic::Anomaly, now()),

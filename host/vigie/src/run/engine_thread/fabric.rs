@@ -6,11 +6,11 @@ use anyhow::{Result, bail};
 use tracing::{error, info};
 use vigie_engine::{Continuity, Operation};
 
-use super::{Core, Message};
+use super::{EngineThread, Message};
 use crate::fabric::{Driver, Fault};
 use crate::run::{clock, now};
 
-impl Core {
+impl EngineThread {
     pub(super) fn attach(&mut self) -> Result<(), Fault> {
         let mailbox = self.mailbox.clone();
         let on_interrupt = move || {
@@ -21,7 +21,7 @@ impl Core {
         let (driver, attachment, first) = Driver::attach(
             &self.address,
             Arc::clone(&self.site),
-            self.engine.memory(),
+            self.engine.state(),
             on_interrupt,
         )?;
         info!("using the fabric at {}, with {} armed", self.address, attachment.armed.len());

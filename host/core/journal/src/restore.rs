@@ -41,7 +41,7 @@ impl Journal {
     /// The last stored state of each point that the site still has.
     pub fn latest(&self) -> Vec<(PointId, Sample)> {
         let mut latest = BTreeMap::new();
-        for source in self.shelf.sources().each() {
+        for source in self.connections.sources().each() {
             self.unless_damaged(self.read_latest(source, &mut latest));
         }
         Vec::from_iter(latest)
@@ -71,7 +71,7 @@ impl Journal {
     /// The place from which new events are numbered. Where the newest are damaged, it is no less
     /// than any cursor, or a master would never be sent those that take their numbers.
     pub(crate) fn find_head(&self) -> EventSeq {
-        let Some(file) = &*self.shelf.file() else { return EventSeq(0) };
+        let Some(file) = &*self.connections.file() else { return EventSeq(0) };
         let head = self.unless_damaged(tables::head(file)).unwrap_or_else(|| last_readable(file));
         let query = "SELECT coalesce(max(confirmed), 0) FROM cursors";
         let furthest = self.unless_damaged(file.query_row(query, [], |row| row.get(0)));
@@ -79,11 +79,15 @@ impl Journal {
     }
 
     fn newest<T>(&self, read: impl Fn(&Connection) -> Result<Option<T>, Error>) -> Option<T> {
-        self.shelf.sources().each().rev().find_map(|source| self.unless_damaged(read(source))?)
+        self.connections
+            .sources()
+            .each()
+            .rev()
+            .find_map(|source| self.unless_damaged(read(source))?)
     }
 
     fn unless_damaged<T>(&self, read: Result<T, impl Into<Error>>) -> Option<T> {
-        read.map_err(|cause| self.shelf.condemn(&cause.into())).ok()
+        read.map_err(|cause| self.connections.mark_corrupt(&cause.into())).ok()
     }
 }
 

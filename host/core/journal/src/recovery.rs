@@ -12,7 +12,7 @@ use rusqlite::backup::Backup;
 use tracing::error;
 use vigie_model::EventSeq;
 
-use crate::shelf::Shelf;
+use crate::connections::ReadConnections;
 use crate::{Error, FILE_NAME, open, salvage, tables};
 
 /// The pause before an attempt doubles from the first to the longest.
@@ -21,28 +21,33 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(16);
 
 /// A file that takes commits again.
 #[derive(Debug)]
-pub(crate) struct Mended {
+pub(crate) struct Recovered {
     pub connection: Connection,
     /// The last event from memory that it has.
     pub through: EventSeq,
 }
 
 #[derive(Debug)]
-pub(crate) struct Mender {
+pub(crate) struct Recovery {
     carry_on: Sender<()>,
-    thread: JoinHandle<Option<Mended>>,
+    thread: JoinHandle<Option<Recovered>>,
 }
 
-impl Mender {
-    pub fn start(directory: &Path, shelf: &Arc<Shelf>, had_writer: bool) -> Result<Self, Error> {
+impl Recovery {
+    pub fn start(
+        directory: &Path,
+        connections: &Arc<ReadConnections>,
+        had_writer: bool,
+    ) -> Result<Self, Error> {
         let (carry_on, stop) = mpsc::channel();
         let job = Job {
             directory: directory.to_owned(),
-            has_read_file: shelf.file().is_some(),
+            has_read_file: connections.file().is_some(),
             reader_follows: had_writer,
-            shelf: Arc::clone(shelf),
+            connections: Arc::clone(connections),
         };
-        let thread = thread::Builder::new().name("mender".into()).spawn(move || job.run(&stop))?;
+        let thread =
+            thread::Builder::new().name("recovery".into()).spawn(move || job.run(&stop))?;
         Ok(Self { carry_on, thread })
     }
 
@@ -51,7 +56,7 @@ impl Mender {
     }
 
     /// Waits for the outcome, which takes one last attempt at most.
-    pub fn finish(self) -> Option<Mended> {
+    pub fn finish(self) -> Option<Recovered> {
         drop(self.carry_on);
         self.thread.join().ok().flatten()
     }
@@ -59,7 +64,7 @@ impl Mender {
 
 struct Job {
     directory: PathBuf,
-    shelf: Arc<Shelf>,
+    connections: Arc<ReadConnections>,
     /// Whether the events in memory are numbered on from those of the file.
     has_read_file: bool,
     /// Whether the readers' connection was opened beside a writer, and so sees what one does.
@@ -67,15 +72,15 @@ struct Job {
 }
 
 impl Job {
-    fn run(mut self, stop: &Receiver<()>) -> Option<Mended> {
+    fn run(mut self, stop: &Receiver<()>) -> Option<Recovered> {
         let (mut pause, mut last_cause) = (FIRST_PAUSE, String::new());
         loop {
             let is_last = stop.recv_timeout(pause) != Err(RecvTimeoutError::Timeout);
             let cause = match self.attempt() {
-                Ok(mended) => return Some(mended),
+                Ok(recovered) => return Some(recovered),
                 Err(cause) => cause,
             };
-            self.shelf.suspect(&cause);
+            self.connections.suspect(&cause);
             if last_cause != cause.to_string() {
                 last_cause = cause.to_string();
                 error!("the journal still cannot be written: {cause}");
@@ -87,17 +92,21 @@ impl Job {
         }
     }
 
-    fn attempt(&mut self) -> Result<Mended, Error> {
+    fn attempt(&mut self) -> Result<Recovered, Error> {
         fs::create_dir_all(&self.directory)?;
         let path = self.directory.join(FILE_NAME);
         if self.has_read_file && !path.exists() {
-            self.shelf.condemn(&"its file is gone");
+            self.connections.mark_corrupt(&"its file is gone");
             // Whoever deleted it wanted its room, which an open file keeps.
-            *self.shelf.file() = None;
+            *self.connections.file() = None;
         }
-        let is_damaged = self.shelf.is_damaged();
+        let is_damaged = self.connections.is_damaged();
         if is_damaged && !salvage::is_ready(&self.directory) {
-            salvage::prepare(&self.directory, self.remains(&path)?.as_ref(), self.shelf.head())?;
+            salvage::prepare(
+                &self.directory,
+                self.remains(&path)?.as_ref(),
+                self.connections.head(),
+            )?;
         }
         let mut connection = match self.reader_follows && !is_damaged {
             true => open::writer(&path)?,
@@ -105,9 +114,9 @@ impl Job {
         };
         // The writer goes on with the database in memory while its copy goes to the disk.
         let mut copy = Connection::open_in_memory()?;
-        Backup::new(&self.shelf.memory(), &mut copy)?.step(-1)?;
+        Backup::new(&self.connections.memory(), &mut copy)?.step(-1)?;
         tables::merge(&copy, EventSeq(0), &mut connection)?;
-        Ok(Mended { connection, through: tables::head(&copy)? })
+        Ok(Recovered { connection, through: tables::head(&copy)? })
     }
 
     /// The damaged file, unless nothing is to be had from it.
@@ -122,17 +131,17 @@ impl Job {
 
     /// Opens the file, or its replacement, for the writer and the readers alike.
     fn reopen(&mut self, path: &Path, is_replaced: bool) -> Result<Connection, Error> {
-        let mut file = self.shelf.file();
+        let mut file = self.connections.file();
         (*file, self.reader_follows) = (None, false);
         let writer = salvage::exchange(&self.directory).map_err(Error::Io).and_then(|()| {
             if is_replaced {
-                self.shelf.replaced();
+                self.connections.replaced();
             }
             open::writer(path)
         });
         if !self.has_read_file && !writer.as_ref().is_ok_and(is_without_events) {
             writer?;
-            self.shelf.condemn(&"it could not be read at the start");
+            self.connections.mark_corrupt(&"it could not be read at the start");
             return Err(Error::Foreign(path.to_owned()));
         }
         self.has_read_file = true;

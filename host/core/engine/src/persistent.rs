@@ -12,7 +12,7 @@ use crate::computed::Queues;
 /// is part of the journal's format.
 #[derive(Clone, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
 #[serde(default)]
-pub struct Memory {
+pub struct PersistentState {
     /// The mark that was left in the fabric, or 0.
     pub(crate) epoch: u64,
     /// The first record of the ring that is not in the journal.
@@ -41,7 +41,7 @@ pub struct Memory {
     pub(crate) forced: Option<BTreeSet<String>>,
 }
 
-impl Memory {
+impl PersistentState {
     /// Whether a master has taken the unit out of service.
     pub fn is_out_of_service(&self) -> bool {
         self.out_of_service

@@ -10,7 +10,7 @@ use vigie_site::{Protocol, Site};
 /// How many of the newest events stay in memory. A master further behind reads from the disk.
 const RECENT_EVENTS: usize = 4096;
 
-pub(crate) struct Board {
+pub(crate) struct PointCache {
     pub samples: Vec<Sample>,
     /// The unit's time at one instant, from which it is told at any other.
     pub clock: (Instant, Stamp),
@@ -18,19 +18,19 @@ pub(crate) struct Board {
     /// The events that follow `recent_after`, less the changes of points that the site lacks.
     recent: VecDeque<Event>,
     recent_after: EventSeq,
-    inboxes: HashMap<u64, Inbox>,
-    next_inbox: u64,
+    subscribers: HashMap<u64, ChangedPoints>,
+    next_subscriber: u64,
 }
 
 /// The points that have changed since one session last looked. Each is listed once, so a slow
 /// master costs no more memory than a fast one.
-struct Inbox {
+struct ChangedPoints {
     order: VecDeque<PointId>,
     /// For each point in `order`, whether it is to be reported.
     report: Vec<Option<bool>>,
 }
 
-impl Board {
+impl PointCache {
     pub fn new(samples: Vec<Sample>, stamp: Stamp, head: EventSeq) -> Self {
         Self {
             samples,
@@ -38,8 +38,8 @@ impl Board {
             head,
             recent: VecDeque::new(),
             recent_after: head,
-            inboxes: HashMap::new(),
-            next_inbox: 0,
+            subscribers: HashMap::new(),
+            next_subscriber: 0,
         }
     }
 
@@ -52,7 +52,7 @@ impl Board {
         }
         for update in updates {
             self.samples[update.point.0] = update.sample;
-            for Inbox { order, report } in self.inboxes.values_mut() {
+            for ChangedPoints { order, report } in self.subscribers.values_mut() {
                 *report[update.point.0].get_or_insert_with(|| {
                     order.push_back(update.point);
                     false
@@ -72,21 +72,22 @@ impl Board {
         Some(Page { after, through: last.map_or(self.head.max(after), |event| event.seq), events })
     }
 
-    pub fn open_inbox(&mut self) -> u64 {
-        self.next_inbox += 1;
-        let inbox = Inbox { order: VecDeque::new(), report: vec![None; self.samples.len()] };
-        self.inboxes.insert(self.next_inbox, inbox);
-        self.next_inbox
+    pub fn subscribe(&mut self) -> u64 {
+        self.next_subscriber += 1;
+        let subscriber =
+            ChangedPoints { order: VecDeque::new(), report: vec![None; self.samples.len()] };
+        self.subscribers.insert(self.next_subscriber, subscriber);
+        self.next_subscriber
     }
 
-    pub fn close_inbox(&mut self, inbox: u64) {
-        self.inboxes.remove(&inbox);
+    pub fn unsubscribe(&mut self, subscriber: u64) {
+        self.subscribers.remove(&subscriber);
     }
 
-    pub fn next_update(&mut self, inbox: u64) -> Option<Update> {
-        let inbox = self.inboxes.get_mut(&inbox)?;
-        let point = inbox.order.pop_front()?;
-        let report = inbox.report[point.0].take()?;
+    pub fn next_update(&mut self, subscriber: u64) -> Option<Update> {
+        let subscriber = self.subscribers.get_mut(&subscriber)?;
+        let point = subscriber.order.pop_front()?;
+        let report = subscriber.report[point.0].take()?;
         Some(Update { point, sample: self.samples[point.0], report })
     }
 }

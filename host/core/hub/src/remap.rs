@@ -1,6 +1,6 @@
 //! Hubs of earlier sites, which go on serving the sessions that a new site has not affected.
 //!
-//! An elder numbers its points and commands as its own site does. What is published is renumbered
+//! Such a hub numbers its points and commands as its own site does. What is published is renumbered
 //! for it by name, and so is what it asks.
 
 use std::collections::HashMap;
@@ -11,13 +11,13 @@ use vigie_site::Site;
 
 use crate::hub::Shared;
 
-pub(crate) struct Elder {
+pub(crate) struct IdRemap {
     pub shared: Weak<Shared>,
-    /// For each point of the running site, its id in the elder's.
+    /// For each point of the running site, its id in the earlier one.
     points: Vec<Option<PointId>>,
 }
 
-impl Elder {
+impl IdRemap {
     pub fn new(shared: &Arc<Shared>, running: &Site) -> Self {
         let own: HashMap<_, _> =
             shared.site.points().map(|(id, point)| ((&point.name, point.kind()), id)).collect();

@@ -7,9 +7,9 @@ use vigie_historian::{Error, Lists};
 /// Writes to the lists of the site that runs now. A request may outlast the site under which it
 /// began, and the lists of that site would write stale alarms and numbers into the same database.
 #[derive(Clone, Default)]
-pub struct Scribe(Arc<RwLock<Option<Lists>>>);
+pub struct Audit(Arc<RwLock<Option<Lists>>>);
 
-impl Scribe {
+impl Audit {
     /// Goes over to the lists that `open` gives. No write is under way while it runs, and those
     /// that come meanwhile wait for it. If it fails, there are no lists to write to.
     pub fn change_lists(

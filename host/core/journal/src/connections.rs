@@ -1,4 +1,4 @@
-//! What the writer, the readers and the mender share.
+//! What the writer, the readers and the recovery share.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -23,7 +23,7 @@ impl Sources<'_> {
 }
 
 #[derive(Debug)]
-pub(crate) struct Shelf {
+pub(crate) struct ReadConnections {
     file: Mutex<Option<Connection>>,
     memory: Mutex<Connection>,
     head: AtomicU64,
@@ -31,7 +31,7 @@ pub(crate) struct Shelf {
     damage_untold: AtomicBool,
 }
 
-impl Shelf {
+impl ReadConnections {
     pub fn new() -> Result<Self, Error> {
         Ok(Self {
             file: Mutex::new(None),
@@ -47,7 +47,7 @@ impl Shelf {
         self.file.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What the file has refused. It has its own lock, so that a commit never waits for the mender.
+    /// What the file has refused. It has its own lock, so that a commit never waits for the recovery.
     pub fn memory(&self) -> MutexGuard<'_, Connection> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -68,12 +68,12 @@ impl Shelf {
     /// Has the file replaced, if this error is a sign of damage.
     pub fn suspect(&self, cause: &Error) {
         if cause.is_damage() {
-            self.condemn(cause);
+            self.mark_corrupt(cause);
         }
     }
 
     /// Has the file replaced.
-    pub fn condemn(&self, cause: &dyn std::fmt::Display) {
+    pub fn mark_corrupt(&self, cause: &dyn std::fmt::Display) {
         if !self.damaged.swap(true, SeqCst) {
             error!("the journal is damaged: {cause}");
             self.damage_untold.store(true, SeqCst);

@@ -5,7 +5,7 @@ use vigie_model::{Entry, InitCause};
 use vigie_site::{Site, Source};
 
 /// Changes in the plant are left to the journal, unless the log's level is `debug`.
-pub fn narrate(site: &Site, entry: &Entry) {
+pub fn log_entry(site: &Site, entry: &Entry) {
     match entry {
         Entry::Change { point, value, quality, .. } => {
             let point = &site.points[point.0];

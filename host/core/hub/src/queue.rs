@@ -8,45 +8,45 @@ use vigie_model::{Event, EventSeq, Update};
 use vigie_site::Protocol;
 
 use crate::Call;
-use crate::board::{carries, concerns};
+use crate::cache::{carries, concerns};
+use crate::cursor::SharedCursor;
 use crate::hub::Shared;
-use crate::place::Place;
 
 const PAGE_EVENTS: usize = 256;
 
 /// Gives one master its events in order, from its stored cursor on.
 ///
-/// Dropping a feed loses nothing: the next begins with the first event that was not confirmed.
-/// A master should have one feed at a time.
-pub struct Feed {
+/// Dropping a queue loses nothing: the next begins with the first event that was not confirmed.
+/// A master should have one queue at a time.
+pub struct MasterQueue {
     shared: Arc<Shared>,
-    place: Place,
+    cursor: SharedCursor,
     protocol: Protocol,
     published: watch::Receiver<()>,
-    inbox: u64,
+    subscriber: u64,
     /// Events read and not yet given.
     waiting: VecDeque<Event>,
     /// How far the journal has been read.
     read: EventSeq,
     /// The last event given.
     given: EventSeq,
-    /// How much of the cursor's count of lost events this feed has told of.
+    /// How much of the cursor's count of lost events this queue has told of.
     told_lost: u64,
     /// Events that were gone when their turn came, and have yet to be told of.
     gone: u64,
 }
 
-impl Feed {
+impl MasterQueue {
     pub(crate) fn new(shared: Arc<Shared>, master: usize, protocol: Protocol) -> Self {
-        let (inbox, place) = (shared.board().open_inbox(), shared.places[master].clone());
-        place.lock().feeds += 1;
-        let start = place.lock().cursor.confirmed;
+        let (subscriber, cursor) = (shared.cache().subscribe(), shared.cursors[master].clone());
+        cursor.lock().queues += 1;
+        let start = cursor.lock().cursor.confirmed;
         Self {
             published: shared.published.subscribe(),
             shared,
-            place,
+            cursor,
             protocol,
-            inbox,
+            subscriber,
             waiting: VecDeque::new(),
             read: start,
             given: start,
@@ -77,7 +77,7 @@ impl Feed {
     fn read_page(&mut self) -> bool {
         {
             // With nothing outstanding, the cursor may pass what is meant for others.
-            let cursor = &mut self.place.lock().cursor;
+            let cursor = &mut self.cursor.lock().cursor;
             if cursor.confirmed >= self.given {
                 cursor.confirmed = cursor.confirmed.max(self.read);
             }
@@ -85,7 +85,7 @@ impl Feed {
         let page = self.shared.page(self.read, PAGE_EVENTS);
         // What went for its age has been counted, and the cursor moved past it. Any other may have
         // been meant for this master.
-        self.gone += page.gone_since(self.read.max(self.place.lock().cursor.confirmed));
+        self.gone += page.gone_since(self.read.max(self.cursor.lock().cursor.confirmed));
         let wanted = |event: &Event| concerns(&self.shared.site, self.protocol, &event.entry);
         self.waiting.extend(page.events.into_iter().filter(wanted));
         std::mem::replace(&mut self.read, page.through) < page.through
@@ -93,22 +93,22 @@ impl Feed {
 
     /// Notes that the master has confirmed every event given up to this one.
     pub fn confirm(&mut self, seq: EventSeq) {
-        let cursor = &mut self.place.lock().cursor;
+        let cursor = &mut self.cursor.lock().cursor;
         cursor.confirmed = cursor.confirmed.max(seq.min(self.given));
         cursor.lost = cursor.lost.saturating_sub(std::mem::take(&mut self.told_lost));
     }
 
-    /// Takes a point that has changed since the feed was opened, with its newest state.
+    /// Takes a point that has changed since the queue was opened, with its newest state.
     pub fn next_update(&mut self) -> Option<Update> {
-        let mut board = self.shared.board();
-        std::iter::from_fn(|| board.next_update(self.inbox))
+        let mut cache = self.shared.cache();
+        std::iter::from_fn(|| cache.next_update(self.subscriber))
             .find(|update| carries(&self.shared.site, self.protocol, update.point))
     }
 
     /// How many more of this master's events the journal has lost since this was last asked.
     /// Any raises the unit's "events lost". The count is kept until the master next confirms.
     pub fn newly_lost(&mut self) -> u64 {
-        let lost = self.place.lock().cursor.lost;
+        let lost = self.cursor.lock().cursor.lost;
         let new = lost.saturating_sub(std::mem::replace(&mut self.told_lost, lost))
             + std::mem::take(&mut self.gone);
         if new > 0 {
@@ -118,9 +118,9 @@ impl Feed {
     }
 }
 
-impl Drop for Feed {
+impl Drop for MasterQueue {
     fn drop(&mut self) {
-        self.place.lock().feeds -= 1;
-        self.shared.board().close_inbox(self.inbox);
+        self.cursor.lock().queues -= 1;
+        self.shared.cache().unsubscribe(self.subscriber);
     }
 }

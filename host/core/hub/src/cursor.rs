@@ -6,16 +6,16 @@ use vigie_journal::Cursor;
 
 pub(crate) struct Progress {
     pub cursor: Cursor,
-    /// How many feeds the master has open.
-    pub feeds: usize,
+    /// How many queues the master has open.
+    pub queues: usize,
 }
 
 #[derive(Clone)]
-pub(crate) struct Place(Arc<Mutex<Progress>>);
+pub(crate) struct SharedCursor(Arc<Mutex<Progress>>);
 
-impl Place {
+impl SharedCursor {
     pub fn new(cursor: Cursor) -> Self {
-        Self(Arc::new(Mutex::new(Progress { cursor, feeds: 0 })))
+        Self(Arc::new(Mutex::new(Progress { cursor, queues: 0 })))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Progress> {
