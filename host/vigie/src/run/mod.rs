@@ -32,7 +32,7 @@ use vigie_engine::Now;
 use vigie_hub::Hub;
 
 pub use self::clock::is_under_ntp;
-use self::engine_thread::{EngineThread, HostFaults, Message, Sockets};
+use self::engine_thread::{EngineThread, Message, Sockets, SupervisorFaults};
 use self::hmi::{ConsoleChange, Hmi};
 use self::ports::Ports;
 use self::servers::Servers;
@@ -108,7 +108,7 @@ fn run_until_stopped(options: &Options, service: &Arc<Service>) -> Result<()> {
         hmi: None,
         hub: None,
         engine: mailbox.clone(),
-        host_faults: HostFaults::default(),
+        host_faults: SupervisorFaults::default(),
     };
     let served = runtime.block_on(async {
         tokio::select! {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 use tracing::{error, info};
 
-use super::engine_thread::HostFaults;
+use super::engine_thread::SupervisorFaults;
 use super::hmi::{ConsoleChange, Hmi};
 use super::supervisor::Supervisor;
 use super::{announce, heap};
@@ -39,7 +39,7 @@ impl Supervisor {
             (None, true) => info!("the link no longer runs at the wrong speed"),
             _ => return Ok(()),
         }
-        self.report(HostFaults { wrong_link_speed: wrong.is_some(), ..self.host_faults });
+        self.report(SupervisorFaults { wrong_link_speed: wrong.is_some(), ..self.host_faults });
         Ok(())
     }
 
@@ -57,7 +57,7 @@ impl Supervisor {
         let Ok(change) = change else { return Ok(()) };
         if let Ok(console) = self.with_hmi(move |hmi| hmi.serve(hub, change)).await? {
             announce(format_args!("The lists are open{console}"));
-            self.report(HostFaults { without_lists: false, ..self.host_faults });
+            self.report(SupervisorFaults { without_lists: false, ..self.host_faults });
         }
         Ok(())
     }

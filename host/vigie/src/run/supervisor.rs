@@ -12,7 +12,7 @@ use vigie_hub::Hub;
 use vigie_network::{Policy, request};
 use vigie_site::{EthernetPort, Site};
 
-use super::engine_thread::{HostFaults, Message, Sockets};
+use super::engine_thread::{Message, Sockets, SupervisorFaults};
 use super::hmi::{ConsoleChange, Hmi};
 use super::orphaned_relays;
 use super::ports::Ports;
@@ -29,7 +29,7 @@ pub struct Supervisor {
     pub hmi: Option<Hmi>,
     pub hub: Option<Hub>,
     pub engine: mpsc::Sender<Message>,
-    pub host_faults: HostFaults,
+    pub host_faults: SupervisorFaults,
 }
 
 impl Supervisor {
@@ -40,7 +40,7 @@ impl Supervisor {
         self.hub = Some(hub.clone());
         // Masters neither wait for the lists nor go without service for them.
         let served = self.with_hmi(move |hmi| hmi.serve(hub, change)).await?;
-        self.report(HostFaults { without_lists: served.is_err(), ..self.host_faults });
+        self.report(SupervisorFaults { without_lists: served.is_err(), ..self.host_faults });
         Ok(served.unwrap_or_else(|cause| {
             error!("telecontrol runs, but without the lists and the console: {cause:#}");
             String::new()
@@ -73,9 +73,9 @@ impl Supervisor {
         self.with_hmi(move |hmi| hmi.note(&step, language)).await
     }
 
-    pub(super) fn report(&mut self, host_faults: HostFaults) {
+    pub(super) fn report(&mut self, host_faults: SupervisorFaults) {
         self.host_faults = host_faults;
-        let _ = self.engine.send(Message::HostFaults(host_faults));
+        let _ = self.engine.send(Message::SupervisorFaults(host_faults));
     }
 
     pub(super) async fn with_hmi<T: Send + 'static>(

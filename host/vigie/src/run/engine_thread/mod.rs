@@ -49,13 +49,13 @@ pub enum Message {
         sockets: Box<Sockets>,
         switched: oneshot::Sender<Hub>,
     },
-    HostFaults(HostFaults),
+    SupervisorFaults(SupervisorFaults),
     Stop,
 }
 
 /// What the network's thread finds wrong.
 #[derive(Clone, Copy, Default)]
-pub struct HostFaults {
+pub struct SupervisorFaults {
     pub without_lists: bool,
     /// The utility's link runs at a speed at which the fabric hears no trip.
     pub wrong_link_speed: bool,
@@ -85,7 +85,7 @@ pub struct EngineThread {
     board: Option<Peripherals>,
     /// Why the fabric could last not be reached, so that the log says each reason once.
     absence: String,
-    host_faults: HostFaults,
+    host_faults: SupervisorFaults,
     mailbox: Sender<Message>,
     next_poll: Instant,
     /// The devices' readers that wait for the next commit.
@@ -118,7 +118,7 @@ impl EngineThread {
             driver: None,
             board: board.as_ref().map(Peripherals::start).transpose()?,
             absence: String::new(),
-            host_faults: HostFaults::default(),
+            host_faults: SupervisorFaults::default(),
             next_poll: Instant::now(),
             awaiting_commit: Vec::new(),
             site,
@@ -151,7 +151,7 @@ impl EngineThread {
                         self.switch(site, *sockets)?;
                         let _ = switched.send(self.hub());
                     }
-                    Message::HostFaults(host_faults) => self.host_faults = host_faults,
+                    Message::SupervisorFaults(host_faults) => self.host_faults = host_faults,
                     Message::Stop => {
                         self.engine.end_test_mode("the host stops", now());
                         self.engine.prepare_to_end();
