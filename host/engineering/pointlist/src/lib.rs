@@ -8,8 +8,10 @@ mod entry;
 mod export;
 mod import;
 mod read;
+mod refusal;
 mod source;
 
 pub use export::{Cover, Revision, csv, workbook};
-pub use import::{Change, Import, Refusal, import};
+pub use import::{Change, Import, import};
 pub use read::MAX_FILE_BYTES;
+pub use refusal::Refusal;

@@ -13,8 +13,8 @@ use vigie_config::Configuration;
 use vigie_historian::Lists;
 use vigie_hub::{Hub, UnitStatus};
 
-use crate::Audit;
 use crate::access::{Accounts, Caller, Ended, Sessions, Throttle, secret};
+use crate::audit::Audit;
 use crate::failure::{Failure, Outcome};
 
 const STATUS_LIFETIME: Duration = Duration::from_secs(1);

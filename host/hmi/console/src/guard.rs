@@ -16,6 +16,7 @@ use vigie_config::MAX_UPLOAD_BYTES;
 use crate::access::{Caller, Role, secret};
 use crate::app::App;
 use crate::failure::{Failure, Outcome};
+use crate::headers::{Cookie, header};
 use crate::server::{Peer, TIMEOUT};
 
 const MAX_BODY_BYTES: usize = 256 * 1024;
@@ -34,46 +35,6 @@ const ANSWER_HEADERS: [(&str, &str); 6] = [
     ("cross-origin-opener-policy", "same-origin"),
     ("cache-control", "no-store"),
 ];
-
-pub fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    headers.get(name)?.to_str().ok()
-}
-
-pub fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    let mut pairs = headers.get("cookie")?.as_bytes().split(|octet| *octet == b';');
-    pairs.find_map(|pair| str::from_utf8(pair).ok()?.trim().strip_prefix(name)?.strip_prefix('='))
-}
-
-/// One of the console's own cookies.
-#[derive(Clone, Copy)]
-pub enum Cookie {
-    Session,
-    /// Ties the login form to the browser that was shown it.
-    Form,
-}
-
-impl Cookie {
-    /// Browsers share cookies among a host's ports, where several units may be.
-    fn name(self, app: &App) -> String {
-        let purpose = match self {
-            Self::Session => "session",
-            Self::Form => "form",
-        };
-        format!("vigie_{purpose}_{}", app.settings.listen.port())
-    }
-
-    pub fn get<'a>(self, app: &App, headers: &'a HeaderMap) -> Option<&'a str> {
-        cookie(headers, &self.name(app)).filter(|value| !value.is_empty())
-    }
-
-    /// The header that sets it, or removes it if the value is empty.
-    pub fn set(self, app: &App, value: &str) -> [(&'static str, String); 1] {
-        let secure = if app.https { "; Secure" } else { "" };
-        let age = if value.is_empty() { "; Max-Age=0" } else { "" };
-        let name = self.name(app);
-        [("set-cookie", format!("{name}={value}; Path=/; HttpOnly; SameSite=Strict{secure}{age}"))]
-    }
-}
 
 pub async fn guard(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
     let path = request.uri().path();

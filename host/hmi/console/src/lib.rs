@@ -10,6 +10,7 @@ mod audit;
 mod failure;
 mod files;
 mod guard;
+mod headers;
 mod pages;
 mod server;
 mod tls;

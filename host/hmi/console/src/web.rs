@@ -11,13 +11,13 @@ use axum::routing::get;
 use axum::{Extension, Form, Router, middleware};
 use serde::Deserialize;
 use vigie_alarms::Word;
-use vigie_site::Language;
 
 use crate::access::{Caller, secret};
 use crate::api;
 use crate::app::App;
 use crate::failure::{Failure, Outcome};
-use crate::guard::{Cookie, cookie, guard, header};
+use crate::guard::guard;
+use crate::headers::{Cookie, language};
 use crate::pages::{self, LoginForm, LoginProblem, Visitor};
 use crate::server::Peer;
 
@@ -34,20 +34,6 @@ pub fn router(app: &Arc<App>) -> Router {
         .layer(DefaultBodyLimit::disable())
         .layer(middleware::from_fn_with_state(Arc::clone(app), guard))
         .with_state(Arc::clone(app))
-}
-
-/// The visitor's choice, else the browser's, else the site's.
-pub fn language(app: &App, headers: &HeaderMap) -> Language {
-    let known = |tag: &str| match tag.trim().split(['-', ';']).next()? {
-        "en" => Some(Language::En),
-        "fr" => Some(Language::Fr),
-        "ro" => Some(Language::Ro),
-        _ => None,
-    };
-    cookie(headers, "language")
-        .and_then(known)
-        .or_else(|| header(headers, "accept-language")?.split(',').find_map(known))
-        .unwrap_or(app.hub.site().alarms.language)
 }
 
 async fn asset(Path(path): Path<String>) -> Outcome<Response> {

@@ -8,9 +8,17 @@ use serde::{Deserialize, Serialize};
 use vigie_alarms::{Refused, Row};
 use vigie_files::Draft;
 
-use crate::error::refuse;
+use crate::error::{Error, refuse};
 use crate::table::Table;
-use crate::{ArchiveFile, Error};
+
+/// A file of the offline archive.
+#[derive(Clone, Debug, Serialize)]
+pub struct ArchiveFile {
+    /// Its name, for [`List::File`](crate::List::File).
+    pub name: String,
+    /// Its size.
+    pub bytes: u64,
+}
 
 const FOLDER: &str = "archive";
 const PREFIX: &str = "events-";

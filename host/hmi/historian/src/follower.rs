@@ -6,7 +6,7 @@ use vigie_alarms::Word;
 use vigie_hub::Observer;
 use vigie_model::{Event, EventSeq, PointId};
 
-use crate::Error;
+use crate::error::Error;
 use crate::keeper::Shared;
 use crate::narrate::narrate;
 

@@ -5,7 +5,6 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use jiff::Timestamp;
 use serde::Serialize;
 use tokio::sync::watch;
 use vigie_alarms::{Actor, Adjustment, Machine, Phase, Settings};
@@ -13,10 +12,15 @@ use vigie_hub::Hub;
 use vigie_model::PointId;
 use vigie_site::{Priority, Signal};
 
-use crate::error::refuse;
+use crate::error::{Error, refuse};
+use crate::export;
+use crate::files::{self, ArchiveFile};
 use crate::keeper::Shared;
-use crate::table::{Table, View, word};
-use crate::{Error, List, Page, Query, Worker, export, files};
+use crate::query::{List, Page, Query};
+use crate::table::{Table, word};
+use crate::trends::TrendPoint;
+use crate::view::View;
+use crate::worker::Worker;
 
 /// How many characters of each text [`Lists::note`] keeps.
 const NOTE_CHARACTERS: usize = 400;
@@ -41,24 +45,6 @@ impl Summary {
         }
         summary
     }
-}
-
-/// A file of the offline archive.
-#[derive(Clone, Debug, Serialize)]
-pub struct ArchiveFile {
-    /// Its name, for [`List::File`].
-    pub name: String,
-    /// Its size.
-    pub bytes: u64,
-}
-
-/// A measurement over one step of its trend.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub struct TrendPoint {
-    /// When the step began.
-    pub time: Timestamp,
-    /// The value, unless it was not good.
-    pub value: Option<f64>,
 }
 
 /// A handle on the lists. Clones are cheap. Its methods may wait for the disk, so an asynchronous

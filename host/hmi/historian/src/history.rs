@@ -8,9 +8,11 @@ use jiff::tz::TimeZone;
 use vigie_alarms::Row;
 use vigie_site::Zone;
 
+use crate::error::Error;
+use crate::files;
+use crate::query::Query;
 use crate::reader::Reader;
 use crate::table::Table;
-use crate::{Error, Query, files};
 
 /// A copy of stored events. Taking it changes nothing, and the appliance may be running.
 pub struct History {

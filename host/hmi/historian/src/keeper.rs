@@ -10,9 +10,10 @@ use vigie_alarms::{Machine, Output};
 use vigie_hub::Hub;
 use vigie_model::{EventSeq, Stamp};
 
+use crate::error::Error;
 use crate::reader::Reader;
+use crate::store;
 use crate::trends::Trends;
-use crate::{Error, store};
 
 /// How many entries that the lists ignore may pass without a commit. After a restart they are read,
 /// and ignored, again. It is well below the least that a journal keeps.

@@ -22,12 +22,15 @@ mod store;
 mod table;
 mod text;
 mod trends;
+mod view;
 mod worker;
 
 pub use error::Error;
 pub use export::{HEADINGS, cells, write_csv};
-pub use handle::{ArchiveFile, Lists, Summary, TrendPoint};
+pub use files::ArchiveFile;
+pub use handle::{Lists, Summary};
 pub use history::History;
 pub use query::{Column, Condition, Join, List, Operator, Page, Query, SortKey};
+pub use trends::TrendPoint;
 pub use vigie_alarms::Row;
 pub use worker::Worker;

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use vigie_site::Priority;
 
-use crate::error::refuse;
+use crate::error::{Error, refuse};
+use crate::query::{Column, Query, SortKey};
 use crate::table::{Line, Table, Wording, word};
-use crate::{Column, Error, Query, SortKey};
 
 /// A cell, as sorts and the operators `<`, `=` and `>` compare it.
 #[derive(Eq, Ord, PartialEq, PartialOrd)]

@@ -2,8 +2,9 @@
 
 use vigie_alarms::Word;
 
+use crate::error::Error;
+use crate::files;
 use crate::keeper::Shared;
-use crate::{Error, files};
 
 const MEGABYTE: u64 = 1_000_000;
 

@@ -1,5 +1,7 @@
 //! What is asked of a list. These types are also the API's JSON.
 
+use std::cmp::Ordering;
+
 use serde::{Deserialize, Serialize};
 use vigie_alarms::Row;
 
@@ -53,6 +55,18 @@ pub enum Operator {
     /// It holds the text, in any letter case. With `*` or `?`, it matches that pattern as a whole.
     #[serde(rename = "like")]
     Like,
+}
+
+impl Operator {
+    /// How a cell must compare with the value, unless the operator is `like`.
+    pub(crate) fn ordering(self) -> Option<Ordering> {
+        match self {
+            Self::Equals => Some(Ordering::Equal),
+            Self::Below => Some(Ordering::Less),
+            Self::Above => Some(Ordering::Greater),
+            Self::Like => None,
+        }
+    }
 }
 
 /// How a condition joins the one before it. AND binds more tightly than OR.

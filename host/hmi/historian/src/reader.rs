@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rusqlite::Connection;
 
-use crate::Error;
+use crate::error::Error;
 use crate::store::{self, Tally, Tier};
 use crate::table::{Line, Table, Wording};
 

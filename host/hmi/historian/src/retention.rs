@@ -8,9 +8,10 @@ use rusqlite::Connection;
 use vigie_alarms::Row;
 use vigie_site::Retention;
 
+use crate::error::Error;
+use crate::files;
 use crate::store::Tier;
 use crate::table::Wording;
-use crate::{Error, files};
 
 /// How many events of the list one step looks at.
 const LIST_STEP: u64 = 1_000;

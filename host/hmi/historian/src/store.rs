@@ -11,7 +11,7 @@ use vigie_alarms::{Message, Output, Stored};
 use vigie_journal::{Contents, Format};
 use vigie_model::EventSeq;
 
-use crate::Error;
+use crate::error::Error;
 use crate::table::Wording;
 
 const FILE_NAME: &str = "lists.sqlite";

@@ -1,19 +1,15 @@
-//! A list in memory. Rows share their wordings, so a filter judges each text once, and then only
+//! A list in memory. Rows share their wordings, so a filter tests each text once, and then only
 //! runs through a narrow array.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use jiff::Timestamp;
-use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 use vigie_alarms::{Message, Origin, Phase, Row, Validity};
 use vigie_site::Priority;
 
-use crate::filter::Filter;
-use crate::order::Best;
 use crate::text::Text;
-use crate::{Error, Page, Query};
 
 /// What a row says, apart from when.
 #[derive(Clone, Debug, Deserialize, Eq, Hash, PartialEq, Serialize)]
@@ -111,52 +107,5 @@ impl Table {
 
     pub fn in_tree_order(self) -> Self {
         Self { is_tree: true, ..self }
-    }
-
-    pub fn view(&self, query: &Query, zone: &TimeZone) -> Result<View, Error> {
-        let mut filter = Filter::new(&query.filter, &self.wordings, zone)?;
-        let wanted = query.offset.saturating_add(query.limit);
-        let mut best = Best::new(self, &query.sort, wanted, |wording| filter.may_pass(wording))?;
-        let mut matching = 0;
-        for step in 0..self.lines.len() {
-            // Lines are roughly in order of time, and meeting the best first saves most of the work.
-            let index = if best.is_newest_first() { self.lines.len() - 1 - step } else { step };
-            let line = &self.lines[index];
-            if filter.passes(line) {
-                matching += 1;
-                best.offer(index, line);
-            }
-        }
-        Ok(View {
-            wordings: self.wordings.clone(),
-            lines: best.finish().skip(query.offset).map(|index| self.lines[index]).collect(),
-            matching,
-            total: self.lines.len() as u64,
-        })
-    }
-}
-
-/// The rows that a query picked. It borrows nothing, so a slow download holds no lock.
-pub(crate) struct View {
-    wordings: Vec<Arc<Wording>>,
-    lines: Vec<Line>,
-    pub matching: u64,
-    total: u64,
-}
-
-impl View {
-    pub fn rows(self) -> impl Iterator<Item = Row> {
-        self.lines.into_iter().map(move |line| {
-            let wording = &self.wordings[line.wording as usize];
-            Row {
-                id: line.id,
-                message: wording.at(line.time(), line.time_valid),
-                phase: line.phase,
-            }
-        })
-    }
-
-    pub fn page(self) -> Page {
-        Page { matching: self.matching, total: self.total, rows: self.rows().collect() }
     }
 }

@@ -4,11 +4,19 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
+use serde::Serialize;
 use vigie_hub::Hub;
 use vigie_model::PointId;
 use vigie_site::Site;
 
-use crate::TrendPoint;
+/// A measurement over one step of its trend.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct TrendPoint {
+    /// When the step began.
+    pub time: Timestamp,
+    /// The value, unless it was not good.
+    pub value: Option<f64>,
+}
 
 const SPAN: Duration = Duration::from_secs(3_600);
 /// One every 5 s.

@@ -9,7 +9,7 @@ use tokio::sync::oneshot::{self, error::TryRecvError};
 use tokio::time::{sleep, timeout};
 use vigie_model::Stamp;
 
-use crate::Error;
+use crate::error::Error;
 use crate::follower::Follower;
 use crate::keeper::Shared;
 use crate::pruning::Pruner;

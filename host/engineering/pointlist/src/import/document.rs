@@ -8,7 +8,7 @@ use toml_edit::{
 use vigie_site::{Fault, Rejection};
 
 use super::plan::{Edit, Plan};
-use super::{Refusal, all};
+use crate::refusal::{Refusal, all};
 
 pub struct SiteFile(DocumentMut);
 

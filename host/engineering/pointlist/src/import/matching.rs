@@ -4,23 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use vigie_model::PointId;
-use vigie_site::{GroupPlace, Point, Site};
+use vigie_site::{Point, Site};
 
-use super::plan::Plan;
-use super::{Refusal, all};
+use super::plan::{Listed, Plan};
 use crate::column::Column;
 use crate::entry::{Entries, Space, places};
 use crate::read::Row;
+use crate::refusal::{Refusal, all};
 use crate::source;
-
-/// A point of the list.
-pub struct Listed<'a> {
-    pub row: &'a Row,
-    /// Which of the site's it is, unless it is new.
-    pub id: Option<PointId>,
-    /// The places of all its rows.
-    pub places: Option<Vec<GroupPlace>>,
-}
 
 #[derive(Clone, Copy, Eq, Hash, PartialEq)]
 enum Address {

@@ -14,9 +14,7 @@ use self::plan::Plan;
 use crate::column::Column;
 use crate::entry::{Entries, setting};
 use crate::read;
-
-/// More faults than this would bury the first.
-const MAX_FAULTS: usize = 50;
+use crate::refusal::{Refusal, all};
 
 /// What an import gives.
 #[derive(Debug, Serialize)]
@@ -53,20 +51,6 @@ impl fmt::Display for Change {
     }
 }
 
-/// Why a list was not imported: one line for each fault, which says where it is.
-#[derive(Debug, thiserror::Error)]
-#[error("{}", .faults.join("\n"))]
-pub struct Refusal {
-    /// At least one.
-    pub faults: Vec<String>,
-}
-
-impl From<String> for Refusal {
-    fn from(fault: String) -> Self {
-        Self { faults: vec![fault] }
-    }
-}
-
 /// Imports an xlsx or CSV `file` into the site file whose text is `text`.
 pub fn import(file: &[u8], text: &str) -> Result<Import, Refusal> {
     let mut notes = Vec::new();
@@ -84,19 +68,6 @@ pub fn import(file: &[u8], text: &str) -> Result<Import, Refusal> {
     let changes = Vec::from_iter(plans.iter().flat_map(changes));
     let text = if changes.is_empty() { text.into() } else { SiteFile::edit(text, &plans)? };
     Ok(Import { text, changes, missing, notes })
-}
-
-/// Every result, or else the first faults.
-fn all<T>(results: impl IntoIterator<Item = Result<T, String>>) -> Result<Vec<T>, Refusal> {
-    let (mut values, mut faults) = (Vec::new(), Vec::new());
-    for result in results {
-        match result {
-            Ok(value) => values.push(value),
-            Err(fault) if faults.len() < MAX_FAULTS => faults.push(fault),
-            Err(_) => break,
-        }
-    }
-    if faults.is_empty() { Ok(values) } else { Err(Refusal { faults }) }
 }
 
 fn changes(plan: &Plan) -> Vec<Change> {

@@ -4,11 +4,19 @@ use toml_edit::Value;
 use vigie_model::PointId;
 use vigie_site::{GroupPlace, Point, Source};
 
-use super::matching::Listed;
 use crate::column::Column;
 use crate::entry::{Entries, PointType, Space, list, places, setting};
 use crate::read::Row;
 use crate::source;
+
+/// A point of the list.
+pub struct Listed<'a> {
+    pub row: &'a Row,
+    /// Which of the site's it is, unless it is new.
+    pub id: Option<PointId>,
+    /// The places of all its rows.
+    pub places: Option<Vec<GroupPlace>>,
+}
 
 /// One key of a `[[point]]` to set, or to remove.
 pub struct Edit {

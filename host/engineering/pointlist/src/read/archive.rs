@@ -5,7 +5,7 @@ use std::io::{BufReader, Cursor, Read};
 
 use quick_xml::events::Event;
 
-use crate::Refusal;
+use crate::refusal::Refusal;
 
 pub const MAX_UNPACKED_BYTES: usize = 32 << 20;
 /// Each XML element costs memory, however short it is.

@@ -6,7 +6,7 @@ use calamine::{DataRef, Reader, Xlsx};
 use vigie_csv::{Text, decode};
 
 use super::archive::{MAX_UNPACKED_BYTES, damaged, measure};
-use crate::Refusal;
+use crate::refusal::Refusal;
 
 const MAX_SHEETS: usize = 16;
 const MAX_ROWS: u64 = 100_000;
@@ -52,6 +52,13 @@ impl Line {
     }
 }
 
+/// A cell's place, as a spreadsheet shows it.
+pub fn position(sheet: &str, row: u64, place: usize) -> String {
+    let letters = rust_xlsxwriter::utility::column_number_to_name(place.min(16_383) as u16);
+    let sheet = if sheet.is_empty() { String::new() } else { format!("sheet \"{sheet}\", ") };
+    format!("{sheet}row {row}, column {letters}")
+}
+
 /// What has been kept so far. One shared string may fill any number of cells.
 #[derive(Default)]
 struct Budget {
@@ -71,7 +78,7 @@ impl Budget {
             return Ok(());
         }
         if row > MAX_ROWS || place >= MAX_COLUMNS {
-            let at = super::row::position(&grid.name, row, place);
+            let at = position(&grid.name, row, place);
             let limit = format!("{MAX_ROWS} rows and {MAX_COLUMNS} columns");
             return Err(format!("{at}: a list is limited to {limit}. Delete this cell").into());
         }

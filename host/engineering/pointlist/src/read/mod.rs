@@ -12,9 +12,9 @@ use vigie_csv::DecimalMark;
 use self::grid::{Grid, Line};
 pub use self::row::Row;
 use self::row::Sheet;
-use crate::Refusal;
 use crate::column::{Column, fold};
 use crate::entry::Space;
+use crate::refusal::Refusal;
 
 /// The largest list that is read.
 pub const MAX_FILE_BYTES: usize = 8 << 20;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use vigie_csv::{DecimalMark, proof};
 use vigie_site::GroupPlace;
 
-use super::grid::{Cell, Kind, Line};
+use super::grid::{Cell, Kind, Line, position};
 use crate::column::{Column, fold};
 use crate::entry::{PointType, Space};
 
@@ -27,12 +27,6 @@ impl Sheet {
         let position = position(&self.name, row, place);
         if header.is_empty() { position } else { format!("{position} ({header})") }
     }
-}
-
-pub fn position(sheet: &str, row: u64, place: usize) -> String {
-    let letters = rust_xlsxwriter::utility::column_number_to_name(place.min(16_383) as u16);
-    let sheet = if sheet.is_empty() { String::new() } else { format!("sheet \"{sheet}\", ") };
-    format!("{sheet}row {row}, column {letters}")
 }
 
 pub struct Row {

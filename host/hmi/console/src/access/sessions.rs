@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use vigie_alarms::Actor;
 use vigie_model::Origin;
 
-use super::Role;
+use super::book::Role;
 use crate::failure::{Failure, Outcome};
 
 /// How long a console may be silent and keep its stacks.

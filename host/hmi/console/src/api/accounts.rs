@@ -15,8 +15,7 @@ use super::extract::{Administrator, Answer, Sent, Viewer, done};
 use crate::access::{Caller, Role, secret};
 use crate::app::{App, NOBODY};
 use crate::failure::{Failure, Outcome};
-use crate::guard::Cookie;
-use crate::web::language;
+use crate::headers::{Cookie, language};
 
 pub async fn session(Viewer(app, caller): Viewer, headers: HeaderMap) -> Json<Value> {
     let site = app.hub.site();

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use vigie_site::Language;
 
+use super::assets::asset;
+
 pub(super) struct Words {
     pub(super) code: &'static str,
     by_key: BTreeMap<String, String>,
@@ -23,7 +25,7 @@ impl Words {
     }
 
     fn read(code: &'static str) -> Self {
-        let file = super::asset(&format!("locales/{code}.json"));
+        let file = asset(&format!("locales/{code}.json"));
         let by_key = file.and_then(|(_, json)| serde_json::from_slice(json).ok());
         Self { code, by_key: by_key.unwrap_or_default() }
     }

@@ -12,10 +12,10 @@ use vigie_alarms::Origin;
 
 use self::moment::{Clock, MomentTest};
 use self::pattern::Pattern;
-use crate::error::refuse;
+use crate::error::{Error, refuse};
 use crate::order::{Cell, text_of};
+use crate::query::{Column, Condition, Join, Query};
 use crate::table::{Line, Wording};
-use crate::{Column, Condition, Error, Join, Operator, Query};
 
 const MAX_VALUE_BYTES: usize = 2_000;
 
@@ -79,16 +79,6 @@ impl Filter {
     }
 }
 
-/// How a cell must compare with the value, unless the operator is `like`.
-fn ordering(operator: Operator) -> Option<Ordering> {
-    match operator {
-        Operator::Equals => Some(Ordering::Equal),
-        Operator::Below => Some(Ordering::Less),
-        Operator::Above => Some(Ordering::Greater),
-        Operator::Like => None,
-    }
-}
-
 enum WordTest {
     Compare(Ordering, Cell),
     Like(Pattern),
@@ -96,7 +86,7 @@ enum WordTest {
 
 impl WordTest {
     fn new(Condition { column, operator, value, .. }: &Condition) -> Result<Self, Error> {
-        let Some(ordering) = ordering(*operator) else {
+        let Some(ordering) = operator.ordering() else {
             return Ok(Self::Like(Pattern::new(value)));
         };
         let cell = match column {

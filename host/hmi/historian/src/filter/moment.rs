@@ -7,12 +7,11 @@ use jiff::civil::Date;
 use jiff::tz::{TimeZone, TimeZoneTransition};
 use jiff::{SignedDuration, Timestamp};
 
-use super::ordering;
 use super::pattern::Pattern;
-use crate::error::refuse;
+use crate::error::{Error, refuse};
 use crate::export::DATE_FORMAT;
+use crate::query::{Column, Condition};
 use crate::table::Line;
-use crate::{Column, Condition, Error};
 
 const DAY_MS: i64 = 86_400_000;
 const EPOCH: Date = Date::constant(1970, 1, 1);
@@ -64,7 +63,7 @@ pub(super) enum MomentTest {
 
 impl MomentTest {
     pub fn new(Condition { column, operator, value, .. }: &Condition) -> Result<Self, Error> {
-        match (column, ordering(*operator)) {
+        match (column, operator.ordering()) {
             (Column::Date, None) => Ok(Self::DateLike(Pattern::new(value), None)),
             (Column::Date, Some(ordering)) => match Date::strptime(DATE_FORMAT, value.trim()) {
                 Ok(date) if date.year() >= 1_000 => {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use jiff::Timestamp;
 use vigie_documents::{Page, Section, row};
 
-use super::Item;
+use super::items::Item;
 use super::store::{Checklist, Verdict};
 
 const VERDICT_COLUMNS: &[&str] =

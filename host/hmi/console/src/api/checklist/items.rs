@@ -1,0 +1,69 @@
+//! What there is to test.
+
+use vigie_documents::{Wire, local};
+use vigie_model::Quality;
+
+use super::store::{Checklist, Verdict};
+use crate::app::App;
+
+const SITE_TESTS: [(&str, &str); 2] = [
+    (
+        "Site test: power cycle",
+        "Cut the unit's supply and restore it. It starts by itself, and each master has the present values again",
+    ),
+    (
+        "Site test: link failure",
+        "Cut each master's link, change a status point, and restore the link. The master reconnects and gets the change",
+    ),
+];
+
+/// Something to test, as it stands now.
+#[derive(Default)]
+pub struct Item {
+    pub name: String,
+    pub description: String,
+    pub addresses: String,
+    pub local: String,
+    pub sent: String,
+    pub forced: bool,
+}
+
+pub fn items(app: &App) -> Vec<Item> {
+    items_at(app, |_| true)
+}
+
+/// The items at some places of the list, which count from 0.
+pub fn items_at(app: &App, is_wanted: impl Fn(usize) -> bool) -> Vec<Item> {
+    let site = app.hub.site();
+    let (wire, mode) = (Wire::new(site), app.hub.test_mode());
+    let served = site.points().filter(|(_, point)| point.dnp3.is_some() || point.iec104.is_some());
+    let served = Vec::from_iter(served);
+    let tests = SITE_TESTS.into_iter().zip(served.len()..).filter(|(_, place)| is_wanted(*place));
+    let tests = tests.map(|((name, description), _)| Item {
+        name: name.to_owned(),
+        description: description.to_owned(),
+        ..Item::default()
+    });
+    let points = served.into_iter().zip(0..).filter(|(_, place)| is_wanted(*place));
+    let points = points.map(|((id, point), _)| {
+        let sample = app.hub.sample(id);
+        Item {
+            name: point.name.clone(),
+            description: site.signal(id).text,
+            addresses: wire.addresses(id),
+            local: local(point, sample),
+            sent: wire.sent(id, sample),
+            // A tester who sets the quality on purpose leaves no mark in it.
+            forced: sample.quality.contains(Quality::FORCED)
+                || mode.as_ref().is_some_and(|mode| mode.forced.contains_key(&point.name)),
+        }
+    });
+    points.chain(tests).collect()
+}
+
+impl Checklist {
+    /// A verdict does not hold for a point that has since moved to other addresses.
+    pub fn verdict(&self, item: &Item) -> Option<&Verdict> {
+        self.verdicts.get(&item.name).filter(|verdict| verdict.addresses == item.addresses)
+    }
+}
