@@ -3,15 +3,15 @@
 //! The [`Timekeeper`] is shown a [`ClockReading`] a few times a second. It then stamps any value
 //! of the counter, and says what vouches for each stamp. `docs/site/time.md` gives its rules.
 
-mod bridge;
+mod correlation;
 mod history;
 mod irig;
-mod keeper;
 mod map;
 mod reading;
 mod status;
+mod timekeeper;
 
 pub use irig::{FrameFault, Leap, LineState};
-pub use keeper::Timekeeper;
 pub use reading::{ClockReading, Now};
 pub use status::{Comparison, IrigStatus, TimeStatus};
+pub use timekeeper::Timekeeper;

@@ -14,8 +14,8 @@ use vigie_site::Site;
 use crate::backup::Backup;
 use crate::check::normalise;
 use crate::history::{History, Record};
-use crate::ledger::{Edition, Ledger, Pending};
 use crate::site_file::SiteFile;
+use crate::versions::{Edition, Pending, VersionState};
 use crate::{Author, Check, Proposal, Refusal, State, Step, Switch, Trial, Version, conflict};
 
 /// How soon a timed rollback is tried again, as when another program has taken an old port.
@@ -39,7 +39,7 @@ pub struct Configuration {
     switches: UnboundedSender<Switch>,
     steps: UnboundedSender<Step>,
     running: watch::Sender<Arc<Edition>>,
-    ledger: Mutex<Ledger>,
+    state: Mutex<VersionState>,
 }
 
 impl Configuration {
@@ -61,7 +61,7 @@ impl Configuration {
             switches,
             steps,
             running: watch::Sender::new(Arc::clone(&confirmed)),
-            ledger: Mutex::new(Ledger { history, confirmed, trial: None }),
+            state: Mutex::new(VersionState { history, confirmed, trial: None }),
         })
     }
 
@@ -72,19 +72,19 @@ impl Configuration {
 
     /// What runs, once a step that is under way has ended.
     pub fn running(&self) -> Running {
-        let ledger = self.ledger();
+        let state = self.state();
         let version = self.running.borrow().number;
-        Running { text: self.text(), version, trial: ledger.trial.as_ref().map(Pending::summary) }
+        Running { text: self.text(), version, trial: state.trial.as_ref().map(Pending::summary) }
     }
 
     /// The versions, newest first.
     pub fn versions(&self) -> Vec<Version> {
-        self.ledger().history.versions.values().rev().cloned().collect()
+        self.state().history.versions.values().rev().cloned().collect()
     }
 
     /// One version with its text, if the history has it.
     pub fn version(&self, number: u64) -> anyhow::Result<Option<(Version, String)>> {
-        let history = &self.ledger().history;
+        let history = &self.state().history;
         let Some(version) = history.versions.get(&number) else { return Ok(None) };
         Ok(Some((version.clone(), history.read(number)?.text)))
     }
@@ -102,8 +102,8 @@ impl Configuration {
 
     /// The confirmed site and its history, as one file.
     pub fn backup(&self) -> anyhow::Result<Vec<u8>> {
-        let ledger = self.ledger();
-        Ok(Backup::write(&ledger.confirmed.text, &ledger.history)?)
+        let state = self.state();
+        Ok(Backup::write(&state.confirmed.text, &state.history)?)
     }
 
     /// Starts a trial of a backup's site.
@@ -129,12 +129,12 @@ impl Configuration {
         let text = normalise(&proposal.text);
         let site =
             vigie_site::parse(&text).map_err(|_| Refusal::Faulty(self.check(&text).into()))?;
-        let mut ledger = self.ledger();
-        ledger.admit(proposal.base)?;
+        let mut state = self.state();
+        state.admit(proposal.base)?;
         // No trial starts that could not be confirmed.
-        self.file.rehearse(&ledger.confirmed.text, &text)?;
+        self.file.rehearse(&state.confirmed.text, &text)?;
 
-        let (history, last) = (&ledger.history, ledger.history.last);
+        let (history, last) = (&state.history, state.history.last);
         inherited.retain(|it| history.versions.values().all(|own| own.time != it.version.time));
         for (record, number) in inherited.iter_mut().zip(last + 1..) {
             (record.version.number, record.version.restored) = (number, true);
@@ -142,40 +142,40 @@ impl Configuration {
         let number = last + inherited.len() as u64 + 1;
         let edition = Arc::new(Edition { number, text, site: Arc::new(site) });
         let version = Version::new(number, &by.name, note, State::Trial);
-        let written = ledger.history.write(version, &edition.text).map_err(conflict);
+        let written = state.history.write(version, &edition.text).map_err(conflict);
         let timer = written
             .and_then(|()| self.start_timer(number, duration))
             .and_then(|timer| self.switch(&edition, false).map(|()| timer))
-            .inspect_err(|_| ledger.history.withdraw(number, last))?;
+            .inspect_err(|_| state.history.withdraw(number, last))?;
         self.tell(number, "applied → trial", Some(by));
         let trial =
             Pending { edition, deadline: Instant::now() + duration, inherited, _timer: timer };
-        Ok(ledger.trial.insert(trial).summary())
+        Ok(state.trial.insert(trial).summary())
     }
 
     /// Writes the trial to the site file. Naming its version keeps another's trial from passing for it.
     pub fn confirm(&self, version: Option<u64>, by: &Author) -> Result<(), Refusal> {
-        let mut ledger = self.ledger();
-        let edition = ledger.on_trial(version)?;
-        self.file.replace(&ledger.confirmed.text, &edition.text)?;
-        ledger.history.settle(edition.number, State::Confirmed);
-        for record in ledger.trial.take().into_iter().flat_map(|trial| trial.inherited) {
-            if let Err(cause) = ledger.history.write(record.version, &record.text) {
+        let mut state = self.state();
+        let edition = state.on_trial(version)?;
+        self.file.replace(&state.confirmed.text, &edition.text)?;
+        state.history.settle(edition.number, State::Confirmed);
+        for record in state.trial.take().into_iter().flat_map(|trial| trial.inherited) {
+            if let Err(cause) = state.history.write(record.version, &record.text) {
                 error!("a version of the backup is not in the history: {cause:#}");
             }
         }
         self.tell(edition.number, "trial → confirmed", Some(by));
-        ledger.confirmed = edition;
+        state.confirmed = edition;
         Ok(())
     }
 
     /// Goes back to the confirmed site. With no author, it is because the time is up.
     pub fn roll_back(&self, version: Option<u64>, by: Option<&Author>) -> Result<(), Refusal> {
-        let mut ledger = self.ledger();
-        let number = ledger.on_trial(version)?.number;
-        self.switch(&ledger.confirmed, true)?;
-        ledger.trial = None;
-        ledger.history.settle(number, State::RolledBack);
+        let mut state = self.state();
+        let number = state.on_trial(version)?.number;
+        self.switch(&state.confirmed, true)?;
+        state.trial = None;
+        state.history.settle(number, State::RolledBack);
         let late = "trial → rolled back, not confirmed in time";
         self.tell(number, if by.is_some() { "trial → rolled back" } else { late }, by);
         Ok(())
@@ -189,8 +189,8 @@ impl Configuration {
     ) -> Result<mpsc::Sender<()>, Refusal> {
         let (this, (timer, ended)) = (Arc::clone(self), mpsc::channel());
         let watch = move || {
-            // The time runs from when the trial does, which is when the ledger is let go.
-            drop(this.ledger());
+            // The time runs from when the trial does, which is when the lock is released.
+            drop(this.state());
             let mut wait = duration;
             while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                 if let Err(Refusal::Conflict(why)) = this.roll_back(Some(number), None) {
@@ -217,7 +217,7 @@ impl Configuration {
         let _ = self.steps.send(Step { version, change, by: by.cloned() });
     }
 
-    fn ledger(&self) -> MutexGuard<'_, Ledger> {
-        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    fn state(&self) -> MutexGuard<'_, VersionState> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -7,9 +7,9 @@ mod backup;
 mod check;
 mod configuration;
 mod history;
-mod ledger;
 mod proposal;
 mod site_file;
+mod versions;
 
 use std::sync::Arc;
 
@@ -19,8 +19,8 @@ use vigie_site::Site;
 pub use check::{Check, Remark};
 pub use configuration::{Configuration, Running};
 pub use history::{State, Version};
-pub use ledger::Trial;
 pub use proposal::Proposal;
+pub use versions::Trial;
 
 /// The most that a unit takes in one upload, and so the largest backup that it gives.
 pub const MAX_UPLOAD_BYTES: usize = 16 << 20;

@@ -54,7 +54,7 @@ impl Machine {
         for point in point.map_or(0..self.records.len(), |point| point.0..point.0 + 1).map(PointId)
         {
             self.look_again(point, Origin::Interrogation, stamp);
-            self.judge_rows(point);
+            self.update_rows(point);
         }
         Ok(())
     }

@@ -4,7 +4,7 @@
 //! add to the list of events. It holds the lists of alarms and of states.
 
 mod adjustment;
-mod judge;
+mod evaluate;
 mod machine;
 mod message;
 mod record;

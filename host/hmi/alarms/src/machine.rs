@@ -6,7 +6,7 @@ use std::sync::Arc;
 use vigie_model::{PointId, Quality, Sample, Stamp};
 use vigie_site::{Limits, Priority, Signal, Site};
 
-use crate::{Message, Origin, Overrides, Record, Row, Settings, Validity, judge};
+use crate::{Message, Origin, Overrides, Record, Row, Settings, Validity, evaluate};
 
 /// Who does something, and where.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -96,7 +96,7 @@ impl Machine {
             records,
             samples,
         };
-        (0..machine.records.len()).for_each(|point| machine.judge_rows(PointId(point)));
+        (0..machine.records.len()).for_each(|point| machine.update_rows(PointId(point)));
         machine
     }
 
@@ -160,7 +160,7 @@ impl Machine {
         let had_level = self.records[point.0].level != 0;
         if self.follow(point, cause, stamp) && (had_level || self.is_watched(point)) {
             let (signal, record) = (&self.signal(point), &self.records[point.0]);
-            if !first || record.level != 0 || judge::alarm(signal, record).is_some() {
+            if !first || record.level != 0 || evaluate::alarm(signal, record).is_some() {
                 self.output.messages.push(self.state_of(point));
             }
         }
@@ -182,7 +182,7 @@ impl Machine {
         }
         let (signal, record) = (&self.signal(point), &mut self.records[point.0]);
         let valid = sample.quality.is_good();
-        let (value, level) = judge::reading(signal, record, sample);
+        let (value, level) = evaluate::reading(signal, record, sample);
         let same = (value, level, valid) == (record.value, record.level, record.valid);
         if same && record.cause != Origin::NotInitialised {
             return false;
@@ -190,7 +190,7 @@ impl Machine {
         (record.value, record.level, record.valid, record.cause) = (value, level, valid, cause);
         (record.time, record.time_valid) = (stamp.utc, stamp.source.is_trusted());
         self.changed.insert(point);
-        self.judge_rows(point);
+        self.update_rows(point);
         true
     }
 
@@ -214,7 +214,7 @@ impl Machine {
         let (signal, record) = (&self.signal(point), &self.records[point.0]);
         let of_status =
             if record.value.kind().is_status() { signal.priority } else { Priority::Event };
-        // A stored state is not vouched for until its source has been read in this run.
+        // A stored state is not valid until its source has been read in this run.
         let unread = self.samples[point.0].quality.contains(Quality::NOT_INITIALISED);
         Message {
             time: record.time,
@@ -222,8 +222,8 @@ impl Machine {
             point: Some(self.name(point).to_owned()),
             equipment: signal.equipment.clone(),
             signal: signal.text.clone(),
-            state: judge::state(signal, record, self.site.alarms.language),
-            priority: judge::alarm(signal, record).unwrap_or(of_status),
+            state: evaluate::state(signal, record, self.site.alarms.language),
+            priority: evaluate::alarm(signal, record).unwrap_or(of_status),
             cause: record.cause,
             validity: match record.valid && !unread {
                 _ if self.is_blocked(point) => Validity::Blocked,

@@ -47,7 +47,7 @@ pub enum Phase {
 pub struct Message {
     /// When it happened. For an alarm, when it arrived.
     pub time: Timestamp,
-    /// Whether anything vouches for that time.
+    /// Whether that time is synchronised.
     pub time_valid: bool,
     /// The name of the point that it is about, if any.
     pub point: Option<String>,

@@ -7,15 +7,16 @@ use vigie_model::{PointId, Stamp};
 use vigie_site::{Acknowledge, Priority};
 
 use crate::record::Alarm;
-use crate::{Actor, Machine, Message, Origin, Phase, Row, Word, judge};
+use crate::{Actor, Machine, Message, Origin, Phase, Row, Word, evaluate};
 
 impl Machine {
     /// Makes a signal's rows agree with its record, in every stack.
-    pub(crate) fn judge_rows(&mut self, point: PointId) {
+    pub(crate) fn update_rows(&mut self, point: PointId) {
         let (signal, record) = (&self.signal(point), &mut self.records[point.0]);
         let before = record.alarms.clone();
-        let state = judge::state(signal, record, self.site.alarms.language);
-        let alarm = judge::alarm(signal, record).filter(|_| record.cause != Origin::NotInitialised);
+        let state = evaluate::state(signal, record, self.site.alarms.language);
+        let alarm =
+            evaluate::alarm(signal, record).filter(|_| record.cause != Origin::NotInitialised);
         let mode =
             |priority| signal.acknowledge.or(self.settings.acknowledge.get(&priority).copied());
         // A signal whose own stacks are all gone alarms in every stack, rather than in none.

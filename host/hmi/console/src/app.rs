@@ -146,14 +146,14 @@ impl App {
 
     /// The session of this key, if it and its account still stand.
     pub fn session(&self, key: &str) -> Option<Caller> {
-        let caller = self.sessions().hear(key, Instant::now())?;
-        self.accounts.book().vouches(&caller.name, &caller.issue).then_some(caller)
+        let caller = self.sessions().touch(key, Instant::now())?;
+        self.accounts.registry().is_current(&caller.name, &caller.issue).then_some(caller)
     }
 
     /// A token has a session for each address that uses it, to hold stacks and selections.
     pub fn token_session(&self, token: &str, address: IpAddr) -> Option<Caller> {
-        let (book, digest) = (self.accounts.book(), secret::digest(token));
-        let (name, token) = book.tokens.iter().find(|(_, known)| known.digest == digest)?;
+        let (registry, digest) = (self.accounts.registry(), secret::digest(token));
+        let (name, token) = registry.tokens.iter().find(|(_, known)| known.digest == digest)?;
         let key = format!("{digest} {address}");
         Some(self.session(&key).unwrap_or_else(|| {
             self.open_session(Caller {
@@ -170,23 +170,23 @@ impl App {
     }
 
     pub fn must_change_password(&self, caller: &Caller) -> bool {
-        self.accounts.book().accounts.get(&caller.name).is_some_and(|account| account.one_time)
+        self.accounts.registry().accounts.get(&caller.name).is_some_and(|account| account.one_time)
     }
 
-    pub async fn keep_tidy(current: watch::Receiver<Arc<Self>>) {
+    pub async fn expire_sessions_periodically(current: watch::Receiver<Arc<Self>>) {
         loop {
             tokio::time::sleep(Duration::from_secs(1)).await;
             let app = Arc::clone(&current.borrow());
-            let _ = tokio::task::spawn_blocking(move || app.tidy()).await;
+            let _ = tokio::task::spawn_blocking(move || app.expire_sessions()).await;
         }
     }
 
     /// Ends the sessions that are due, with their selections and their holds.
-    pub fn tidy(&self) {
+    pub fn expire_sessions(&self) {
         let Ended { sessions, holds } = {
             let mut sessions = self.sessions();
-            let book = self.accounts.book();
-            sessions.close(|caller| !book.vouches(&caller.name, &caller.issue));
+            let registry = self.accounts.registry();
+            sessions.close(|caller| !registry.is_current(&caller.name, &caller.issue));
             sessions.sweep(Instant::now())
         };
         for (stack, holder) in holds {

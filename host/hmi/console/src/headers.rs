@@ -45,7 +45,7 @@ impl Cookie {
     }
 }
 
-/// The visitor's choice, else the browser's, else the site's.
+/// The user's choice, else the browser's, else the site's.
 pub fn language(app: &App, headers: &HeaderMap) -> Language {
     let known = |tag: &str| match tag.trim().split(['-', ';']).next()? {
         "en" => Some(Language::En),

@@ -1,7 +1,7 @@
 //! The web console and its API.
 //!
 //! It has a thread and a runtime of its own, so that no hashing, TLS or query delays telecontrol.
-//! `docs/operate/api.md` describes the routes, and `docs/install/security.md` what guards them.
+//! `docs/operate/api.md` describes the routes, and `docs/install/security.md` what protects them.
 
 mod access;
 mod api;
@@ -9,8 +9,8 @@ mod app;
 mod audit;
 mod failure;
 mod files;
-mod guard;
 mod headers;
+mod middleware;
 mod pages;
 mod server;
 mod tls;
@@ -76,7 +76,7 @@ impl Console {
 
     /// A fresh one-time password for [`FIRST_ACCOUNT`], unless an administrator has set a password.
     pub fn first_password(&self) -> Result<Option<String>> {
-        if self.accounts.book().is_claimed() {
+        if self.accounts.registry().is_claimed() {
             return Ok(None);
         }
         Ok(Some(self.accounts.reset(FIRST_ACCOUNT, Role::Administrator)?))
@@ -111,13 +111,13 @@ impl Console {
         let (router, routers) = watch::channel(web::router(&app));
         let (app, apps) = watch::channel(app);
         let (stop, stopped) = oneshot::channel();
-        let (listening, deaf) = mpsc::channel();
+        let (listening, port_closed) = mpsc::channel();
         std::thread::Builder::new().name("console".into()).spawn(move || {
             let (close, closing) = watch::channel(());
             runtime.block_on(async {
                 tokio::select! {
                     () = server::serve(listener, self.tls, routers, closing) => {}
-                    () = App::keep_tidy(apps) => {}
+                    () = App::expire_sessions_periodically(apps) => {}
                     _ = stopped => {}
                 }
                 close.send_replace(());
@@ -127,7 +127,7 @@ impl Console {
             });
             runtime.shutdown_background();
         })?;
-        Ok(Running { app, router, thread: Some((stop, deaf)) })
+        Ok(Running { app, router, thread: Some((stop, port_closed)) })
     }
 }
 
@@ -149,10 +149,10 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
-        if let Some((stop, deaf)) = self.thread.take() {
+        if let Some((stop, port_closed)) = self.thread.take() {
             self.app.borrow().retired.store(true, Ordering::Relaxed);
             drop(stop);
-            let _ = deaf.recv();
+            let _ = port_closed.recv();
         }
     }
 }
@@ -164,8 +164,11 @@ pub fn reset_password(state: &Path, name: &str) -> Result<String> {
         return Err(anyhow!("no console has run with {} as its state directory", state.display()));
     }
     let accounts = Accounts::open(folder(state))?;
-    let role =
-        if name == FIRST_ACCOUNT { Some(Role::Administrator) } else { accounts.book().role(name) };
+    let role = if name == FIRST_ACCOUNT {
+        Some(Role::Administrator)
+    } else {
+        accounts.registry().role(name)
+    };
     Ok(accounts.reset(name, role.ok_or_else(|| anyhow!("there is no account `{name}`"))?)?)
 }
 

@@ -33,39 +33,39 @@ const UNCONFIRMED: Duration = Duration::from_secs(20);
 #[derive(Clone, Copy)]
 pub struct Peer(pub IpAddr);
 
-/// A connection's place, until its [`Ticket`] is dropped.
-struct Place {
+/// An open connection, until its [`Permit`] is dropped.
+struct Connection {
     address: IpAddr,
     has_asked: Arc<AtomicBool>,
     /// Sending ends the connection. Dropping does not: a request may outlast its console.
     lease: oneshot::Sender<()>,
 }
 
-struct Ticket {
+struct Permit {
     has_asked: Arc<AtomicBool>,
     revoked: oneshot::Receiver<()>,
 }
 
 /// The open connections, oldest first.
 #[derive(Default)]
-struct Door(Vec<Place>);
+struct ConnectionLimit(Vec<Connection>);
 
-impl Door {
+impl ConnectionLimit {
     /// At a limit, the oldest connection that has yet to make a request gives way.
-    fn admit(&mut self, address: IpAddr) -> Option<Ticket> {
-        self.0.retain(|place| !place.lease.is_closed());
-        let own = self.0.iter().filter(|place| place.address == address).count();
+    fn admit(&mut self, address: IpAddr) -> Option<Permit> {
+        self.0.retain(|open| !open.lease.is_closed());
+        let own = self.0.iter().filter(|open| open.address == address).count();
         let has_its_share = own >= MAX_CONNECTIONS_PER_ADDRESS;
         if has_its_share || self.0.len() >= MAX_CONNECTIONS {
-            let gives_way = |place: &Place| {
-                !place.has_asked.load(Ordering::Relaxed)
-                    && (place.address == address || !has_its_share)
+            let gives_way = |open: &Connection| {
+                !open.has_asked.load(Ordering::Relaxed)
+                    && (open.address == address || !has_its_share)
             };
             let _ = self.0.remove(self.0.iter().position(gives_way)?).lease.send(());
         }
         let (has_asked, (lease, revoked)) = (Arc::default(), oneshot::channel());
-        self.0.push(Place { address, has_asked: Arc::clone(&has_asked), lease });
-        Some(Ticket { has_asked, revoked })
+        self.0.push(Connection { address, has_asked: Arc::clone(&has_asked), lease });
+        Some(Permit { has_asked, revoked })
     }
 }
 
@@ -76,7 +76,7 @@ pub async fn serve(
     routers: watch::Receiver<Router>,
     closing: watch::Receiver<()>,
 ) {
-    let mut door = Door::default();
+    let mut limit = ConnectionLimit::default();
     loop {
         let (stream, peer) = match listener.accept().await {
             Ok(accepted) => accepted,
@@ -86,7 +86,7 @@ pub async fn serve(
                 continue;
             }
         };
-        let Some(Ticket { has_asked, revoked }) = door.admit(peer.ip()) else {
+        let Some(Permit { has_asked, revoked }) = limit.admit(peer.ip()) else {
             debug!("the console has too many connections to take {peer}");
             continue;
         };
@@ -103,9 +103,11 @@ pub async fn serve(
         let acceptor = tls.as_ref().map(|tls| tls.acceptor.clone());
         let closing = closing.clone();
         let served = async move {
-            let Some(acceptor) = acceptor else { return converse(stream, router, closing).await };
+            let Some(acceptor) = acceptor else {
+                return serve_connection(stream, router, closing).await;
+            };
             if let Ok(Ok(stream)) = timeout(TIMEOUT, acceptor.accept(stream)).await {
-                converse(stream, router, closing).await;
+                serve_connection(stream, router, closing).await;
             }
         };
         tokio::spawn(async move {
@@ -119,7 +121,7 @@ pub async fn serve(
     }
 }
 
-async fn converse(
+async fn serve_connection(
     stream: impl AsyncRead + AsyncWrite + Unpin,
     router: Router,
     mut closing: watch::Receiver<()>,
@@ -152,10 +154,10 @@ mod tests {
 
     #[test]
     fn one_address_cannot_take_every_connection() {
-        let mut door = Door::default();
+        let mut limit = ConnectionLimit::default();
         let mut fill = |number| -> Vec<_> {
-            let tickets = (0..100).filter_map(|_| door.admit(host(number)));
-            tickets.inspect(|ticket| ticket.has_asked.store(true, Ordering::Relaxed)).collect()
+            let permits = (0..100).filter_map(|_| limit.admit(host(number)));
+            permits.inspect(|permit| permit.has_asked.store(true, Ordering::Relaxed)).collect()
         };
         let held = [1, 2, 3, 4].map(&mut fill);
         assert_eq!(held.each_ref().map(Vec::len), [64, 64, 64, 0]);
@@ -165,9 +167,9 @@ mod tests {
 
     #[test]
     fn connections_that_ask_nothing_keep_nobody_out() {
-        let mut door = Door::default();
-        let _held = Vec::from_iter((0..1000).map(|n| door.admit(host((n % 4) as u8)).unwrap()));
-        assert_eq!(door.0.len(), MAX_CONNECTIONS);
-        assert!(door.admit(host(9)).is_some());
+        let mut limit = ConnectionLimit::default();
+        let _held = Vec::from_iter((0..1000).map(|n| limit.admit(host((n % 4) as u8)).unwrap()));
+        assert_eq!(limit.0.len(), MAX_CONNECTIONS);
+        assert!(limit.admit(host(9)).is_some());
     }
 }

@@ -16,9 +16,9 @@ use crate::access::{Caller, secret};
 use crate::api;
 use crate::app::App;
 use crate::failure::{Failure, Outcome};
-use crate::guard::guard;
 use crate::headers::{Cookie, language};
-use crate::pages::{self, LoginForm, LoginProblem, Visitor};
+use crate::middleware::check_request;
+use crate::pages::{self, LoginForm, LoginProblem, User};
 use crate::server::Peer;
 
 const MAX_NAME_CHARACTERS: usize = 64;
@@ -30,9 +30,9 @@ pub fn router(app: &Arc<App>) -> Router {
         .route("/login", get(show_form).post(log_in))
         .route("/static/{*path}", get(asset))
         .fallback(get(page))
-        // The guard has read the body already, within its route's limit.
+        // The middleware has read the body already, within its route's limit.
         .layer(DefaultBodyLimit::disable())
-        .layer(middleware::from_fn_with_state(Arc::clone(app), guard))
+        .layer(middleware::from_fn_with_state(Arc::clone(app), check_request))
         .with_state(Arc::clone(app))
 }
 
@@ -50,7 +50,7 @@ async fn page(
     let Some(Extension(caller)) = caller else {
         return Ok(Redirect::to("/login").into_response());
     };
-    let visitor = Visitor {
+    let user = User {
         must_change_password: app.must_change_password(&caller),
         name: caller.name,
         role: caller.role.name(),
@@ -58,7 +58,7 @@ async fn page(
         site: app.hub.site().name.clone(),
         language: language(&app, &headers),
     };
-    let page = pages::render(uri.path(), &visitor);
+    let page = pages::render(uri.path(), &user);
     Ok(Html(page.ok_or_else(|| Failure::unknown("page", uri.path()))?).into_response())
 }
 
@@ -100,7 +100,7 @@ async fn log_in(
     if !Cookie::Form.get(&app, &headers).is_some_and(|csrf| secret::same(csrf, &attempt.csrf)) {
         return form(&app, &headers, Some(LoginProblem::Expired));
     }
-    (attempt.name, attempt.workstation) = (tidy(&attempt.name), tidy(&attempt.workstation));
+    (attempt.name, attempt.workstation) = (clean(&attempt.name), clean(&attempt.workstation));
     if attempt.workstation.is_empty() {
         attempt.workstation = address.to_string();
     }
@@ -114,7 +114,7 @@ async fn log_in(
     }
 }
 
-fn tidy(name: &str) -> String {
+fn clean(name: &str) -> String {
     name.trim().chars().filter(|it| !it.is_control()).take(MAX_NAME_CHARACTERS).collect()
 }
 
@@ -128,8 +128,8 @@ fn open_session(
     if let Err(failure) = app.accounts.reload() {
         tracing::error!("{failure}");
     }
-    let book = app.accounts.book();
-    let known = book.accounts.get(&name);
+    let registry = app.accounts.registry();
+    let known = registry.accounts.get(&name);
     let is_right = secret::verify(&password, known.map(|account| account.hash.as_str()));
     let Some(account) = known.filter(|_| is_right) else {
         // A name that is no account's may be a password typed in the wrong field.
@@ -140,7 +140,7 @@ fn open_session(
     let (token, csrf) = (secret::token()?, Some(secret::token()?));
     app.throttle().succeed(address, &name);
     app.sessions().close(|caller| Some(caller.number) == replaced);
-    app.tidy();
+    app.expire_sessions();
     app.note_visit(Word::Login, &name, &workstation, address);
     let (key, role, issue) = (secret::digest(&token), account.role, account.issue.clone());
     app.open_session(Caller { key, number: 0, name, role, issue, address, workstation, csrf });

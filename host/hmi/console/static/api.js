@@ -6,19 +6,19 @@ import { t } from "./words.js";
 const TIMEOUT_MS = 20_000;
 
 /** What is failing now, and how to say it. @type {Map<unknown, string>} */
-const troubles = new Map();
+const faults = new Map();
 
 export const sessionEnded = () => !byId("ended").hidden;
 
 /**
- * Raises a trouble, or with null clears it.
+ * Raises a fault, or with null clears it.
  * @param {unknown} source
  * @param {string | null} text
  */
-export function setTrouble(source, text) {
-  if (text === null) troubles.delete(source);
-  else troubles.set(source, text);
-  const shown = troubles.get("link") ?? [...troubles.values()][0] ?? "";
+export function setFault(source, text) {
+  if (text === null) faults.delete(source);
+  else faults.set(source, text);
+  const shown = faults.get("link") ?? [...faults.values()][0] ?? "";
   const stale = shown !== "" || sessionEnded();
   if (byId("lost").textContent !== shown) byId("lost").textContent = shown;
   byId("lost").hidden = shown === "" || sessionEnded();
@@ -46,7 +46,7 @@ export async function call(method, path, body) {
   });
   if (response.status === 401) {
     byId("ended").hidden = false;
-    setTrouble("session", t("session.ended"));
+    setFault("session", t("session.ended"));
   }
   const text = await response.text();
   const answer = response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : null;
@@ -73,10 +73,10 @@ export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export async function watched(refresh) {
   try {
     await refresh();
-    if (troubles.has(refresh)) setTrouble(refresh, null);
+    if (faults.has(refresh)) setFault(refresh, null);
     return true;
   } catch (error) {
-    setTrouble(refresh, t("link.stale", { reason: /** @type {Error} */ (error).message }));
+    setFault(refresh, t("link.stale", { reason: /** @type {Error} */ (error).message }));
     return false;
   }
 }

@@ -44,7 +44,7 @@ function showPresent() {
  * @param {string} item
  * @param {boolean} passed
  */
-function judge(item, passed) {
+function recordVerdict(item, passed) {
   const row = rowOf(item);
   const received = el("input", { maxLength: MAX_CHARACTERS, value: row?.result?.received ?? "" });
   const note = el("input", { maxLength: MAX_CHARACTERS, value: row?.result?.note ?? "" });
@@ -109,9 +109,9 @@ const finder = makeFinder({
     [el("span", { className: "reading" }, row.sent || "–")],
     verdict(row),
     [
-      button(t("checklist.pass"), () => judge(row.item, true), { disabled: !mayOperate }),
+      button(t("checklist.pass"), () => recordVerdict(row.item, true), { disabled: !mayOperate }),
       " ",
-      button(t("checklist.fail"), () => judge(row.item, false), { disabled: !mayOperate }),
+      button(t("checklist.fail"), () => recordVerdict(row.item, false), { disabled: !mayOperate }),
     ],
     row.result && mayOperate
       ? [button(t("checklist.clear"), () => clear(row.item), { className: "link" })]

@@ -1,6 +1,6 @@
 // The stream of changes. The unit speaks at least every 2 s, so silence means that it is lost.
 
-import { get, session, sessionEnded, setTrouble } from "./api.js";
+import { get, session, sessionEnded, setFault } from "./api.js";
 import { moment } from "./format.js";
 import { t } from "./words.js";
 
@@ -46,7 +46,7 @@ function connect() {
     latest = live;
     heardAt = Date.now();
     next(lose, SILENCE_MS);
-    setTrouble("link", null);
+    setFault("link", null);
     for (const listener of listeners) listener(live, changed);
   };
   next(lose, SILENCE_MS);
@@ -54,7 +54,7 @@ function connect() {
 
 function lose() {
   stream?.close();
-  setTrouble("link", t("link.lost_since", { time: moment(heardAt) }));
+  setFault("link", t("link.lost_since", { time: moment(heardAt) }));
   // A stream does not say why it failed. A plain call finds out whether the session has ended.
   get("session").catch(() => {});
   next(connect, RETRY_MS);

@@ -1,4 +1,4 @@
-// Changes the visitor's own password.
+// Changes the user's own password.
 
 import { post, session } from "./api.js";
 import { attempt, byId, notify } from "./dom.js";

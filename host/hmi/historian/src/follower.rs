@@ -6,9 +6,9 @@ use vigie_alarms::Word;
 use vigie_hub::Observer;
 use vigie_model::{Event, EventSeq, PointId};
 
+use crate::entries::record;
 use crate::error::Error;
-use crate::keeper::Shared;
-use crate::narrate::narrate;
+use crate::shared::Shared;
 
 /// How many entries of the journal one transaction takes.
 const PAGE: u64 = 1_000;
@@ -19,7 +19,7 @@ pub(crate) struct Follower {
     unseen: BTreeSet<PointId>,
 }
 
-/// What follows a place in the journal.
+/// What follows a cursor in the journal.
 #[derive(Default)]
 struct Next {
     events: Vec<Event>,
@@ -43,15 +43,15 @@ impl Follower {
         let mut samples =
             BTreeMap::from_iter(self.unseen.iter().map(|&point| (point, hub.sample(point))));
         let head = self.observer.head();
-        let place = shared.keeper().place;
-        let next = self.read(shared, place, head);
+        let cursor = shared.writer().cursor;
+        let next = self.read(shared, cursor, head);
 
-        let mut keeper = shared.keeper();
-        if keeper.store()? {
+        let mut writer = shared.writer();
+        if writer.store()? {
             shared.revise();
         }
         if let Some(loss) = next.loss {
-            keeper.machine.note(
+            writer.machine.note(
                 None,
                 Word::EventsLost.say(site.alarms.language, &[]),
                 loss,
@@ -59,36 +59,36 @@ impl Follower {
             );
         }
         for event in &next.events {
-            narrate(&mut keeper.machine, site, event);
+            record(&mut writer.machine, site, event);
             if let Some((point, _)) = event.change() {
                 samples.remove(&point);
             }
         }
-        keeper.place = next.through;
+        writer.cursor = next.through;
         let behind = next.through < head;
         for (point, sample) in samples {
             // A status must not overtake its own entries.
             if !(behind && sample.value.kind().is_status()) {
-                keeper.machine.observe(point, sample);
+                writer.machine.observe(point, sample);
                 self.unseen.remove(&point);
             }
         }
-        if keeper.store()? {
+        if writer.store()? {
             shared.revise();
         }
         Ok(behind)
     }
 
-    fn read(&self, shared: &Shared, place: EventSeq, head: EventSeq) -> Next {
+    fn read(&self, shared: &Shared, cursor: EventSeq, head: EventSeq) -> Next {
         let language = shared.hub.site().alarms.language;
-        if place > head {
+        if cursor > head {
             return Next {
                 loss: Some(Word::JournalReplaced.say(language, &[])),
                 ..Next::default()
             };
         }
-        let page = self.observer.page(place, (head.0 - place.0).min(PAGE) as usize);
-        match page.gone_since(place) {
+        let page = self.observer.page(cursor, (head.0 - cursor.0).min(PAGE) as usize);
+        match page.gone_since(cursor) {
             0 => Next { events: page.events, through: page.through, loss: None },
             // The page itself is read again, so that it does not reach beyond `head`.
             gone => Next {

@@ -15,8 +15,8 @@ use vigie_site::{Priority, Signal};
 use crate::error::{Error, refuse};
 use crate::export;
 use crate::files::{self, ArchiveFile};
-use crate::keeper::Shared;
 use crate::query::{List, Page, Query};
+use crate::shared::Shared;
 use crate::table::{Table, word};
 use crate::trends::TrendPoint;
 use crate::view::View;
@@ -87,9 +87,9 @@ impl Lists {
 
     /// How many alarms each stack has.
     pub fn summaries(&self) -> BTreeMap<String, Summary> {
-        let keeper = self.0.keeper();
-        let stacks = keeper.machine.settings().stacks.iter();
-        stacks.map(|stack| (stack.clone(), Summary::of(&keeper.machine, stack))).collect()
+        let writer = self.0.writer();
+        let stacks = writer.machine.settings().stacks.iter();
+        stacks.map(|stack| (stack.clone(), Summary::of(&writer.machine, stack))).collect()
     }
 
     /// The offline archive, newest first.
@@ -112,12 +112,12 @@ impl Lists {
 
     /// The settings in force.
     pub fn settings(&self) -> Settings {
-        self.0.keeper().machine.settings().clone()
+        self.0.writer().machine.settings().clone()
     }
 
     /// Every signal as it is now set, with whether it is blocked, in the order of the points.
     pub fn signals(&self) -> Vec<(Signal, bool)> {
-        let machine = &self.0.keeper().machine;
+        let machine = &self.0.writer().machine;
         let points = self.0.hub.site().points();
         points.map(|(point, _)| (machine.signal(point), machine.is_blocked(point))).collect()
     }
@@ -145,14 +145,14 @@ impl Lists {
         let zone = &self.0.hub.site().alarms.time_zone.0;
         match list {
             List::Alarms(stack) => {
-                let keeper = self.0.keeper();
-                check_stack(&keeper.machine, stack)?;
-                let rows = keeper.machine.alarms(stack);
-                drop(keeper);
+                let writer = self.0.writer();
+                check_stack(&writer.machine, stack)?;
+                let rows = writer.machine.alarms(stack);
+                drop(writer);
                 Table::from_iter(rows).view(query, zone)
             }
             List::States => {
-                let rows = self.0.keeper().machine.states();
+                let rows = self.0.writer().machine.states();
                 Table::from_iter(rows).in_tree_order().view(query, zone)
             }
             List::Events => self.0.reader().events()?.view(query, zone),

@@ -4,6 +4,7 @@
 //! query or archiving ever delays telecontrol. Every list is filtered and sorted by the same code,
 //! in memory, so nothing that a user types reaches SQL.
 
+mod entries;
 mod error;
 mod export;
 mod files;
@@ -11,13 +12,12 @@ mod filter;
 mod follower;
 mod handle;
 mod history;
-mod keeper;
-mod narrate;
 mod order;
 mod pruning;
 mod query;
 mod reader;
 mod retention;
+mod shared;
 mod store;
 mod table;
 mod text;

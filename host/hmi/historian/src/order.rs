@@ -69,7 +69,7 @@ fn ranks(table: &Table, keys: &[SortKey], matters: impl Fn(usize) -> bool) -> Ve
 type Key = (u32, i64, u32, i64, u32);
 
 /// Keeps the first rows of an order, out of all those that it is offered.
-pub(crate) struct Best {
+pub(crate) struct TopRows {
     before_time: Vec<u32>,
     after_time: Vec<u32>,
     /// 1 for oldest first, -1 for newest first, and 0 to leave rows in the order of their ids.
@@ -80,7 +80,7 @@ pub(crate) struct Best {
     cutoff: Option<Key>,
 }
 
-impl Best {
+impl TopRows {
     pub fn new(
         table: &Table,
         keys: &[SortKey],

@@ -4,7 +4,7 @@ use vigie_alarms::Word;
 
 use crate::error::Error;
 use crate::files;
-use crate::keeper::Shared;
+use crate::shared::Shared;
 
 const MEGABYTE: u64 = 1_000_000;
 
@@ -13,20 +13,20 @@ pub(crate) struct Pruner {
     /// Whether the folder has been measured since a file was last written.
     pub has_measured: bool,
     /// Files whose deletion is in the list of events, and has yet to succeed.
-    condemned: Vec<String>,
+    to_delete: Vec<String>,
 }
 
 impl Pruner {
     /// The event is stored first, so that no crash makes a deletion silent.
     pub fn prune(&mut self, shared: &Shared) -> Result<(), Error> {
-        if !self.has_measured && self.condemned.is_empty() {
+        if !self.has_measured && self.to_delete.is_empty() {
             let surplus = surplus(shared)?;
             announce(shared, &surplus)?;
-            (self.has_measured, self.condemned) = (true, surplus);
+            (self.has_measured, self.to_delete) = (true, surplus);
         }
-        while let Some(oldest) = self.condemned.last() {
+        while let Some(oldest) = self.to_delete.last() {
             files::remove(&shared.directory, oldest)?;
-            self.condemned.pop();
+            self.to_delete.pop();
         }
         Ok(())
     }

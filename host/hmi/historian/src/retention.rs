@@ -22,7 +22,7 @@ const FILE_EVENTS: u64 = 3_000;
 const MOST_STAYING: u64 = 25;
 const DAY_US: i64 = 86_400_000_000;
 
-pub(crate) struct Mover {
+pub(crate) struct Archiver {
     pub directory: PathBuf,
     pub site: String,
     pub time_zone: String,
@@ -48,7 +48,7 @@ fn is_older(row: &Row, now: Timestamp, days: u32) -> Option<bool> {
     (age > -DAY_US).then_some(age > i64::from(days) * DAY_US)
 }
 
-impl Mover {
+impl Archiver {
     /// Moves events that are due to the online archive, but for those of open alarms.
     pub fn sweep_list(
         &mut self,

@@ -20,7 +20,7 @@ const FORMAT: Format = Format { id: *b"VIGL", version: 1, schema: include_str!("
 /// The key of the site's zone, which is stored for readers that have no site file.
 pub(crate) const TIME_ZONE: &str = "time_zone";
 /// The key of the last entry of the journal that the lists have taken.
-pub(crate) const PLACE: &str = "place";
+pub(crate) const CURSOR: &str = "place";
 
 /// Opens the database for writing, and creates it if need be.
 pub(crate) fn open(directory: &Path) -> Result<Connection, Error> {
@@ -83,11 +83,11 @@ pub(crate) fn load(database: &Connection) -> Result<Stored, Error> {
     })
 }
 
-/// Stores an output together with the place in the journal that it leads up to.
+/// Stores an output together with the cursor in the journal that it leads up to.
 pub(crate) fn commit(
     database: &mut Connection,
     output: &Output,
-    place: EventSeq,
+    cursor: EventSeq,
 ) -> Result<(), Error> {
     let transaction = database.transaction()?;
     add_events(&transaction, &output.messages)?;
@@ -99,7 +99,7 @@ pub(crate) fn commit(
         put(&transaction, "overrides", overrides)?;
     }
     put(&transaction, "last_id", &output.last_id)?;
-    put(&transaction, PLACE, &place.0)?;
+    put(&transaction, CURSOR, &cursor.0)?;
     Ok(transaction.commit()?)
 }
 

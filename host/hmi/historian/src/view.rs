@@ -7,7 +7,7 @@ use vigie_alarms::Row;
 
 use crate::error::Error;
 use crate::filter::Filter;
-use crate::order::Best;
+use crate::order::TopRows;
 use crate::query::{Page, Query};
 use crate::table::{Line, Table, Wording};
 
@@ -15,20 +15,20 @@ impl Table {
     pub fn view(&self, query: &Query, zone: &TimeZone) -> Result<View, Error> {
         let mut filter = Filter::new(&query.filter, &self.wordings, zone)?;
         let wanted = query.offset.saturating_add(query.limit);
-        let mut best = Best::new(self, &query.sort, wanted, |wording| filter.may_pass(wording))?;
+        let mut top = TopRows::new(self, &query.sort, wanted, |wording| filter.may_pass(wording))?;
         let mut matching = 0;
         for step in 0..self.lines.len() {
-            // Lines are roughly in order of time, and meeting the best first saves most of the work.
-            let index = if best.is_newest_first() { self.lines.len() - 1 - step } else { step };
+            // Lines are roughly in order of time, and meeting the top rows first saves most of the work.
+            let index = if top.is_newest_first() { self.lines.len() - 1 - step } else { step };
             let line = &self.lines[index];
             if filter.passes(line) {
                 matching += 1;
-                best.offer(index, line);
+                top.offer(index, line);
             }
         }
         Ok(View {
             wordings: self.wordings.clone(),
-            lines: best.finish().skip(query.offset).map(|index| self.lines[index]).collect(),
+            lines: top.finish().skip(query.offset).map(|index| self.lines[index]).collect(),
             matching,
             total: self.lines.len() as u64,
         })

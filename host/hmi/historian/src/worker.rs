@@ -11,14 +11,14 @@ use vigie_model::Stamp;
 
 use crate::error::Error;
 use crate::follower::Follower;
-use crate::keeper::Shared;
 use crate::pruning::Pruner;
-use crate::retention::Mover;
+use crate::retention::Archiver;
+use crate::shared::Shared;
 
 /// How long news gathers, so that a flood shares its writes to the disk.
 const GATHER: Duration = Duration::from_millis(20);
 /// Between steps of a long job, operators get their turn at the lock.
-const BREATH: Duration = Duration::from_millis(1);
+const YIELD: Duration = Duration::from_millis(1);
 /// How often the thread looks round when nothing is published, and tries again after a failure.
 const TICK: Duration = Duration::from_secs(1);
 /// A sweep passes over all the events of open alarms, so it rests this long again for each
@@ -35,7 +35,7 @@ impl Worker {
     pub(crate) fn start(shared: Arc<Shared>) -> Result<Self, Error> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_time().build();
         let (stop, stopped) = oneshot::channel();
-        let chores = Chores::new(Arc::clone(&shared));
+        let tasks = Tasks::new(Arc::clone(&shared));
         let thread = thread::Builder::new().name("lists".into()).spawn(move || {
             thread::scope(|scope| {
                 // The first query need not wait for the stored lists to be read. It reports any error.
@@ -43,7 +43,7 @@ impl Worker {
                     let _ = shared.reader().events();
                     let _ = shared.reader().archive();
                 });
-                let run = || runtime.map(|runtime| runtime.block_on(chores.run(stopped)));
+                let run = || runtime.map(|runtime| runtime.block_on(tasks.run(stopped)));
                 if !matches!(catch_unwind(AssertUnwindSafe(run)), Ok(Ok(()))) {
                     shared.set_failure(Some("the lists' thread has crashed".to_owned()));
                 }
@@ -62,19 +62,19 @@ impl Drop for Worker {
     }
 }
 
-struct Chores {
+struct Tasks {
     shared: Arc<Shared>,
     follower: Follower,
-    mover: Mover,
+    archiver: Archiver,
     pruner: Pruner,
     sweep_due: Instant,
     idle_steps: u32,
     sweep_failure: Option<String>,
 }
 
-impl Chores {
+impl Tasks {
     fn new(shared: Arc<Shared>) -> Self {
-        let mover = Mover {
+        let archiver = Archiver {
             directory: shared.directory.clone(),
             site: shared.hub.site().name.clone(),
             time_zone: shared.time_zone.clone(),
@@ -86,7 +86,7 @@ impl Chores {
         Self {
             shared,
             follower,
-            mover,
+            archiver,
             pruner: Pruner::default(),
             sweep_due: Instant::now(),
             idle_steps: 0,
@@ -105,7 +105,7 @@ impl Chores {
             let rest = async {
                 match followed {
                     Err(_) => sleep(TICK).await,
-                    Ok(behind) if behind || sweeping => sleep(BREATH).await,
+                    Ok(behind) if behind || sweeping => sleep(YIELD).await,
                     Ok(_) => {
                         let _ = timeout(TICK, self.follower.observer.changed()).await;
                         sleep(GATHER).await;
@@ -140,17 +140,17 @@ impl Chores {
     }
 
     fn sweep(&mut self) -> Result<bool, Error> {
-        let keeper = &mut *self.shared.keeper();
-        let mut limits = keeper.machine.settings().retention;
+        let writer = &mut *self.shared.writer();
+        let mut limits = writer.machine.settings().retention;
         let Stamp { utc: now, source } = self.shared.hub.now();
-        // A clock that nothing vouches for may be years ahead, and what has left never comes back.
+        // A clock that is not synchronised may be years ahead, and what has left never comes back.
         if !source.is_trusted() {
             (limits.list_days, limits.archive_days) = (CENTURY_DAYS, CENTURY_DAYS);
         }
-        let list = self.mover.sweep_list(
-            &mut keeper.database,
+        let list = self.archiver.sweep_list(
+            &mut writer.database,
             limits,
-            &keeper.machine.open_since(),
+            &writer.machine.open_since(),
             now,
         )?;
         if list.moved {
@@ -158,7 +158,7 @@ impl Chores {
         } else if list.unfinished {
             self.idle_steps += 1;
         }
-        let archive = self.mover.sweep_archive(&mut keeper.database, limits, now)?;
+        let archive = self.archiver.sweep_archive(&mut writer.database, limits, now)?;
         if archive.moved {
             self.pruner.has_measured = false;
             self.shared.revise();

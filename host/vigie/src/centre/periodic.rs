@@ -85,7 +85,7 @@ impl Options {
         .with_context(|| format!("the listener {} did not signal", self.listener))?;
         let tested = reached.into_iter().zip(results);
         rows.extend(tested.map(|(endpoint, result)| {
-            (endpoint, result.as_ref().ok().copied(), self.judge(result))
+            (endpoint, result.as_ref().ok().copied(), self.verdict(result))
         }));
 
         if self.json { print_json(&rows) } else { print_table(&rows) }?;
@@ -94,7 +94,7 @@ impl Options {
         Ok(())
     }
 
-    fn judge(&self, result: Result<Response, Error>) -> Result<(), String> {
+    fn verdict(&self, result: Result<Response, Error>) -> Result<(), String> {
         let Response { time, synchronised } = result.map_err(|error| error.to_string())?;
         match time.as_millis() {
             _ if !synchronised => Err("a time tag is invalid, so the clocks may differ".to_owned()),

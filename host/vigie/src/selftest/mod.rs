@@ -121,16 +121,16 @@ pub fn run(options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// Whether `condition` comes true within `patience`. That is on the fabric's clock, which a
+/// Whether `condition` comes true within `timeout`. That is on the fabric's clock, which a
 /// simulator may let lag, unless it takes five times as long.
 fn comes_true(
     fabric: &Fabric,
-    patience: Duration,
+    timeout: Duration,
     mut condition: impl FnMut() -> Result<bool>,
 ) -> Result<bool> {
-    let (start, latest) = (fabric.now()?, Instant::now() + 5 * patience);
+    let (start, latest) = (fabric.now()?, Instant::now() + 5 * timeout);
     loop {
-        let is_over = fabric.between(start, fabric.now()?) > patience || Instant::now() > latest;
+        let is_over = fabric.between(start, fabric.now()?) > timeout || Instant::now() > latest;
         if condition()? {
             return Ok(true);
         }

@@ -14,18 +14,18 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 
 pub fn irig(fabric: &Fabric) -> Result<Finding> {
     // Every format has the fields of B002, so no site file is needed.
-    let mut keeper = Timekeeper::new(&Time { irig: IrigFormat::B002, ..Time::default() });
-    keeper.attach(fabric.identity().clock_hz);
+    let mut timekeeper = Timekeeper::new(&Time { irig: IrigFormat::B002, ..Time::default() });
+    timekeeper.attach(fabric.identity().clock_hz);
     comes_true(fabric, TIMEOUT, || {
         let (frame, line) = (fabric.irig().latest()?, fabric.irig().line()?);
-        keeper.observe(&ClockReading { ticks: fabric.now()?, at: now(), frame, line });
-        Ok(keeper.comparison().is_some())
+        timekeeper.observe(&ClockReading { ticks: fabric.now()?, at: now(), frame, line });
+        Ok(timekeeper.comparison().is_some())
     })?;
-    if let Some(comparison) = keeper.comparison() {
+    if let Some(comparison) = timekeeper.comparison() {
         let time = comparison.irig.strftime("day %j, %H:%M:%S");
         return Ok(Finding::Sound(format!("IRIG-B gives {time}, in the station clock's zone")));
     }
-    let status = keeper.status(now()).irig.unwrap_or_default();
+    let status = timekeeper.status(now()).irig.unwrap_or_default();
     match (status.fault, status.line) {
         (Some(fault), _) => bail!("the IRIG-B frames are refused: {fault}"),
         (_, LineState::Inverted) => bail!("the IRIG-B line is inverted. Swap its two wires"),

@@ -32,22 +32,22 @@ fn ana() -> Actor {
     Actor { operator: "ana".into(), workstation: "desk".into() }
 }
 
-pub struct Desk {
+pub struct Hmi {
     pub machine: Machine,
     stored: Stored,
     seconds: i64,
 }
 
-impl Desk {
+impl Hmi {
     /// Every status point has been read, and is OFF.
     pub fn new(site: &str) -> Self {
         let machine = Machine::new(Arc::new(vigie_site::parse(site).unwrap()), Stored::default());
-        let mut desk = Self { machine, stored: Stored::default(), seconds: 0 };
+        let mut hmi = Self { machine, stored: Stored::default(), seconds: 0 };
         let off = Sample::good(Value::Single(false), Stamp::unsynchronised(second(0)));
         [EVENT, WARNING, ALARM, MAJOR]
             .into_iter()
-            .for_each(|point| desk.machine.observe(point, off));
-        desk
+            .for_each(|point| hmi.machine.observe(point, off));
+        hmi
     }
 
     pub fn restart(&mut self, site: &str) {

@@ -5,7 +5,7 @@ use crate::harness::*;
 
 #[test]
 fn a9_each_change_is_an_event_with_old_new_and_who() {
-    let mut desk = Desk::new(SITE);
+    let mut hmi = Hmi::new(SITE);
     for (change, old, new) in [
         (r#""priority", "point": "event", "value": "major""#, "event", "major"),
         (
@@ -28,42 +28,42 @@ fn a9_each_change_is_an_event_with_old_new_and_who() {
             "#eeeeee",
         ),
     ] {
-        desk.adjust(&format!(r#"{{"setting": {change}}}"#)).unwrap();
-        let [event] = &desk.events()[..] else { panic!("{change}: not one event") };
+        hmi.adjust(&format!(r#"{{"setting": {change}}}"#)).unwrap();
+        let [event] = &hmi.events()[..] else { panic!("{change}: not one event") };
         let (before, after) = event.split_once(" → ").unwrap();
         assert!(before.contains(old) && after.contains(new), "{event}");
         assert!(after.ends_with("by ana on desk"), "{event}");
     }
-    let settings = desk.machine.settings().clone();
-    desk.restart(SITE);
-    assert_eq!(desk.machine.settings(), &settings);
-    assert!(desk.machine.is_blocked(MAJOR));
+    let settings = hmi.machine.settings().clone();
+    hmi.restart(SITE);
+    assert_eq!(hmi.machine.settings(), &settings);
+    assert!(hmi.machine.is_blocked(MAJOR));
 }
 
 #[test]
 fn a9_a_change_takes_effect_at_once() {
-    let mut desk = Desk::new(SITE);
-    desk.set(EVENT, true);
-    desk.adjust(r#"{"setting": "priority", "point": "event", "value": "major"}"#).unwrap();
+    let mut hmi = Hmi::new(SITE);
+    hmi.set(EVENT, true);
+    hmi.adjust(r#"{"setting": "priority", "point": "event", "value": "major"}"#).unwrap();
     assert_eq!(
-        desk.row().map(|row| (row.phase, row.message.time)),
+        hmi.row().map(|row| (row.phase, row.message.time)),
         Some((Some(Phase::New), second(1)))
     );
 }
 
 #[test]
 fn a9_taking_limits_away_clears_their_alarm_with_an_event() {
-    let mut desk = Desk::new(SITE);
-    desk.measure(135.0, Quality::GOOD);
-    desk.adjust(r#"{"setting": "limits", "point": "volts", "value": {}}"#).unwrap();
-    assert_eq!(desk.phase(), Some(Phase::Cleared));
-    assert_eq!(desk.events().last().unwrap(), "volts: normal");
+    let mut hmi = Hmi::new(SITE);
+    hmi.measure(135.0, Quality::GOOD);
+    hmi.adjust(r#"{"setting": "limits", "point": "volts", "value": {}}"#).unwrap();
+    assert_eq!(hmi.phase(), Some(Phase::Cleared));
+    assert_eq!(hmi.events().last().unwrap(), "volts: normal");
 }
 
 #[test]
 fn a9_a_bad_change_is_refused_with_its_cause_and_changes_nothing() {
-    let mut desk = Desk::new(SITE);
-    desk.messages();
+    let mut hmi = Hmi::new(SITE);
+    hmi.messages();
     for (change, cause) in [
         (r#""priority", "point": "nobody", "value": "major""#, "no point `nobody`"),
         (r#""limits", "point": "event", "value": {}"#, "status point"),
@@ -76,15 +76,15 @@ fn a9_a_bad_change_is_refused_with_its_cause_and_changes_nothing() {
             "#rrggbb",
         ),
     ] {
-        let refusal = desk.adjust(&format!(r#"{{"setting": {change}}}"#)).unwrap_err();
+        let refusal = hmi.adjust(&format!(r#"{{"setting": {change}}}"#)).unwrap_err();
         assert!(refusal.0.contains(cause), "{refusal}");
-        assert!(desk.machine.output().is_empty());
+        assert!(hmi.machine.output().is_empty());
     }
 }
 
 #[test]
 fn a5_a_new_major_blinks_red_on_black_and_only_alarms_and_majors_sound() {
-    let looks = Desk::new(SITE).machine.settings().looks.clone();
+    let looks = Hmi::new(SITE).machine.settings().looks.clone();
     let major = &looks["major.new"];
     assert_eq!((&*major.text, &*major.background, major.blink), ("#ff3b30", "#000000", true));
     let sounding = looks.iter().filter(|(_, look)| look.tone.is_some());

@@ -1,4 +1,4 @@
-//! The book's file. The running unit and its shell both write it, so each change starts from the disk.
+//! The registry's file. The running unit and its shell both write it, so each change starts from the disk.
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use tokio::sync::watch;
 
-use super::book::{Account, Book, Role, Token};
+use super::registry::{Account, Registry, Role, Token};
 use super::secret;
 use crate::failure::{Failure, Outcome};
 use crate::files;
@@ -23,39 +23,39 @@ struct Versioned<T> {
     content: T,
 }
 
-/// Only [`Accounts::book`] is quick. The rest hashes or waits for the disk.
+/// Only [`Accounts::registry`] is quick. The rest hashes or waits for the disk.
 pub struct Accounts {
     /// The console's folder in the state directory.
     pub folder: PathBuf,
-    book: watch::Sender<Arc<Book>>,
+    registry: watch::Sender<Arc<Registry>>,
 }
 
 impl Accounts {
     pub fn open(folder: PathBuf) -> Outcome<Self> {
-        Ok(Self { book: watch::Sender::new(Arc::new(read(&folder.join(FILE))?)), folder })
+        Ok(Self { registry: watch::Sender::new(Arc::new(read(&folder.join(FILE))?)), folder })
     }
 
-    pub fn book(&self) -> Arc<Book> {
-        Arc::clone(&self.book.borrow())
+    pub fn registry(&self) -> Arc<Registry> {
+        Arc::clone(&self.registry.borrow())
     }
 
     /// Takes in what the shell has changed.
     pub fn reload(&self) -> Outcome<()> {
         let _lock = files::lock(&self.folder).map_err(Failure::internal)?;
-        self.book.send_replace(Arc::new(read(&self.folder.join(FILE))?));
+        self.registry.send_replace(Arc::new(read(&self.folder.join(FILE))?));
         Ok(())
     }
 
     /// Makes a change durably, or not at all.
-    pub fn change<T>(&self, change: impl FnOnce(&mut Book) -> Outcome<T>) -> Outcome<T> {
+    pub fn change<T>(&self, change: impl FnOnce(&mut Registry) -> Outcome<T>) -> Outcome<T> {
         let path = self.folder.join(FILE);
         let cannot = |error| Failure::internal(format!("cannot write {}: {error}", path.display()));
         let _lock = files::lock(&self.folder).map_err(cannot)?;
-        let mut book = read(&path)?;
-        let result = change(&mut book)?;
-        let text = serde_json::to_vec_pretty(&Versioned { version: VERSION, content: &book });
+        let mut registry = read(&path)?;
+        let result = change(&mut registry)?;
+        let text = serde_json::to_vec_pretty(&Versioned { version: VERSION, content: &registry });
         files::replace(&self.folder, FILE, &text.map_err(Failure::internal)?).map_err(cannot)?;
-        self.book.send_replace(Arc::new(book));
+        self.registry.send_replace(Arc::new(registry));
         Ok(result)
     }
 
@@ -63,7 +63,9 @@ impl Accounts {
     pub fn reset(&self, name: &str, role: Role) -> Outcome<String> {
         let password = secret::one_time_password()?;
         let (hash, issue) = (secret::hash(&password)?, secret::token()?);
-        self.change(|book| book.put_account(name, Account { role, hash, one_time: true, issue }))?;
+        self.change(|registry| {
+            registry.put_account(name, Account { role, hash, one_time: true, issue })
+        })?;
         Ok(password)
     }
 
@@ -73,8 +75,8 @@ impl Accounts {
             return Err(Failure::bad(format!("a password has {least} to {most} characters")));
         }
         let hash = secret::hash(password)?;
-        self.change(|book| {
-            let account = book.accounts.get_mut(name).ok_or_else(Failure::no_login)?;
+        self.change(|registry| {
+            let account = registry.accounts.get_mut(name).ok_or_else(Failure::no_login)?;
             (account.hash, account.one_time) = (hash, false);
             Ok(())
         })
@@ -82,16 +84,18 @@ impl Accounts {
 
     pub fn make_token(&self, name: &str, role: Role) -> Outcome<String> {
         let token = secret::token()?;
-        self.change(|book| book.put_token(name, Token { role, digest: secret::digest(&token) }))?;
+        self.change(|registry| {
+            registry.put_token(name, Token { role, digest: secret::digest(&token) })
+        })?;
         Ok(token)
     }
 }
 
-fn read(path: &Path) -> Outcome<Book> {
+fn read(path: &Path) -> Outcome<Registry> {
     let cannot = |why: String| Failure::internal(format!("cannot read {}: {why}", path.display()));
     let damaged = |error| cannot(format!("{error}. Restore it, or remove it to start afresh"));
     let text = match std::fs::read(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Book::default()),
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Registry::default()),
         text => text.map_err(|error| cannot(error.to_string()))?,
     };
     let Versioned { version, content } =

@@ -1,12 +1,12 @@
 //! Who may do what: accounts, sessions, and the pace of logins.
 
 mod accounts;
-mod book;
+mod registry;
 pub mod secret;
 mod sessions;
 mod throttle;
 
 pub use accounts::Accounts;
-pub use book::{Role, View};
+pub use registry::{Role, View};
 pub use sessions::{Caller, Ended, Sessions};
 pub use throttle::Throttle;

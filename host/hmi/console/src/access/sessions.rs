@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use vigie_alarms::Actor;
 use vigie_model::Origin;
 
-use super::book::Role;
+use super::registry::Role;
 use crate::failure::{Failure, Outcome};
 
 /// How long a console may be silent and keep its stacks.
@@ -45,7 +45,7 @@ impl Caller {
 struct Session {
     caller: Caller,
     until: Instant,
-    heard: Instant,
+    last_seen: Instant,
 }
 
 /// What a sweep has ended.
@@ -69,20 +69,20 @@ impl Sessions {
         self.close(|other| other.key == caller.key);
         let namesakes = || self.open.values().filter(|it| it.caller.name == caller.name);
         if namesakes().count() >= MAX_SESSIONS_PER_NAME {
-            let quietest = namesakes().min_by_key(|it| it.heard).map(|it| it.caller.number);
+            let quietest = namesakes().min_by_key(|it| it.last_seen).map(|it| it.caller.number);
             self.close(|other| Some(other.number) == quietest);
         }
         self.opened += 1;
         caller.number = self.opened;
-        let session = Session { caller: caller.clone(), until: now + lifetime, heard: now };
+        let session = Session { caller: caller.clone(), until: now + lifetime, last_seen: now };
         self.open.insert(caller.key.clone(), session);
         caller
     }
 
     /// Finds a session that has not expired, and notes that it is not silent.
-    pub fn hear(&mut self, key: &str, now: Instant) -> Option<Caller> {
+    pub fn touch(&mut self, key: &str, now: Instant) -> Option<Caller> {
         let session = self.open.get_mut(key).filter(|session| now < session.until)?;
-        session.heard = now;
+        session.last_seen = now;
         Some(session.caller.clone())
     }
 
@@ -98,7 +98,7 @@ impl Sessions {
         ended.sessions.extend(expired.map(|(_, session)| session.caller));
         self.holders.retain(|stack, holder| {
             let present = self.open.get(&holder.key).is_some_and(|session| {
-                session.caller.number == holder.number && now < session.heard + SILENCE
+                session.caller.number == holder.number && now < session.last_seen + SILENCE
             });
             if !present {
                 ended.holds.push((stack.clone(), holder.clone()));
@@ -169,12 +169,12 @@ mod tests {
         let (desk, other) =
             (log_in(&mut sessions, "desk", start), log_in(&mut sessions, "other", start));
         sessions.take("main", &desk, false)?;
-        sessions.hear("desk", at(30));
+        sessions.touch("desk", at(30));
         assert!(sessions.sweep(at(89)).holds.is_empty());
         assert!(sessions.take("main", &other, false).is_err());
         assert_eq!(sessions.sweep(at(90)).holds.len(), 1);
         assert!(sessions.take("main", &other, false)?.is_none());
-        assert!(sessions.hear("desk", at(91)).is_some());
+        assert!(sessions.touch("desk", at(91)).is_some());
         Ok(())
     }
 

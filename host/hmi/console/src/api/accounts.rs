@@ -37,7 +37,7 @@ pub async fn session(Viewer(app, caller): Viewer, headers: HeaderMap) -> Json<Va
 pub async fn log_out(Viewer(app, caller): Viewer) -> Outcome<impl IntoResponse> {
     let answer = app.work(move |app| {
         app.sessions().close(|other| other.number == caller.number);
-        app.tidy();
+        app.expire_sessions();
         done()
     });
     Ok((Cookie::Session.set(&app, ""), answer.await?))
@@ -57,8 +57,11 @@ pub async fn change_password(Viewer(app, caller): Viewer, Sent(sent): Sent<Passw
         return Err(Failure::too_many("too many wrong passwords: wait a minute"));
     }
     app.hash(move |app| {
-        let book = app.accounts.book();
-        if !secret::verify(&sent.old, book.accounts.get(&caller.name).map(|it| it.hash.as_str())) {
+        let registry = app.accounts.registry();
+        if !secret::verify(
+            &sent.old,
+            registry.accounts.get(&caller.name).map(|it| it.hash.as_str()),
+        ) {
             app.note_visit(Word::FailedLogin, &caller.name, &caller.workstation, caller.address);
             return Err(Failure::forbidden("the old password is wrong"));
         }
@@ -69,7 +72,7 @@ pub async fn change_password(Viewer(app, caller): Viewer, Sent(sent): Sent<Passw
         app.accounts.set_password(&caller.name, &sent.new)?;
         app.note_change(Word::Setting, &format!("password {}", caller.name), "* → *", &caller);
         app.sessions().close(|other| other.name == caller.name && other.number != caller.number);
-        app.tidy();
+        app.expire_sessions();
         done()
     })
     .await
@@ -85,12 +88,18 @@ pub struct Grant {
 fn changed(app: &App, kind: &str, name: &str, roles: [Option<Role>; 2], by: &Caller) {
     let change = roles.map(|role| role.map_or(NOBODY, Role::name)).join(" → ");
     app.note_change(Word::Setting, &format!("{kind} {name}"), &change, by);
-    app.tidy();
+    app.expire_sessions();
 }
 
 pub async fn accounts(Administrator(app, _): Administrator) -> Json<Value> {
-    let book = app.accounts.book();
-    Json(book.accounts.iter().map(|(name, it)| json!({ "name": name, "role": it.role })).collect())
+    let registry = app.accounts.registry();
+    Json(
+        registry
+            .accounts
+            .iter()
+            .map(|(name, it)| json!({ "name": name, "role": it.role }))
+            .collect(),
+    )
 }
 
 pub async fn reset_account(
@@ -98,7 +107,7 @@ pub async fn reset_account(
     Sent(Grant { name, role }): Sent<Grant>,
 ) -> Answer {
     app.hash(move |app| {
-        let before = app.accounts.book().role(&name);
+        let before = app.accounts.registry().role(&name);
         let password = app.accounts.reset(&name, role)?;
         changed(app, "account", &name, [before, Some(role)], &caller);
         Ok(Json(json!({ "password": password })))
@@ -111,7 +120,7 @@ pub async fn remove_account(
     Path(name): Path<String>,
 ) -> Answer {
     app.work(move |app| {
-        let role = app.accounts.change(|book| book.remove_account(&name))?;
+        let role = app.accounts.change(|registry| registry.remove_account(&name))?;
         changed(app, "account", &name, [Some(role), None], &caller);
         done()
     })
@@ -119,8 +128,10 @@ pub async fn remove_account(
 }
 
 pub async fn tokens(Administrator(app, _): Administrator) -> Json<Value> {
-    let book = app.accounts.book();
-    Json(book.tokens.iter().map(|(name, it)| json!({ "name": name, "role": it.role })).collect())
+    let registry = app.accounts.registry();
+    Json(
+        registry.tokens.iter().map(|(name, it)| json!({ "name": name, "role": it.role })).collect(),
+    )
 }
 
 pub async fn make_token(
@@ -140,7 +151,7 @@ pub async fn remove_token(
     Path(name): Path<String>,
 ) -> Answer {
     app.work(move |app| {
-        let role = app.accounts.change(|book| book.remove_token(&name))?;
+        let role = app.accounts.change(|registry| registry.remove_token(&name))?;
         changed(app, "token", &name, [Some(role), None], &caller);
         done()
     })

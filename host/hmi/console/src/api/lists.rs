@@ -139,8 +139,8 @@ async fn export(app: &App, list: List, query: Query) -> Outcome<Response> {
 }
 
 pub async fn filters(Viewer(app, caller): Viewer) -> Json<Value> {
-    let book = app.accounts.book();
-    let views = book.views.get(&caller.name).into_iter().flatten();
+    let registry = app.accounts.registry();
+    let views = registry.views.get(&caller.name).into_iter().flatten();
     Json(
         views
             .map(|(name, it)| json!({"name": name, "filter": it.filter, "sort": it.sort}))
@@ -153,13 +153,16 @@ pub async fn save_filter(
     Path(name): Path<String>,
     Sent(view): Sent<View>,
 ) -> Answer {
-    app.work(move |app| app.accounts.change(|book| book.put_view(&caller.name, &name, view)))
-        .await?;
+    app.work(move |app| {
+        app.accounts.change(|registry| registry.put_view(&caller.name, &name, view))
+    })
+    .await?;
     done()
 }
 
 pub async fn remove_filter(Viewer(app, caller): Viewer, Path(name): Path<String>) -> Answer {
-    app.work(move |app| app.accounts.change(|book| book.remove_view(&caller.name, &name))).await?;
+    app.work(move |app| app.accounts.change(|registry| registry.remove_view(&caller.name, &name)))
+        .await?;
     done()
 }
 

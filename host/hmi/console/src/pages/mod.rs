@@ -12,7 +12,7 @@ use words::Words;
 
 /// Who is looking at a page.
 #[derive(Clone, Debug)]
-pub struct Visitor {
+pub struct User {
     /// The account's name.
     pub name: String,
     /// `viewer`, `operator` or `administrator`.
@@ -64,9 +64,9 @@ impl Route {
         self.path.split('/').nth(1).unwrap_or_default()
     }
 
-    fn admits(&self, visitor: &Visitor) -> bool {
+    fn admits(&self, user: &User) -> bool {
         let restricted = self.section() == "administration" || self.name == "laboratory";
-        !restricted || visitor.role == "administrator"
+        !restricted || user.role == "administrator"
     }
 }
 
@@ -102,7 +102,7 @@ const PASSWORD: Route = route("/password", "password", "password");
 #[template(path = "page.html")]
 struct Page<'a> {
     words: &'static Words,
-    visitor: &'a Visitor,
+    user: &'a User,
     page: &'a Route,
     menu: &'a [Route],
     sections: Vec<&'a Route>,
@@ -119,19 +119,19 @@ struct Login<'a> {
 }
 
 /// The page at `path`, if there is one. A one-time password leads only to the page that changes it.
-pub fn render(path: &str, visitor: &Visitor) -> Option<String> {
+pub fn render(path: &str, user: &User) -> Option<String> {
     let tabbed = || COMMISSIONING.iter().chain(&ADMINISTRATION);
     let asked = MENU.iter().chain(tabbed()).chain([&PASSWORD]).find(|r| r.path == path)?;
-    let page = if visitor.must_change_password { &PASSWORD } else { asked };
-    let offered = |route: &&Route| route.admits(visitor) && !visitor.must_change_password;
+    let page = if user.must_change_password { &PASSWORD } else { asked };
+    let offered = |route: &&Route| route.admits(user) && !user.must_change_password;
     let page = Page {
-        words: Words::of(visitor.language),
-        visitor,
+        words: Words::of(user.language),
+        user,
         page,
-        menu: if visitor.must_change_password { &[] } else { &MENU },
+        menu: if user.must_change_password { &[] } else { &MENU },
         sections: [&COMMISSIONING[0], &ADMINISTRATION[0]].into_iter().filter(offered).collect(),
         tabs: tabbed().filter(offered).filter(|tab| tab.section() == page.section()).collect(),
-        refused: !page.admits(visitor),
+        refused: !page.admits(user),
     };
     Some(page.to_string())
 }

@@ -56,14 +56,14 @@ pub struct View {
 
 /// Accounts and tokens never share a name, so that an event's name means one of them.
 #[derive(Default, Deserialize, Serialize)]
-pub struct Book {
+pub struct Registry {
     pub accounts: BTreeMap<String, Account>,
     pub tokens: BTreeMap<String, Token>,
     /// By owner, then by name.
     pub views: BTreeMap<String, BTreeMap<String, View>>,
 }
 
-impl Book {
+impl Registry {
     pub fn role(&self, account: &str) -> Option<Role> {
         self.accounts.get(account).map(|account| account.role)
     }
@@ -74,7 +74,7 @@ impl Book {
     }
 
     /// Whether the account or token that a session began with still stands.
-    pub fn vouches(&self, name: &str, issue: &str) -> bool {
+    pub fn is_current(&self, name: &str, issue: &str) -> bool {
         self.accounts.get(name).is_some_and(|account| account.issue == issue)
             || self.tokens.get(name).is_some_and(|token| token.digest == issue)
     }

@@ -19,29 +19,29 @@ use crate::trends::Trends;
 /// and ignored, again. It is well below the least that a journal keeps.
 const MOST_IGNORED: u64 = 256;
 
-pub(crate) struct Keeper {
+pub(crate) struct Writer {
     pub machine: Machine,
     pub database: Connection,
     /// The last entry of the journal that the machine has taken.
-    pub place: EventSeq,
-    stored_place: EventSeq,
+    pub cursor: EventSeq,
+    stored_cursor: EventSeq,
     /// What the database has refused. The machine takes nothing more until this is stored.
     unstored: Option<Output>,
 }
 
-impl Keeper {
+impl Writer {
     /// Stores what the machine has put out, and says whether there was anything.
     pub fn store(&mut self) -> Result<bool, Error> {
         let output = self.unstored.take().unwrap_or_else(|| self.machine.output());
-        let ignored = self.place.0.checked_sub(self.stored_place.0);
+        let ignored = self.cursor.0.checked_sub(self.stored_cursor.0);
         if output.is_empty() && ignored.is_some_and(|count| count <= MOST_IGNORED) {
             return Ok(false);
         }
-        if let Err(error) = store::commit(&mut self.database, &output, self.place) {
+        if let Err(error) = store::commit(&mut self.database, &output, self.cursor) {
             self.unstored = Some(output);
             return Err(error);
         }
-        self.stored_place = self.place;
+        self.stored_cursor = self.cursor;
         Ok(!output.is_empty())
     }
 }
@@ -51,7 +51,7 @@ pub(crate) struct Shared {
     pub directory: PathBuf,
     pub time_zone: String,
     pub revision: watch::Sender<u64>,
-    keeper: Mutex<Keeper>,
+    writer: Mutex<Writer>,
     reader: Mutex<Reader>,
     trends: Mutex<Trends>,
     failure: Mutex<Option<String>>,
@@ -69,17 +69,17 @@ impl Shared {
         let database = store::open(directory)?;
         store::put(&database, store::TIME_ZONE, &time_zone)?;
         let machine = Machine::new(Arc::clone(site), store::load(&database)?);
-        let place = EventSeq(store::get(&database, store::PLACE)?);
+        let cursor = EventSeq(store::get(&database, store::CURSOR)?);
         Ok(Self {
             hub: hub.clone(),
             directory: directory.to_owned(),
             time_zone,
             revision: watch::Sender::new(0),
-            keeper: Mutex::new(Keeper {
+            writer: Mutex::new(Writer {
                 machine,
                 database,
-                place,
-                stored_place: place,
+                cursor,
+                stored_cursor: cursor,
                 unstored: None,
             }),
             reader: Mutex::new(Reader::open(directory)?),
@@ -88,8 +88,8 @@ impl Shared {
         })
     }
 
-    pub fn keeper(&self) -> MutexGuard<'_, Keeper> {
-        lock(&self.keeper)
+    pub fn writer(&self) -> MutexGuard<'_, Writer> {
+        lock(&self.writer)
     }
 
     pub fn reader(&self) -> MutexGuard<'_, Reader> {
@@ -123,16 +123,16 @@ impl Shared {
         &self,
         action: impl FnOnce(&mut Machine, Stamp) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let keeper = &mut *self.keeper();
-        if keeper.store()? {
+        let writer = &mut *self.writer();
+        if writer.store()? {
             self.revise();
         }
-        let mut machine = keeper.machine.clone();
+        let mut machine = writer.machine.clone();
         let answer = action(&mut machine, self.hub.now())?;
         let output = machine.output();
         if !output.is_empty() {
-            store::commit(&mut keeper.database, &output, keeper.place)?;
-            keeper.machine = machine;
+            store::commit(&mut writer.database, &output, writer.cursor)?;
+            writer.machine = machine;
             self.revise();
         }
         Ok(answer)

@@ -34,7 +34,7 @@ pub(crate) struct Pending {
 }
 
 /// What only one step at a time may touch.
-pub(crate) struct Ledger {
+pub(crate) struct VersionState {
     pub history: History,
     pub confirmed: Arc<Edition>,
     pub trial: Option<Pending>,
@@ -47,7 +47,7 @@ impl Pending {
     }
 }
 
-impl Ledger {
+impl VersionState {
     pub fn admit(&self, base: u64) -> Result<(), Refusal> {
         let runs = self.confirmed.number;
         match self.trial.as_ref().map(|trial| trial.edition.number) {

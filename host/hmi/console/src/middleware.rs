@@ -36,7 +36,7 @@ const ANSWER_HEADERS: [(&str, &str); 6] = [
     ("cache-control", "no-store"),
 ];
 
-pub async fn guard(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
+pub async fn check_request(State(app): State<Arc<App>>, request: Request, next: Next) -> Response {
     let path = request.uri().path();
     let is_api = path.starts_with("/api/") || matches!(path, "/api" | "/metrics");
     let mut response = match admit(&app, request, is_api).await {
@@ -76,7 +76,7 @@ async fn admit(app: &App, request: Request, is_api: bool) -> Outcome<Request> {
     if let Some(caller) = caller {
         head.extensions.insert(caller);
     }
-    let (limit, patience) =
+    let (limit, allowed) =
         if is_upload { (MAX_UPLOAD_BYTES, UPLOAD_TIMEOUT) } else { (MAX_BODY_BYTES, TIMEOUT) };
     let too_large =
         || Failure::new(StatusCode::PAYLOAD_TOO_LARGE, format!("a body has at most {limit} bytes"));
@@ -84,7 +84,7 @@ async fn admit(app: &App, request: Request, is_api: bool) -> Outcome<Request> {
     if is_upload && announced.is_some_and(|bytes| bytes > limit as u64) {
         return Err(too_large());
     }
-    let body = timeout(patience, to_bytes(body, limit))
+    let body = timeout(allowed, to_bytes(body, limit))
         .await
         .map_err(|_| Failure::new(StatusCode::REQUEST_TIMEOUT, "the body came too slowly"))?
         .map_err(|_| too_large())?;

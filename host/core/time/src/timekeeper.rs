@@ -7,7 +7,7 @@ use vigie_model::{Refusal, Stamp, TimeSource};
 use vigie_sdk::Ticks;
 use vigie_site::{IrigFormat, Time};
 
-use crate::bridge::{Bridge, elapsed};
+use crate::correlation::{Correlation, elapsed};
 use crate::history::{Basis, History, hold};
 use crate::irig::{FAILS_AFTER, Receiver};
 use crate::map::{Line, Map, Nanos, Period, SECOND, duration, timestamp};
@@ -34,7 +34,7 @@ pub struct Timekeeper {
     /// How often a master has set the clock.
     settings: u64,
     period: Period,
-    bridge: Option<Bridge>,
+    correlation: Option<Correlation>,
     history: History,
     /// The unit's time just before the latest reading refined it.
     floor: Option<(Basis, Timestamp)>,
@@ -53,7 +53,7 @@ impl Timekeeper {
             own: None,
             settings: 0,
             period: Period::of(1),
-            bridge: None,
+            correlation: None,
             history: History::default(),
             floor: None,
             comparison: None,
@@ -77,7 +77,7 @@ impl Timekeeper {
     }
 
     fn forget_counter(&mut self) {
-        (self.bridge, self.floor, self.history) = (None, None, History::default());
+        (self.correlation, self.floor, self.history) = (None, None, History::default());
         if let Some(irig) = &mut self.irig {
             irig.restart();
         }
@@ -94,15 +94,16 @@ impl Timekeeper {
     /// Takes a reading. One that is older than the last is ignored.
     pub fn observe(&mut self, reading: &ClockReading) {
         let ClockReading { at, ticks, .. } = *reading;
-        match &self.bridge {
+        match &self.correlation {
             Some(last) if at.monotonic < last.read_at => return,
             Some(last) if ticks < last.ticks => self.forget_counter(),
             _ => {}
         }
         self.floor = Some((self.unheld(at).0, self.now(at).utc));
-        let bridge = self.bridge.get_or_insert(Bridge::new(self.period, ticks, at.monotonic));
-        bridge.observe(ticks, at.monotonic);
-        let delay = bridge.delay;
+        let correlation =
+            self.correlation.get_or_insert(Correlation::new(self.period, ticks, at.monotonic));
+        correlation.observe(ticks, at.monotonic);
+        let delay = correlation.delay;
 
         // A lock comes after NTP here, so that NTP can correct a year that was guessed.
         let other = if self.under_ntp { self.host(at).1 } else { self.now(at) };
@@ -178,12 +179,14 @@ impl Timekeeper {
     }
 
     fn is_current(&self, now: Now) -> bool {
-        self.bridge.as_ref().is_some_and(|bridge| now.monotonic >= bridge.read_at)
+        self.correlation.as_ref().is_some_and(|correlation| now.monotonic >= correlation.read_at)
     }
 
     fn unheld(&self, now: Now) -> (Basis, Stamp) {
-        if let (Some(basis @ Basis::Irig(_)), Some(bridge)) = (self.history.basis(), &self.bridge) {
-            let stamp = self.stamp(bridge.ticks_at(now.monotonic));
+        if let (Some(basis @ Basis::Irig(_)), Some(correlation)) =
+            (self.history.basis(), &self.correlation)
+        {
+            let stamp = self.stamp(correlation.ticks_at(now.monotonic));
             if stamp.source.is_trusted() {
                 return (basis, stamp);
             }
@@ -219,8 +222,8 @@ impl Timekeeper {
 
     /// Whether a good frame has just been seen, which the next may turn into a lock.
     pub fn is_about_to_lock(&self) -> bool {
-        let both = self.irig.as_ref().zip(self.bridge.as_ref());
-        both.is_some_and(|(irig, bridge)| irig.awaits_second_frame(bridge.ticks))
+        let both = self.irig.as_ref().zip(self.correlation.as_ref());
+        both.is_some_and(|(irig, correlation)| irig.awaits_second_frame(correlation.ticks))
     }
 
     /// The latest reading as a measure of the system clock, if it was prompt and under live IRIG-B.

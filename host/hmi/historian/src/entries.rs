@@ -4,7 +4,7 @@ use vigie_alarms::{Machine, Word};
 use vigie_model::{Entry, Event, InitCause, Sample};
 use vigie_site::Site;
 
-pub(crate) fn narrate(machine: &mut Machine, site: &Site, event: &Event) {
+pub(crate) fn record(machine: &mut Machine, site: &Site, event: &Event) {
     let say = |word: Word, names: &[&str]| word.say(site.alarms.language, names);
     let (signal, state) = match &event.entry {
         &Entry::Change { point, value, quality, .. } => {

@@ -1,7 +1,7 @@
 //! Ties the fabric's counter to the host's monotonic clock.
 //!
 //! The host's clock is read after the counter, so a reading can be late but never early. The
-//! bridge therefore follows an early reading at once, and a late one only as fast as clocks drift.
+//! correlation therefore follows an early reading at once, and a late one only as fast as clocks drift.
 
 use std::time::{Duration, Instant};
 
@@ -15,7 +15,7 @@ const DRIFT_PARTS: Nanos = 1_000;
 /// Readings that stay late for this long are right after all.
 const TIMEOUT: Duration = Duration::from_secs(2);
 
-pub(crate) struct Bridge {
+pub(crate) struct Correlation {
     period: Period,
     /// The latest reading.
     pub ticks: Ticks,
@@ -25,7 +25,7 @@ pub(crate) struct Bridge {
     late_since: Option<Instant>,
 }
 
-impl Bridge {
+impl Correlation {
     pub fn new(period: Period, ticks: Ticks, read_at: Instant) -> Self {
         Self { period, ticks, read_at, delay: 0, late_since: None }
     }
