@@ -2,6 +2,7 @@
 
 mod acquired;
 mod address;
+mod dnp3;
 mod event;
 mod lab;
 mod point;
@@ -10,6 +11,7 @@ mod time;
 
 pub use acquired::{DeviceId, Reading, Report};
 pub use address::{CommonAddress, Ioa, Trigger};
+pub use dnp3::{Dnp3Input, Dnp3Object, Dnp3Type};
 pub use event::{Cause, DisarmReason, Entry, Event, EventSeq, InitCause};
 pub use lab::{Forcing, Indications, LabOrder, LabRefusal, TestMode, flag_names};
 pub use point::{Double, PointId, PointKind, Quality, Sample, Update, Value};

@@ -11,7 +11,6 @@ use std::io;
 
 use vigie_site::Site;
 
-pub use crate::dnp3::{Family, possible_flags};
 pub use crate::page::{Page, STYLE, Section};
 pub use crate::wire::{Wire, local};
 

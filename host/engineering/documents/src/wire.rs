@@ -28,7 +28,7 @@ impl<'a> Wire<'a> {
         let dnp3 = point
             .dnp3
             .as_ref()
-            .map(|settings| format!("DNP3 {} {}", dnp3::Family::of(point).name, settings.index));
+            .map(|settings| format!("DNP3 {} {}", point.dnp3_type().name(), settings.index));
         let iec104 = point.iec104.as_ref().map(|it| format!("IEC 104 {}", address(it.ioa)));
         joined(dnp3.into_iter().chain(iec104), "; ")
     }

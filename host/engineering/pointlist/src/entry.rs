@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use vigie_documents::{Family, possible_flags};
-use vigie_model::{PointId, PointKind};
+use vigie_model::{Dnp3Type, PointId, PointKind};
 use vigie_site::{Diagnostic, Function, GroupPlace, Point, Priority, Site, Source};
 
 use crate::column::Column;
@@ -30,43 +29,11 @@ impl PointType {
         }
     }
 
-    pub fn space(self) -> Space {
+    pub fn dnp3_type(self) -> Dnp3Type {
         match self {
-            Self::State | Self::Alarm => Space::Binary,
-            Self::Measurement | Self::Statistic => Space::Analog,
-            Self::Counter => Space::Counter,
-        }
-    }
-}
-
-/// DNP3 numbers each of these from 0.
-#[derive(Clone, Copy, Debug, Eq, Hash, PartialEq)]
-pub enum Space {
-    Binary,
-    Analog,
-    Counter,
-}
-
-impl Space {
-    pub const ALL: [Self; 3] = [Self::Binary, Self::Analog, Self::Counter];
-
-    pub fn of(point: &Point) -> Self {
-        match point.kind() {
-            PointKind::Single | PointKind::Double => Self::Binary,
-            PointKind::Analog => Self::Analog,
-            PointKind::Counter => Self::Counter,
-        }
-    }
-
-    pub fn name(self) -> &'static str {
-        self.family().name
-    }
-
-    fn family(self) -> Family {
-        match self {
-            Self::Binary => Family::BINARY,
-            Self::Analog => Family::ANALOG,
-            Self::Counter => Family::COUNTER,
+            Self::State | Self::Alarm => Dnp3Type::Binary,
+            Self::Measurement | Self::Statistic => Dnp3Type::Analog,
+            Self::Counter => Dnp3Type::Counter,
         }
     }
 }
@@ -108,29 +75,33 @@ impl<'a> Entries<'a> {
 
     pub fn point_type(&self, id: PointId) -> PointType {
         let point = &self.site.points[id.0];
-        match Space::of(point) {
-            Space::Binary if self.site.signal(id).priority == Priority::Event => PointType::State,
-            Space::Binary => PointType::Alarm,
-            Space::Analog if point.is_statistic() => PointType::Statistic,
-            Space::Analog => PointType::Measurement,
-            Space::Counter => PointType::Counter,
+        match point.dnp3_type() {
+            Dnp3Type::Binary if self.site.signal(id).priority == Priority::Event => {
+                PointType::State
+            }
+            Dnp3Type::Binary => PointType::Alarm,
+            Dnp3Type::Analog if point.is_statistic() => PointType::Statistic,
+            Dnp3Type::Analog => PointType::Measurement,
+            Dnp3Type::Counter => PointType::Counter,
         }
     }
 
     pub fn cell(&self, id: PointId, column: Column) -> String {
         let point = &self.site.points[id.0];
-        let space = Space::of(point);
+        let dnp3_type = point.dnp3_type();
         match column {
             Column::Type => self.point_type(id).word().into(),
             Column::Description => self.description(id),
-            Column::StateOne if space == Space::Binary => self.site.signal(id).states[1].clone(),
+            Column::StateOne if dnp3_type == Dnp3Type::Binary => {
+                self.site.signal(id).states[1].clone()
+            }
             Column::Least => shown(range(point).map(|ends| ends[0])),
             Column::Greatest => shown(range(point).map(|ends| ends[1])),
             Column::EventObject if point.dnp3_class().is_some() => {
-                space.family().event_object(self.site)
+                self.site.dnp3_event_object(dnp3_type).to_string()
             }
-            Column::StaticObject if point.dnp3.is_some() => space.family().static_object(),
-            Column::Flags if point.dnp3.is_some() => possible_flags(point),
+            Column::StaticObject if point.dnp3.is_some() => dnp3_type.static_object().to_string(),
+            Column::Flags if point.dnp3.is_some() => point.dnp3_flags(),
             Column::Device => self.devices(point),
             _ => setting(point, column),
         }
@@ -240,9 +211,9 @@ fn full_scale(point: &Point) -> Option<f64> {
 
 /// The transducer's range, or else the full scale, or else what DNP3's 32 bits carry.
 fn range(point: &Point) -> Option<[f64; 2]> {
-    let [one, other] = match (&point.source, Space::of(point), point.full_scale) {
-        (_, Space::Binary, _) => return None,
-        (_, Space::Counter, _) => [0.0, u32::MAX.into()],
+    let [one, other] = match (&point.source, point.dnp3_type(), point.full_scale) {
+        (_, Dnp3Type::Binary, _) => return None,
+        (_, Dnp3Type::Counter, _) => [0.0, u32::MAX.into()],
         (Source::Transducer(range), ..) => [range.at_4ma, range.at_20ma],
         (.., Some(full)) => [-full, full],
         _ => {

@@ -22,7 +22,7 @@ mod wind;
 use std::net::IpAddr;
 
 use schemars::JsonSchema;
-use vigie_model::{CommandId, DeviceId, PointId};
+use vigie_model::{CommandId, DeviceId, Dnp3Object, Dnp3Type, PointId};
 
 pub use self::alarms::*;
 pub use self::command::*;
@@ -121,6 +121,11 @@ impl Site {
     pub fn interface(&self, port: EthernetPort, address: IpAddr) -> Option<&Interface> {
         let network = self.network.as_ref().filter(|_| !address.to_canonical().is_loopback())?;
         Some(network.interface(port))
+    }
+
+    /// The object in which DNP3 events of a type are sent.
+    pub fn dnp3_event_object(&self, input: Dnp3Type) -> Dnp3Object {
+        input.event_object(self.dnp3.as_ref().is_some_and(|dnp3| dnp3.timed_events))
     }
 
     /// The masters of both protocols.

@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use vigie_model::PointKind;
+use vigie_model::{Dnp3Type, PointKind, Quality};
 
 use super::{Dnp3Point, Format, GroupPlace, Iec104Point, PointAlarm, Source, number};
 
@@ -81,6 +81,19 @@ impl Point {
             _ => 2,
         };
         Some(self.dnp3.as_ref()?.class.unwrap_or(usual)).filter(|&class| class != 0)
+    }
+
+    /// Its type of DNP3 input.
+    pub fn dnp3_type(&self) -> Dnp3Type {
+        self.kind().into()
+    }
+
+    /// The flags that a DNP3 master may see on it, by name.
+    pub fn dnp3_flags(&self) -> String {
+        let filtered = self.source.contacts().iter().any(|contact| contact.chatter.is_some());
+        let mut faults = Quality::all();
+        faults.set(Quality::CHATTER, filtered || self.source.device().is_some());
+        self.dnp3_type().flag_names(self.dnp3_type().possible_flags(faults))
     }
 
     /// How IEC 104 encodes it.

@@ -7,9 +7,9 @@ mod quality;
 
 use std::io;
 
+use vigie_model::{Dnp3Object, Dnp3Type};
 use vigie_site::Site;
 
-pub use self::objects::{Family, possible_flags};
 pub use self::profile::profile;
 pub use self::quality::{encode, quality};
 use crate::page::{Section, joined, or_none};
@@ -25,21 +25,21 @@ fn parameter_rows(site: &Site) -> impl Iterator<Item = Vec<String>> {
 /// The device profile as a page.
 pub fn readable(site: &Site) -> Vec<Section> {
     let implemented = objects::implemented(site).into_iter().map(|it| {
-        let variation = objects::object((it.group, it.variation));
+        let variation = Dnp3Object(it.group, it.variation);
         let [requests, asked, responses, answered] =
             [it.requests, it.asked, it.responses, it.answered].map(|codes| joined(codes, ", "));
         row![variation, it.description, requests, asked, responses, answered]
     });
-    let inputs = Family::ALL.into_iter().flat_map(|family| {
-        family.points(site).into_iter().map(move |(id, point, settings)| {
+    let inputs = Dnp3Type::ALL.into_iter().flat_map(|input| {
+        objects::inputs(site, input).into_iter().map(move |(id, point, settings)| {
             let class = point.dnp3_class();
             row![
-                family.name,
+                input.name(),
                 settings.index,
                 point.name,
                 objects::describe(site, id),
-                family.static_object(),
-                or_none(class.map(|_| family.event_object(site))),
+                input.static_object(),
+                or_none(class.map(|_| site.dnp3_event_object(input))),
                 or_none(class),
             ]
         })

@@ -1,79 +1,15 @@
 //! The objects that a site's outstation uses.
 
-use vigie_model::{PointId, PointKind};
+use vigie_model::{Dnp3Object, Dnp3Type, PointId, PointKind};
 use vigie_site::{Action, Command, Dnp3Point, Point, Site};
 
-/// A type of input, with its groups and variations.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Family {
-    /// What it is called.
-    pub name: &'static str,
-    /// The group and the variation of its static value.
-    pub(crate) fixed: (u8, u8),
-    event_group: u8,
-    timed_variation: u8,
-}
-
-impl Family {
-    /// Single and double points.
-    pub const BINARY: Self =
-        Self { name: "binary input", fixed: (1, 2), event_group: 2, timed_variation: 3 };
-    /// Counters.
-    pub const COUNTER: Self =
-        Self { name: "counter", fixed: (20, 1), event_group: 22, timed_variation: 5 };
-    /// Measurements.
-    pub const ANALOG: Self =
-        Self { name: "analog input", fixed: (30, 1), event_group: 32, timed_variation: 3 };
-    pub(crate) const ALL: [Self; 3] = [Self::BINARY, Self::COUNTER, Self::ANALOG];
-
-    pub(crate) fn of(point: &Point) -> Self {
-        match point.kind() {
-            PointKind::Single | PointKind::Double => Self::BINARY,
-            PointKind::Analog => Self::ANALOG,
-            PointKind::Counter => Self::COUNTER,
-        }
-    }
-
-    /// The group and the variation of its events.
-    pub(crate) fn event(self, site: &Site) -> (u8, u8) {
-        (self.event_group, if is_timed(site) { self.timed_variation } else { 1 })
-    }
-
-    /// The object of its static value, like `g1v2`.
-    pub fn static_object(self) -> String {
-        object(self.fixed)
-    }
-
-    /// The object of its events.
-    pub fn event_object(self, site: &Site) -> String {
-        object(self.event(site))
-    }
-
-    /// Its points, by index.
-    pub(crate) fn points(self, site: &Site) -> Vec<(PointId, &Point, &Dnp3Point)> {
-        let members = site.points().filter(|(_, point)| Self::of(point) == self);
-        let mut points: Vec<_> =
-            members.filter_map(|(id, point)| Some((id, point, point.dnp3.as_ref()?))).collect();
-        points.sort_by_key(|(.., settings)| settings.index);
-        points
-    }
-}
-
-pub fn object((group, variation): (u8, u8)) -> String {
-    format!("g{group}v{variation}")
-}
-
-/// The flags that a master may see on a point.
-pub fn possible_flags(point: &Point) -> String {
-    let filtered = point.source.contacts().iter().any(|contact| contact.chatter.is_some());
-    let may_chatter = filtered || point.source.device().is_some();
-    let own = match point.kind() {
-        PointKind::Single | PointKind::Double if may_chatter => ", CHATTER_FILTER",
-        PointKind::Single | PointKind::Double => "",
-        PointKind::Analog => ", OVER_RANGE, REFERENCE_ERR",
-        PointKind::Counter => ", DISCONTINUITY",
-    };
-    format!("ONLINE, RESTART, COMM_LOST, REMOTE_FORCED, LOCAL_FORCED{own}")
+/// The inputs of one type, by index.
+pub fn inputs(site: &Site, input: Dnp3Type) -> Vec<(PointId, &Point, &Dnp3Point)> {
+    let members = site.points().filter(|(_, point)| point.dnp3_type() == input);
+    let mut points: Vec<_> =
+        members.filter_map(|(id, point)| Some((id, point, point.dnp3.as_ref()?))).collect();
+    points.sort_by_key(|(.., settings)| settings.index);
+    points
 }
 
 fn is_timed(site: &Site) -> bool {
@@ -164,13 +100,19 @@ pub fn implemented(site: &Site) -> Vec<Implemented> {
         });
     };
     add((0, 254), "all device attributes", (&[1], &[0x00, 0x06]), NEVER);
-    for family in Family::ALL.into_iter().filter(|family| !family.points(site).is_empty()) {
-        let (name, event) = (family.name, family.event(site));
-        add((family.fixed.0, 0), &format!("{name}, any variation"), READ_RANGE, NEVER);
-        add(family.fixed, &format!("{name} with flags"), READ_RANGE, (&[129], &[0x01]));
+    for input in Dnp3Type::ALL.into_iter().filter(|input| !inputs(site, *input).is_empty()) {
+        let (name, Dnp3Object(group, variation)) = (input.name(), input.static_object());
+        let event = site.dnp3_event_object(input);
+        add((group, 0), &format!("{name}, any variation"), READ_RANGE, NEVER);
+        add((group, variation), &format!("{name} with flags"), READ_RANGE, (&[129], &[0x01]));
         add((event.0, 0), &format!("{name} event, any variation"), READ_COUNT, NEVER);
         let time = if is_timed(site) { "with" } else { "without" };
-        add(event, &format!("{name} event {time} time"), READ_COUNT, (&[129, 130], &[0x28]));
+        add(
+            (event.0, event.1),
+            &format!("{name} event {time} time"),
+            READ_COUNT,
+            (&[129, 130], &[0x28]),
+        );
     }
     if !outputs(site).is_empty() {
         add((12, 1), "control relay output block", (&[3, 4, 5, 6], INDEXED), (&[129], INDEXED));

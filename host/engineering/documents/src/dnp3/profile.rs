@@ -1,8 +1,9 @@
 //! The device profile as XML.
 
+use vigie_model::Dnp3Type;
 use vigie_site::Site;
 
-use super::objects::{self, Family};
+use super::objects;
 use super::{CAVEAT, parameters};
 use crate::xml::Element;
 
@@ -25,10 +26,10 @@ pub fn profile(site: &Site) -> String {
     database(device.add("database"), site);
     implementation(device.add("implementationTable/table"), site);
     let lists = device.add("dataPointsList");
-    inputs(lists, site, Family::BINARY, "binaryInput");
+    inputs(lists, site, Dnp3Type::Binary, "binaryInput");
     outputs(lists, site);
-    inputs(lists, site, Family::COUNTER, "counter");
-    inputs(lists, site, Family::ANALOG, "analogInput");
+    inputs(lists, site, Dnp3Type::Counter, "counter");
+    inputs(lists, site, Dnp3Type::Analog, "analogInput");
 
     let mut text = HEAD.to_owned();
     root.write_children(1, &mut text);
@@ -85,16 +86,17 @@ fn data_points<'a>(lists: &'a mut Element, kind: &str) -> &'a mut Element {
     lists.add(&format!("{kind}Points/dataPoints"))
 }
 
-fn inputs(lists: &mut Element, site: &Site, family: Family, kind: &str) {
+fn inputs(lists: &mut Element, site: &Site, input_type: Dnp3Type, kind: &str) {
     let list = data_points(lists, kind);
-    let (fixed, event) = (spelled(family.fixed.1), spelled(family.event(site).1));
-    for (id, point, settings) in family.points(site) {
+    let (fixed, event) =
+        (spelled(input_type.static_object().1), spelled(site.dnp3_event_object(input_type).1));
+    for (id, point, settings) in objects::inputs(site, input_type) {
         let class = spelled(point.dnp3_class().unwrap_or(0));
         let input = list.add(kind);
         input.put("index", settings.index);
         input.put("name", &point.name);
         input.put("description", objects::describe(site, id));
-        if family == Family::COUNTER {
+        if input_type == Dnp3Type::Counter {
             input.add(&format!("defaultCounterStaticVariation/{fixed}"));
             input.add(&format!("defaultCounterEventVariation/{event}"));
             input.put("countersIncludedInClass0", "always");
@@ -107,7 +109,7 @@ fn inputs(lists: &mut Element, site: &Site, family: Family, kind: &str) {
             input.add(&format!("defaultStaticVariation/{fixed}"));
             input.add(&format!("defaultEventVariation/{event}"));
         }
-        if family == Family::BINARY {
+        if input_type == Dnp3Type::Binary {
             let [off, on] = site.signal(id).states;
             input.put("nameState0", off);
             input.put("nameState1", on);

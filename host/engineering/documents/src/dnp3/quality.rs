@@ -1,17 +1,15 @@
 //! How quality flags and internal indications are used.
 
-use vigie_model::{Double, Quality, Value};
+use vigie_model::{Dnp3Input, Dnp3Type, Double, Quality, Value};
 use vigie_site::Site;
 
 use crate::page::{Section, joined};
 use crate::{row, wire};
 
-#[cfg(feature = "dnp3")]
-pub use vigie_dnp3::in_words as encode;
-
-#[cfg(not(feature = "dnp3"))]
-pub fn encode(_: Value, _: Quality, _: f64) -> (String, String) {
-    ("unknown".to_owned(), "this build has no DNP3".to_owned())
+/// A value and its flags as the outstation sends them.
+pub fn encode(value: Value, quality: Quality, scale: f64) -> (String, String) {
+    let sent = Dnp3Input::new(value, quality, scale);
+    (sent.value.to_string(), Dnp3Type::from(value.kind()).flag_names(sent.flags))
 }
 
 const MEANINGS: &str = "

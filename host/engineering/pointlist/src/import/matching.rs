@@ -3,26 +3,26 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use vigie_model::PointId;
+use vigie_model::{Dnp3Type, PointId};
 use vigie_site::{Point, Site};
 
 use super::plan::{Listed, Plan};
 use crate::column::Column;
-use crate::entry::{Entries, Space, places};
+use crate::entry::{Entries, places};
 use crate::read::Row;
 use crate::refusal::{Refusal, all};
 use crate::source;
 
 #[derive(Clone, Copy, Eq, Hash, PartialEq)]
 enum Address {
-    Dnp3(Space, u32),
+    Dnp3(Dnp3Type, u32),
     Ioa(u32),
     Place(u16, u8),
 }
 
 impl Address {
     fn all_of(point: &Point) -> impl Iterator<Item = Self> {
-        let index = point.dnp3.as_ref().map(|it| Self::Dnp3(Space::of(point), it.index.into()));
+        let index = point.dnp3.as_ref().map(|it| Self::Dnp3(point.dnp3_type(), it.index.into()));
         let ioa = point.iec104.as_ref().map(|it| Self::Ioa(it.ioa.into()));
         let places = places(point).into_iter().map(|it| Self::Place(it.group, it.order));
         index.into_iter().chain(ioa).chain(places)
@@ -40,7 +40,7 @@ impl Address {
 impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Dnp3(space, index) => write!(f, "DNP3 {} {index}", space.name()),
+            Self::Dnp3(dnp3_type, index) => write!(f, "DNP3 {} {index}", dnp3_type.name()),
             Self::Ioa(ioa) => write!(f, "IEC 104 address {ioa}"),
             Self::Place(group, order) => write!(f, "the place {group}:{order}"),
         }
@@ -95,10 +95,11 @@ fn by_address(
     holders: &HashMap<Address, PointId>,
     named: &HashSet<PointId>,
 ) -> Result<Option<PointId>, String> {
-    let space = row.point_type()?.map(|it| it.space()).or(row.sheet.space);
-    let spaces = Space::ALL.into_iter().filter(|it| space.is_none_or(|space| space == *it));
+    let dnp3_type = row.point_type()?.map(|it| it.dnp3_type()).or(row.sheet.dnp3_type);
+    let types =
+        Dnp3Type::ALL.into_iter().filter(|it| dnp3_type.is_none_or(|dnp3_type| dnp3_type == *it));
     let index = row.index()?;
-    let addresses = spaces.filter_map(|space| Some(Address::Dnp3(space, index?)));
+    let addresses = types.filter_map(|dnp3_type| Some(Address::Dnp3(dnp3_type, index?)));
     let mut found = addresses.chain(row.ioa()?.map(Address::Ioa)).filter_map(|address| {
         let id = *holders.get(&address)?;
         let is_same = match (row.raw(Column::Name), row.raw(Column::Source)) {

@@ -1,11 +1,11 @@
 //! What one row changes in its point.
 
 use toml_edit::Value;
-use vigie_model::PointId;
+use vigie_model::{Dnp3Type, PointId};
 use vigie_site::{GroupPlace, Point, Source};
 
 use crate::column::Column;
-use crate::entry::{Entries, PointType, Space, list, places, setting};
+use crate::entry::{Entries, PointType, list, places, setting};
 use crate::read::Row;
 use crate::source;
 
@@ -125,10 +125,10 @@ impl<'a> Plan<'a> {
     }
 
     fn check_type(&self) -> Result<(), String> {
-        let space = Space::of(&self.point);
-        if self.row.point_type()?.is_some_and(|given| given.space() != space) {
+        let dnp3_type = self.point.dnp3_type();
+        if self.row.point_type()?.is_some_and(|given| given.dnp3_type() != dnp3_type) {
             let problem =
-                format!("the source of `{}` makes it a DNP3 {}", self.point.name, space.name());
+                format!("the source of `{}` makes it a DNP3 {}", self.point.name, dnp3_type.name());
             return Err(self.row.fault(Column::Type, format!("{problem}. Correct the type")));
         }
         Ok(())
@@ -181,7 +181,7 @@ impl<'a> Plan<'a> {
             self.set_whole(Column::Class, &["dnp3", "class"], class);
         }
         // Only measurements are scaled, which a list may put as a factor of 1.
-        if Space::of(&self.point) == Space::Analog || scale != Some(1.0) {
+        if self.point.dnp3_type() == Dnp3Type::Analog || scale != Some(1.0) {
             self.number(Column::Scale, &["dnp3", "scale"])?;
         }
         Ok(())

@@ -8,12 +8,12 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use vigie_csv::DecimalMark;
+use vigie_model::Dnp3Type;
 
 use self::grid::{Grid, Line};
 pub use self::row::Row;
 use self::row::Sheet;
 use crate::column::{Column, fold};
-use crate::entry::Space;
 use crate::refusal::Refusal;
 
 /// The largest list that is read.
@@ -84,7 +84,7 @@ fn sheet_rows(mut grid: Grid, at: usize, notes: &mut Vec<String>) -> Result<Vec<
         name: grid.name,
         columns: BTreeMap::new(),
         decimal: None,
-        space: is_status.then_some(Space::Binary),
+        dnp3_type: is_status.then_some(Dnp3Type::Binary),
     };
     for (place, cell) in &header.cells {
         let Some(column) = Column::named(&cell.text) else {

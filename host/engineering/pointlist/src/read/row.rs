@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use vigie_csv::{DecimalMark, proof};
+use vigie_model::Dnp3Type;
 use vigie_site::GroupPlace;
 
 use super::grid::{Cell, Kind, Line, position};
 use crate::column::{Column, fold};
-use crate::entry::{PointType, Space};
+use crate::entry::PointType;
 
 /// What people write for "does not apply", folded. A dash folds to nothing.
 const BLANKS: [&str; 3] = ["", "so", "na"];
@@ -19,7 +20,7 @@ pub struct Sheet {
     pub columns: BTreeMap<Column, (usize, String)>,
     pub decimal: Option<DecimalMark>,
     /// The sort of point that the sheet's name announces.
-    pub space: Option<Space>,
+    pub dnp3_type: Option<Dnp3Type>,
 }
 
 impl Sheet {
