@@ -7,7 +7,6 @@
 mod cache;
 mod cursor;
 mod hub;
-mod log_limit;
 mod observer;
 mod queue;
 mod recorder;
@@ -15,7 +14,6 @@ mod remap;
 mod status;
 
 pub use hub::{Answer, Call, Hub};
-pub use log_limit::LogLimit;
 pub use observer::Observer;
 pub use queue::MasterQueue;
 pub use recorder::{Recorder, open_journal};

@@ -9,9 +9,10 @@ use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 use tokio::time::sleep;
 use tracing::{error, warn};
-use vigie_hub::{Hub, LogLimit};
+use vigie_hub::Hub;
+use vigie_network::LogLimit;
 use vigie_site::{Allowed, Dnp3, Dnp3Master};
-use vigie_tls::Lobby;
+use vigie_tls::{Accepted, Acceptor, MasterCertificates};
 
 use crate::attend::Attendant;
 use crate::caller::Caller;
@@ -67,12 +68,13 @@ pub async fn run(
     }
     let mut refusals = LogLimit::new(1, REFUSAL_LOG_PERIOD);
     let proven = tls.is_some();
-    let mut lobby = Lobby::new("DNP3", tls, hub.clone());
+    let clock = hub.clone();
+    let mut acceptor = Acceptor::new("DNP3", tls, move || clock.now());
     loop {
         let accepted = tokio::select! {
             biased;
-            vigie_tls::Caller { place, peer, stream } = lobby.next() => {
-                let Door { master, arrivals, .. } = &doors[place];
+            Accepted { index, peer, stream } = acceptor.next() => {
+                let Door { master, arrivals, .. } = &doors[index];
                 if arrivals.send(Caller::new(stream, peer, proven)).await.is_err() {
                     error!("DNP3 master {} is no longer served", master.name);
                 }
@@ -82,7 +84,14 @@ pub async fn run(
         };
         match accepted {
             Ok((stream, peer)) => match door_for(&doors, peer.ip()) {
-                Some(place) => lobby.enter(place, doors[place].master.summary(), stream, peer),
+                Some(index) => {
+                    let master = doors[index].master;
+                    let certificates = master.tls.as_ref().map(|it| MasterCertificates {
+                        names: it.names.clone(),
+                        fingerprints: it.fingerprints.clone(),
+                    });
+                    acceptor.begin(index, &master.name, certificates, stream, peer);
+                }
                 None => refusals.warn(format_args!(
                     "refused a DNP3 connection from {}, which no master's `allow` lists",
                     peer.ip().to_canonical()

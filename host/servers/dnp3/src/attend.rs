@@ -12,8 +12,8 @@ use tokio::sync::mpsc;
 use tokio::task::{JoinError, JoinHandle, yield_now};
 use tokio::time::{Instant, sleep_until};
 use tracing::{error, info};
-use vigie_hub::{Hub, LogLimit};
-use vigie_network::crowd::Chronicle;
+use vigie_hub::Hub;
+use vigie_network::{ConnectionLogLimit, LogLimit};
 use vigie_site::{Dnp3, Dnp3Master, Newcomer};
 
 use crate::caller::{Caller, Voice};
@@ -49,7 +49,7 @@ pub struct Attendant {
     tenure: Arc<Tenure>,
     refusals: LogLimit,
     /// Of the silent and of the others, so that a flood does not hide the master.
-    chronicles: [Chronicle; 2],
+    log_limits: [ConnectionLogLimit; 2],
     thread: Thread,
 }
 
@@ -65,7 +65,7 @@ impl Attendant {
             silent,
             tenure: Arc::default(),
             refusals: LogLimit::default(),
-            chronicles: Default::default(),
+            log_limits: Default::default(),
             thread,
         }
     }
@@ -123,7 +123,7 @@ impl Attendant {
         let newest = || self.silent.take_newest();
         let Some(caller) = self.successor.take().or_else(newest) else { return };
         let (peer, voice, name) = (caller.peer, caller.voice().clone(), &self.master.name);
-        let is_logged = self.chronicles[usize::from(voice.is_heard())].tells_of_another(name);
+        let is_logged = self.log_limits[usize::from(voice.is_heard())].admit(name);
         if is_logged {
             info!("DNP3 master {name} connected from {peer}");
         }

@@ -9,7 +9,7 @@ use std::task::{Context, Poll};
 use std::time::Duration;
 
 use tokio::time::{Instant, Sleep, sleep};
-use vigie_network::crowd;
+use vigie_network::connection_limit;
 
 use crate::caller::Caller;
 use crate::tenure::Tenure;
@@ -66,7 +66,7 @@ impl Silent {
         let timer = Box::pin(sleep(GREETING_DELAY));
         self.waiters.push(Waiter { caller, is_greeted: false, timer });
         let addresses = Vec::from_iter(self.waiters.iter().map(|it| it.caller.peer.ip()));
-        if let Some(place) = crowd::surplus(&addresses) {
+        if let Some(place) = connection_limit::surplus(&addresses) {
             self.waiters.remove(place);
         }
     }

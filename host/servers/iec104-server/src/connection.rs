@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use tokio::sync::oneshot;
 use tracing::{info, warn};
-use vigie_hub::{Hub, LogLimit};
+use vigie_hub::Hub;
 use vigie_iec60870::station::{Directory, Outcome, Session};
 use vigie_model::Origin;
+use vigie_network::LogLimit;
 
 use crate::Error;
 use crate::group::Membership;

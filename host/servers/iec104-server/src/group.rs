@@ -5,8 +5,7 @@ use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::oneshot;
-use vigie_hub::LogLimit;
-use vigie_network::crowd::{self, Chronicle};
+use vigie_network::{ConnectionLogLimit, LogLimit, connection_limit};
 use vigie_site::Iec104Master;
 
 use crate::Error;
@@ -31,7 +30,7 @@ struct Members {
     /// Oldest first.
     list: Vec<Member>,
     joined: u64,
-    chronicle: Chronicle,
+    log_limit: ConnectionLogLimit,
     silent_ends: LogLimit,
 }
 
@@ -79,7 +78,7 @@ impl Group {
         let id = members.joined;
         members.list.push(Member { id, peer, standing: Standing::Silent, dismiss });
         let silent = Vec::from_iter(members.with(Standing::Silent).map(|member| member.peer.ip()));
-        if let Some(nth) = crowd::surplus(&silent) {
+        if let Some(nth) = connection_limit::surplus(&silent) {
             members.dismiss(Standing::Silent, nth, Error::Silent);
         }
         (Membership { group: self.clone(), id, peer }, dismissed)
@@ -103,7 +102,7 @@ impl Membership {
             members.dismiss(Standing::Idle, 0, Error::Crowded);
         }
         members.set(self.id, Standing::Idle);
-        members.chronicle.tells_of_another(master)
+        members.log_limit.admit(master)
     }
 
     /// Logs the end of a connection that never spoke, unless there have been too many.

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
-use vigie_hub::{Hub, LogLimit};
+use vigie_hub::Hub;
 use vigie_iec60870::Parameters;
 use vigie_iec60870::station::Directory;
 use vigie_model::Origin;
-use vigie_site::Iec104Master;
-use vigie_tls::{Caller, Lobby};
+use vigie_network::LogLimit;
+use vigie_tls::{Accepted, Acceptor, MasterCertificates};
 
 use crate::connection::Connection;
 use crate::group::Group;
@@ -27,16 +27,17 @@ pub async fn serve(listener: TcpListener, tls: Option<vigie_tls::Server>, hub: H
     };
     let masters = &directory.settings().masters;
     let groups: Vec<Group> = masters.iter().map(Group::new).collect();
-    let mut lobby = Lobby::new("IEC 104", tls, hub.clone());
+    let clock = hub.clone();
+    let mut acceptor = Acceptor::new("IEC 104", tls, move || clock.now());
     let mut connections = JoinSet::new();
     let mut log = LogLimit::default();
     loop {
         let accepted = tokio::select! {
             biased;
-            caller = lobby.next() => {
+            connection = acceptor.next() => {
                 while connections.try_join_next().is_some() {}
-                let group = &groups[caller.place];
-                connections.spawn(admit(caller, &directory, group, &hub));
+                let group = &groups[connection.index];
+                connections.spawn(admit(connection, &directory, group, &hub));
                 // What it has already sent is heard before a flood can push it out.
                 tokio::task::yield_now().await;
                 continue;
@@ -45,9 +46,15 @@ pub async fn serve(listener: TcpListener, tls: Option<vigie_tls::Server>, hub: H
         };
         match accepted {
             Ok((stream, peer)) => {
-                let mut known = masters.iter().map(Iec104Master::summary).enumerate();
-                match known.find(|(_, master)| master.admits(peer.ip())) {
-                    Some((place, master)) => lobby.enter(place, master, stream, peer),
+                let mut known = masters.iter().enumerate();
+                match known.find(|(_, master)| master.summary().admits(peer.ip())) {
+                    Some((index, master)) => {
+                        let certificates = master.tls.as_ref().map(|it| MasterCertificates {
+                            names: it.names.clone(),
+                            fingerprints: it.fingerprints.clone(),
+                        });
+                        acceptor.begin(index, &master.name, certificates, stream, peer);
+                    }
                     None => log.warn(format_args!(
                         "IEC 104: refused {peer}, which no master's `allow` lists"
                     )),
@@ -63,13 +70,13 @@ pub async fn serve(listener: TcpListener, tls: Option<vigie_tls::Server>, hub: H
 
 /// The task that serves a master's connection.
 fn admit(
-    Caller { place, peer, stream }: Caller,
+    Accepted { index, peer, stream }: Accepted,
     directory: &Arc<Directory>,
     group: &Group,
     hub: &Hub,
 ) -> impl Future<Output = ()> + use<> {
     let settings = directory.settings();
-    let master = &settings.masters[place];
+    let master = &settings.masters[index];
     let origin = Origin::master(&master.name, peer.to_string());
     let (membership, dismissed) = group.join(peer);
     let wire = Wire::new(stream, peer, Parameters::from(settings).t1);

@@ -1,16 +1,19 @@
 //! Keeps the unit's three Ethernet ports apart, in two ways that do not depend on each other.
 //!
 //! Each [socket] is bound to its own port. And a site's [`Policy`] becomes a [ruleset], which the
-//! [loader] keeps in the kernel. What these let in may still be a [crowd].
+//! [loader] keeps in the kernel. A flood from an address that these let in meets the
+//! [connection_limit] and the [`LogLimit`].
 
-pub mod crowd;
+pub mod connection_limit;
 pub mod loader;
+mod log_limit;
 mod policy;
 pub mod request;
 pub mod ruleset;
 pub mod socket;
 
-pub use policy::Policy;
+pub use log_limit::{ConnectionLogLimit, LogLimit};
+pub use policy::{Policy, Service};
 
 /// The kernel's switches that now have it forward packets from port to port.
 pub fn forwarding() -> Vec<&'static str> {
@@ -22,6 +25,6 @@ pub fn forwarding() -> Vec<&'static str> {
 }
 
 /// The speed of an interface's link, if it has one.
-pub fn link_mbit(interface: &vigie_site::Interface) -> Option<u16> {
+pub fn link_mbit(interface: &vigie_model::network::Interface) -> Option<u16> {
     std::fs::read_to_string(format!("/sys/class/net/{interface}/speed")).ok()?.trim().parse().ok()
 }

@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use nix::unistd::{Uid, User};
-use vigie_site::Interface;
+use vigie_model::network::Interface;
 
 use crate::{Policy, request, ruleset};
 

@@ -51,17 +51,17 @@ mod tests {
     use super::*;
 
     fn policy(network: &str) -> Policy {
-        let text = format!("version = 1\nname = 'Site'\n[network]\n{network}");
-        Policy::of(&vigie_site::parse(&text).unwrap()).unwrap()
+        let json = format!(r#"{{"network": {{{network}}}, "telecontrol": [], "devices": []}}"#);
+        serde_json::from_str(&json).unwrap()
     }
 
     #[test]
     fn the_newest_request_is_taken_once() {
         let state = tempfile::tempdir().unwrap();
-        leave(state.path(), &policy("ssh = true")).unwrap();
-        leave(state.path(), &policy("ssh = false")).unwrap();
+        leave(state.path(), &policy(r#""ssh": true"#)).unwrap();
+        leave(state.path(), &policy(r#""ssh": false"#)).unwrap();
         let json = take(state.path()).unwrap().unwrap();
-        assert_eq!(Policy::from_json(&json).unwrap(), Some(policy("ssh = false")));
+        assert_eq!(Policy::from_json(&json).unwrap(), Some(policy(r#""ssh": false"#)));
         assert_eq!(take(state.path()).unwrap(), None);
     }
 
@@ -78,7 +78,7 @@ mod tests {
 
     #[test]
     fn a_request_is_checked_as_a_site_file_is() {
-        let json = serde_json::to_string(&policy("plant = 'eth7'")).unwrap();
+        let json = serde_json::to_string(&policy(r#""plant": "eth7""#)).unwrap();
         for (name, words) in [(r#"a\" accept"#, "an interface's name"), ("utility", "share")] {
             let refusal = Policy::from_json(json.replace("eth7", name).as_bytes()).unwrap_err();
             assert!(refusal.to_string().contains(words), "{refusal}");

@@ -3,7 +3,7 @@
 
 use std::net::{IpAddr, SocketAddr};
 
-use vigie_site::{EthernetPort, Interface};
+use vigie_model::network::{EthernetPort, Interface};
 
 use crate::Policy;
 use crate::policy::Service;

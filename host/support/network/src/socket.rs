@@ -10,7 +10,7 @@ use nix::errno::Errno;
 use nix::ifaddrs::{InterfaceAddress, getifaddrs};
 use socket2::{Domain, Socket, Type};
 use tokio::net::TcpSocket;
-use vigie_site::Interface;
+use vigie_model::network::Interface;
 
 const BACKLOG: i32 = 128;
 

@@ -1,4 +1,4 @@
-//! The end that calls a unit.
+//! The client's end of a connection to a unit.
 
 use std::io;
 use std::net::IpAddr;
@@ -15,7 +15,7 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use tokio_rustls::rustls::{
     ClientConfig, ClientConnection, DigitallySignedStruct, Error, SignatureScheme,
 };
-use vigie_site::Fingerprint;
+use vigie_model::Fingerprint;
 
 use crate::{Identity, PROVIDER, Pem, Stream, certificate};
 
@@ -33,7 +33,7 @@ pub enum Trust {
     },
 }
 
-/// What a caller trusts, and what it shows.
+/// What a client trusts, and what it shows.
 #[derive(Clone, Debug)]
 pub struct Client {
     config: Arc<ClientConfig>,

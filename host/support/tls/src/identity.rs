@@ -10,7 +10,7 @@ use tokio_rustls::rustls::server::danger::ClientCertVerifier;
 use tokio_rustls::rustls::server::{NoClientAuth, NoServerSessionStorage};
 use tokio_rustls::rustls::sign::{CertifiedKey, SingleCertAndKey};
 use tokio_rustls::rustls::{Error, ServerConfig};
-use vigie_site::Fingerprint;
+use vigie_model::Fingerprint;
 
 use crate::{PROVIDER, Pem, certificate};
 
@@ -59,7 +59,7 @@ impl Identity {
         Ok(Arc::new(self.server_config(Arc::new(NoClientAuth))?).into())
     }
 
-    /// A server that judges the client's certificate on every connection, and so resumes none.
+    /// A server that checks the client's certificate on every connection, and so resumes none.
     pub(crate) fn acceptor(
         &self,
         verifier: Arc<dyn ClientCertVerifier>,

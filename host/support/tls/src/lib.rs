@@ -1,12 +1,12 @@
 //! TLS 1.2 and 1.3 for the console and both telecontrol protocols, on rustls.
 //!
-//! A protocol's server reads its files into a [`Server`], and passes each connection through a
-//! [`Lobby`], from which only those of a proven master come out.
+//! A protocol's server reads its files into a [`Server`], and passes each connection to an
+//! [`Acceptor`], which yields only those of an authenticated master.
 
+mod acceptor;
 mod certificate;
 mod client;
 mod identity;
-mod lobby;
 mod pem;
 mod server;
 mod verifier;
@@ -17,11 +17,12 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_rustls::rustls::crypto::CryptoProvider;
 pub use tokio_rustls::{TlsAcceptor, rustls};
 
+pub use crate::acceptor::{Accepted, Acceptor};
 pub use crate::client::{Client, Trust};
 pub use crate::identity::Identity;
-pub use crate::lobby::{Caller, Lobby};
 pub use crate::pem::Pem;
-pub use crate::server::Server;
+pub use crate::server::{Server, ServerFiles};
+pub use crate::verifier::MasterCertificates;
 
 /// A connection, with or without TLS. What is written may wait until it is flushed.
 pub type Stream = Box<dyn Duplex>;

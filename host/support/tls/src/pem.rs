@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use tokio_rustls::rustls::RootCertStore;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use vigie_site::Fingerprint;
+use vigie_model::Fingerprint;
 
 use crate::certificate;
 

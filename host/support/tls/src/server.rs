@@ -1,5 +1,6 @@
 //! What one protocol's server reads from the files of its `tls` table.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -11,6 +12,19 @@ use x509_cert::crl::{CertificateList, TbsCertList};
 use x509_cert::der::Decode;
 
 use crate::{Identity, PROVIDER, Pem, certificate};
+
+/// A server's files, all in PEM.
+#[derive(Clone, Copy, Debug)]
+pub struct ServerFiles<'a> {
+    /// The unit's certificate chain.
+    pub certificate: &'a Path,
+    /// Its private key.
+    pub key: &'a Path,
+    /// The certificates that sign the masters'.
+    pub authority: Option<&'a Path>,
+    /// The authority's revocation lists.
+    pub revocation_lists: &'a [PathBuf],
+}
 
 /// The unit's certificate, and whom it trusts. Two are equal if their files said the same.
 #[derive(Clone, Debug)]
@@ -29,11 +43,11 @@ impl PartialEq for Server {
 }
 
 impl Server {
-    /// Reads every file that the settings name.
-    pub fn load(settings: &vigie_site::Tls) -> Result<Self> {
-        let (chain, key) = (Pem::read(&settings.certificate)?, Pem::read(&settings.key)?);
-        let authority = settings.authority.as_deref().map(Pem::read).transpose()?;
-        let lists = settings.revocation_lists.iter().map(|path| Pem::read(path));
+    /// Reads every file.
+    pub fn load(paths: &ServerFiles<'_>) -> Result<Self> {
+        let (chain, key) = (Pem::read(paths.certificate)?, Pem::read(paths.key)?);
+        let authority = paths.authority.map(Pem::read).transpose()?;
+        let lists = paths.revocation_lists.iter().map(|path| Pem::read(path));
         let lists = lists.collect::<Result<Vec<_>>>()?;
         let files = [&chain, &key].into_iter().chain(&authority).chain(&lists);
         let digest = certificate::sha256(String::from_iter(files.map(Pem::text)).as_bytes());

@@ -11,12 +11,20 @@ use tokio_rustls::rustls::{
     CertificateError, DigitallySignedStruct, DistinguishedName, Error, PeerIncompatible,
     SignatureScheme,
 };
-use vigie_model::{Stamp, TimeSource};
-use vigie_site::MasterTls;
+use vigie_model::{Fingerprint, Stamp, TimeSource};
 use x509_cert::{TbsCertificate, Version};
 
 use crate::certificate::{self, instant};
 use crate::{Server, Stream};
+
+/// The certificates that are one master's. Any one of them will do.
+#[derive(Clone, Debug, Default)]
+pub struct MasterCertificates {
+    /// Those that the authority signed for one of these names.
+    pub names: Vec<String>,
+    /// Those that are pinned, whoever signed them.
+    pub fingerprints: Vec<Fingerprint>,
+}
 
 /// What the peer is told by an alert, and what the log is told.
 struct Refusal(Error, String);
@@ -25,17 +33,17 @@ fn refuse<T>(alert: CertificateError, why: impl Into<String>) -> Result<T, Refus
     Err(Refusal(alert.into(), why.into()))
 }
 
-/// The judge of one handshake.
+/// Checks the master's certificate in one handshake.
 #[derive(Debug)]
 pub struct Verifier {
     server: Server,
-    master: MasterTls,
+    master: MasterCertificates,
     now: Stamp,
     refusal: OnceLock<String>,
 }
 
 impl Verifier {
-    pub fn new(server: Server, master: MasterTls, now: Stamp) -> Arc<Self> {
+    pub fn new(server: Server, master: MasterCertificates, now: Stamp) -> Arc<Self> {
         Arc::new(Self { server, master, now, refusal: OnceLock::new() })
     }
 
@@ -48,7 +56,7 @@ impl Verifier {
         }
     }
 
-    fn judge(&self, own: &CertificateDer<'_>, rest: &[CertificateDer<'_>]) -> Result<(), Refusal> {
+    fn verify(&self, own: &CertificateDer<'_>, rest: &[CertificateDer<'_>]) -> Result<(), Refusal> {
         let Ok(leaf) = certificate::parse(own) else {
             return refuse(CertificateError::BadEncoding, "cannot be read");
         };
@@ -154,7 +162,7 @@ impl ClientCertVerifier for Verifier {
         intermediates: &[CertificateDer<'_>],
         _system_time: UnixTime,
     ) -> Result<ClientCertVerified, Error> {
-        let Err(Refusal(alert, why)) = self.judge(own, intermediates) else {
+        let Err(Refusal(alert, why)) = self.verify(own, intermediates) else {
             return Ok(ClientCertVerified::assertion());
         };
         let fingerprint = certificate::fingerprint(own);

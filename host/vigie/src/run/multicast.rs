@@ -6,11 +6,10 @@ use anyhow::{Context, Result};
 use socket2::Socket;
 use tracing::{debug, info};
 use vigie_engine::Multicast;
-use vigie_hub::LogLimit;
 use vigie_iec104_tcp::TRACE_TARGET;
 use vigie_iec60870::{Apdu, Asdu, Control, Cot, Element, Flags, Header, Object, Seq};
 use vigie_model::CommonAddress;
-use vigie_network::socket;
+use vigie_network::{LogLimit, socket};
 use vigie_site::{EthernetPort, Site};
 
 /// Joins the group for as long as the socket lives, so that the kernel answers IGMP queries and

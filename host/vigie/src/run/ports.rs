@@ -5,11 +5,12 @@ use std::net::{SocketAddr, TcpListener};
 
 use anyhow::{Context, Result, anyhow};
 use socket2::Socket;
-use vigie_network::{Policy, socket};
+use vigie_network::socket;
 use vigie_site::EthernetPort::{Maintenance, Utility};
 use vigie_site::{EthernetPort, Interface, Site, Tls};
 
 use super::multicast;
+use crate::firewall;
 
 /// A port, with the address and the interface that the site file gives it.
 pub struct Port {
@@ -40,8 +41,18 @@ impl Port {
 
     /// Reads the files of a table's TLS, afresh for each site.
     fn secure(self, table: &str, tls: Option<&Tls>) -> Result<Self> {
-        let tls = tls.map(vigie_tls::Server::load).transpose();
-        Ok(Self { tls: tls.with_context(|| format!("cannot use `[{table}.tls]`"))?, ..self })
+        let tls = tls.map(|tls| {
+            vigie_tls::Server::load(&vigie_tls::ServerFiles {
+                certificate: &tls.certificate,
+                key: &tls.key,
+                authority: tls.authority.as_deref(),
+                revocation_lists: &tls.revocation_lists,
+            })
+        });
+        Ok(Self {
+            tls: tls.transpose().with_context(|| format!("cannot use `[{table}.tls]`"))?,
+            ..self
+        })
     }
 
     /// Another handle on it. The port stays open, and its callers wait, between two servers.
@@ -67,7 +78,7 @@ impl Ports {
         }
         if let Some(network) = &site.network
             && before.is_none()
-            && Policy::of(site).is_some_and(|policy| policy.uses_plant())
+            && firewall::policy::of(site).is_some_and(|policy| policy.uses_plant())
         {
             socket::require(&network.plant).context("cannot reach the plant's devices")?;
         }

@@ -9,7 +9,7 @@ use tokio::sync::oneshot;
 use tracing::{error, info, warn};
 use vigie_config::{Step, Switch};
 use vigie_hub::Hub;
-use vigie_network::{Policy, request};
+use vigie_network::request;
 use vigie_site::{EthernetPort, Site};
 
 use super::engine_thread::{Message, Sockets, SupervisorFaults};
@@ -50,7 +50,7 @@ impl Supervisor {
     /// Asks the firewall for the site's rules. Telecontrol goes on without them, since each socket
     /// is bound to its own port.
     fn guard_ports(&self) {
-        let Some(policy) = Policy::of(&self.site) else { return };
+        let Some(policy) = crate::firewall::policy::of(&self.site) else { return };
         for switch in vigie_network::forwarding() {
             warn!("forwarding is on, which may join the plant to the utility. Set {switch} to 0");
         }

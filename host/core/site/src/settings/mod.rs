@@ -9,7 +9,6 @@ mod derived;
 mod device;
 mod dnp3;
 mod iec104;
-mod network;
 mod peer;
 mod point;
 mod shedding;
@@ -22,6 +21,8 @@ mod wind;
 use std::net::IpAddr;
 
 use schemars::JsonSchema;
+pub use vigie_model::Fingerprint;
+pub use vigie_model::network::*;
 use vigie_model::{CommandId, DeviceId, Dnp3Object, Dnp3Type, PointId};
 
 pub use self::alarms::*;
@@ -31,7 +32,6 @@ pub use self::derived::*;
 pub use self::device::*;
 pub use self::dnp3::*;
 pub use self::iec104::*;
-pub use self::network::*;
 pub use self::peer::*;
 pub use self::point::*;
 pub use self::shedding::*;

@@ -1,4 +1,4 @@
-//! Settings of the three Ethernet ports.
+//! The three Ethernet ports, as the site file gives them and the firewall guards them.
 
 use std::fmt;
 use std::net::IpAddr;

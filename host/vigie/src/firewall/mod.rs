@@ -1,11 +1,13 @@
 //! `vigie firewall`: a site's nftables ruleset.
 
+pub mod policy;
+
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::Result;
-use vigie_network::{Policy, loader, ruleset};
+use vigie_network::{loader, ruleset};
 use vigie_site::Interface;
 
 use crate::check;
@@ -39,7 +41,7 @@ pub fn run(options: &Options) -> Result<()> {
         reader.args(["firewall", "--json", "--"]).arg(&options.site);
         return loader::load(state, reader, &options.user, &options.rescue);
     }
-    let policy = Policy::of(&check::load(&options.site)?.0);
+    let policy = policy::of(&check::load(&options.site)?.0);
     if policy.is_none() {
         eprintln!("{} has no `[network]`, so no port is guarded", options.site.display());
     }
