@@ -6,7 +6,8 @@ ARM_TOOLS := target/arm-tools
 ARM_EMULATED := target/arm/emulated
 # Building and testing name the same crates, so that they share one build of the dependencies.
 ARM_CRATES := $(addprefix -p ,vigie vigie-bsp vigie-dnp3 vigie-engine vigie-hub vigie-iec60870 \
-	vigie-iec104-tcp vigie-journal vigie-sdk vigie-time vigie-zynq-guest)
+	vigie-iec104-server vigie-iec104-tcp vigie-journal vigie-sdk vigie-time \
+	vigie-zynq-guest)
 ARM_PYTEST := VIGIE_BINARIES=$(abspath $(ARM_EMULATED)) PYTHONPATH=tests/system:tests/arm \
 	$(VENV)/bin/pytest
 

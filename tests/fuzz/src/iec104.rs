@@ -5,8 +5,9 @@ use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use jiff::tz::TimeZone;
-use vigie_iec60870::station::{Directory, Outcome, Process, Session};
-use vigie_iec60870::{Apdu, Asdu, Cot, Element, Seq, TimeTag};
+use vigie_iec104_server::station_config;
+use vigie_iec60870::station::{Config, Outcome, Process, Session};
+use vigie_iec60870::{Apdu, Asdu, Cot, Element, Seq, TimeTag, TypeId};
 use vigie_model::{
     Cause, Double, Entry, Event, EventSeq, PointId, PointKind, Quality, Request, Sample, Stamp,
     TimeSource, Update, Value,
@@ -14,8 +15,7 @@ use vigie_model::{
 use vigie_site::Site;
 
 static SITE: LazyLock<Site> = LazyLock::new(|| vigie_site::parse(crate::SITE).expect("sound"));
-static DIRECTORY: LazyLock<Arc<Directory>> =
-    LazyLock::new(|| Directory::new(&SITE).expect("a server"));
+static CONFIG: LazyLock<Arc<Config>> = LazyLock::new(|| station_config(&SITE).expect("a server"));
 static ZONE: LazyLock<TimeZone> =
     LazyLock::new(|| TimeZone::posix("EST5EDT,M3.2.0,M11.1.0").expect("a rule"));
 
@@ -48,7 +48,7 @@ const KEEP_COUNT: u8 = 2;
 /// window, it drops only events that were acknowledged, and only a command reaches a relay.
 pub fn session(mut input: &[u8]) {
     let (mut now, mut plant) = (Instant::now(), Plant::default());
-    let mut session = Session::new(Arc::clone(&DIRECTORY), now);
+    let mut session = Session::new(Arc::clone(&CONFIG), now);
     let (mut master, mut keeps_count) = (Master::default(), false);
     while let Some(&first) = input.first() {
         let mut length = 1;
@@ -119,9 +119,10 @@ impl Master {
         let Apdu::I { send, asdu, .. } = frame else { return };
         assert_eq!(*send, self.received.advance());
         let header = asdu.header;
-        let is_events = asdu.type_id().0 == 30 && header.cause == Cot(3) && !header.negative;
+        let is_events =
+            asdu.type_id() == TypeId::M_SP_TB_1 && header.cause == Cot(3) && !header.negative;
         self.owed.push_back(if is_events { asdu.count() as u64 } else { 0 });
-        assert!(self.owed.len() <= DIRECTORY.settings().k.into(), "the window is overrun");
+        assert!(self.owed.len() <= CONFIG.link.k.into(), "the window is overrun");
     }
 }
 

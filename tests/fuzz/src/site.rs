@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use vigie_engine::{Engine, Now, PersistentState};
-use vigie_iec60870::station::Directory;
+use vigie_iec104_server::station_config;
 use vigie_site::Review;
 
 /// Beyond this many points, the documents would take the time of a thousand other inputs.
@@ -31,7 +31,7 @@ pub fn text(input: &[u8]) {
         Now { monotonic: Instant::now(), system: jiff::Timestamp::constant(1_800_000_000, 0) };
     Engine::new(Arc::clone(&site), PersistentState::default(), &[], now)
         .loop_currents(&[12.0; 8], now);
-    assert_eq!(Directory::new(&site).is_some(), site.iec104.is_some());
+    assert_eq!(station_config(&site).is_some(), site.iec104.is_some());
     for document in vigie_documents::documents(&site) {
         document.write(&site).expect(document.file);
     }

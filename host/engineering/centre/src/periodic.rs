@@ -89,5 +89,5 @@ async fn edge(
             }
         }
     };
-    tokio::time::timeout(wait, search).await.map_err(|_| Error::Silent(wait))?
+    tokio::time::timeout(wait, search).await.map_err(|_| Error::Timeout(wait))?
 }

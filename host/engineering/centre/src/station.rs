@@ -49,7 +49,7 @@ pub struct Command {
     pub ioa: Ioa,
     /// The state asked for.
     pub on: bool,
-    /// Whether it is of type 46 instead of 45.
+    /// Whether it is a `C_DC_NA_1` instead of a `C_SC_NA_1`.
     pub double: bool,
     /// Whether it is executed without being selected first.
     pub direct: bool,
@@ -81,12 +81,12 @@ impl Station {
         use vigie_iec104_tcp::Error::{Closed, Io, Malformed};
         let Settings { tls, from, link, .. } = &settings;
         let client = match Client::connect_over(tls.as_ref(), address, *from, *link).await {
-            Err(Closed) => return Err(Error::TurnedAway),
+            Err(Closed) => return Err(Error::NotAllowed),
             Err(Malformed(vigie_iec60870::Malformed::Start(TLS_ALERT))) => {
                 return Err(Error::NeedsTls);
             }
             Err(Io(error)) if error.kind() == std::io::ErrorKind::ConnectionReset => {
-                return Err(Error::TurnedAway);
+                return Err(Error::NotAllowed);
             }
             connected => connected?,
         };
@@ -185,7 +185,7 @@ impl Station {
     }
 
     async fn answer(&mut self, awaited: impl Fn(&Asdu) -> bool) -> Result<Asdu, Error> {
-        let patience = self.settings.link.t1;
+        let timeout = self.settings.link.t1;
         let search = async {
             loop {
                 let asdu = self.client.receive().await?;
@@ -195,7 +195,7 @@ impl Station {
                 self.reports.push_back(asdu);
             }
         };
-        tokio::time::timeout(patience, search).await.map_err(|_| Error::Silent(patience))?
+        tokio::time::timeout(timeout, search).await.map_err(|_| Error::Timeout(timeout))?
     }
 
     /// The next ASDU that no request has claimed. It may be cancelled.

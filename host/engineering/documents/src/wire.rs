@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use vigie_iec104_server::station_config;
 use vigie_iec60870::Element;
-use vigie_iec60870::station::Directory;
+use vigie_iec60870::station::Config;
 use vigie_model::{Ioa, PointId, Sample};
 use vigie_site::{Point, Site};
 
@@ -13,13 +14,13 @@ use crate::page::joined;
 /// A site as its masters see it.
 pub struct Wire<'a> {
     site: &'a Site,
-    directory: Option<Arc<Directory>>,
+    station: Option<Arc<Config>>,
 }
 
 impl<'a> Wire<'a> {
     /// Arranges the site's addresses.
     pub fn new(site: &'a Site) -> Self {
-        Self { site, directory: Directory::new(site) }
+        Self { site, station: station_config(site) }
     }
 
     /// A point's address in each protocol. It is empty if no master sees the point.
@@ -48,12 +49,12 @@ impl<'a> Wire<'a> {
     }
 
     pub(crate) fn element(&self, id: PointId, sample: Sample) -> Option<Element> {
-        Some(self.directory.as_ref()?.mapping(id)?.plain(sample, 0).element)
+        Some(self.station.as_ref()?.addresses.mapping(id)?.plain(sample, 0).element)
     }
 
     /// A point's IEC 104 types: when interrogated, and when sent unasked.
     pub(crate) fn types(&self, id: PointId) -> Option<[u8; 2]> {
-        let mapping = self.directory.as_ref()?.mapping(id)?;
+        let mapping = self.station.as_ref()?.addresses.mapping(id)?;
         let element = self.element(id, Sample::unknown(self.site.points[id.0].kind()))?;
         Some([false, mapping.time_tag && !mapping.cyclic].map(|tagged| element.type_id(tagged).0))
     }

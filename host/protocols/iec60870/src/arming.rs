@@ -1,4 +1,4 @@
-//! The arming message of GRTN DRRPX02039: type 51, as a sequence of three elements.
+//! The arming message of GRTN DRRPX02039: `C_BO_NA_1`, as a sequence of three elements.
 //!
 //! The elements are the listener's IP address as it is written, its common address, and the
 //! signal's address. The last two go low octet first and are filled with zeros.

@@ -1,12 +1,8 @@
-//! Information elements, and the types that carry them.
+//! Information elements, and their octets.
 
 use vigie_model::Double;
 
-use crate::TimeTag;
-
-/// A type identification.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub struct TypeId(pub u8);
+use crate::{TimeTag, TypeId};
 
 bitflags::bitflags! {
     /// A quality descriptor.
@@ -47,17 +43,17 @@ impl Order {
 /// The value of one information object.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Element {
-    /// Types 1 and 30.
+    /// `M_SP_NA_1` and `M_SP_TB_1`.
     Single(bool, Flags),
-    /// Types 3 and 31.
+    /// `M_DP_NA_1` and `M_DP_TB_1`.
     Double(Double, Flags),
-    /// Types 9 and 34.
+    /// `M_ME_NA_1` and `M_ME_TD_1`.
     Normalised(i16, Flags),
-    /// Types 11 and 35.
+    /// `M_ME_NB_1` and `M_ME_TE_1`.
     Scaled(i16, Flags),
-    /// Types 13 and 36.
+    /// `M_ME_NC_1` and `M_ME_TF_1`.
     Float(f32, Flags),
-    /// Types 15 and 37.
+    /// `M_IT_NA_1` and `M_IT_TB_1`.
     Counter {
         /// The reading.
         count: i32,
@@ -66,59 +62,29 @@ pub enum Element {
         /// Whether it is invalid.
         invalid: bool,
     },
-    /// Types 45 and 58.
+    /// `C_SC_NA_1` and `C_SC_TA_1`.
     SingleCommand(bool, Order),
-    /// Types 46 and 59.
+    /// `C_DC_NA_1` and `C_DC_TA_1`.
     DoubleCommand(Double, Order),
-    /// Type 51, in the order of the wire.
+    /// `C_BO_NA_1`, in the order of the wire.
     Bitstring([u8; 4]),
-    /// Type 70, with the cause of the initialisation.
+    /// `M_EI_NA_1`, with the cause of the initialisation.
     EndOfInitialisation(u8),
-    /// Type 100, with its qualifier: 20 for the station, 21 to 36 for a group.
+    /// `C_IC_NA_1`, with its qualifier: 20 for the station, 21 to 36 for a group.
     Interrogation(u8),
-    /// Type 101, with its qualifier.
+    /// `C_CI_NA_1`, with its qualifier.
     CounterInterrogation(u8),
-    /// Type 102.
+    /// `C_RD_NA_1`.
     Read,
-    /// Type 103. The time is the object's tag.
+    /// `C_CS_NA_1`. The time is the object's tag.
     ClockSync,
-    /// Type 105, with its qualifier.
+    /// `C_RP_NA_1`, with its qualifier.
     Reset(u8),
-    /// Type 107, with its counter.
+    /// `C_TS_TA_1`, with its counter.
     Test(u16),
 }
 
-/// The types that have a twin with a time tag.
-const TAGGED: [(u8, u8); 8] =
-    [(1, 30), (3, 31), (9, 34), (11, 35), (13, 36), (15, 37), (45, 58), (46, 59)];
-
 impl TypeId {
-    /// The same type without a time tag, and whether this one has a tag.
-    fn split(self) -> (u8, bool) {
-        let twin = TAGGED.iter().find(|(_, tagged)| *tagged == self.0);
-        twin.map_or((self.0, matches!(self.0, 103 | 107)), |(plain, _)| (*plain, true))
-    }
-
-    /// The length of one object without its address, if the type is one that we know.
-    pub(crate) fn object_octets(self) -> Option<usize> {
-        let (plain, tagged) = self.split();
-        let element = match plain {
-            102 | 103 => 0,
-            1 | 3 | 45 | 46 | 70 | 100 | 101 | 105 => 1,
-            107 => 2,
-            9 | 11 => 3,
-            51 => 4,
-            13 | 15 => 5,
-            _ => return None,
-        };
-        Some(element + if tagged { TimeTag::OCTETS } else { 0 })
-    }
-
-    /// Whether this crate can read the type's objects.
-    pub fn is_known(self) -> bool {
-        self.object_octets().is_some()
-    }
-
     /// Reads one object's octets, after its address.
     pub(crate) fn decode(self, octets: &[u8]) -> Option<(Element, Option<TimeTag>)> {
         let (plain, tagged) = self.split();
@@ -130,26 +96,30 @@ impl TypeId {
         let double = |octet: u8| Double::from_contacts(octet & 1 != 0, octet & 2 != 0);
         let flags = Flags::from_bits_truncate;
         let element = match (plain, octets) {
-            (1, &[a]) => Element::Single(a & 1 != 0, status(a)),
-            (3, &[a]) => Element::Double(double(a), status(a)),
-            (9, &[a, b, q]) => Element::Normalised(i16::from_le_bytes([a, b]), flags(q)),
-            (11, &[a, b, q]) => Element::Scaled(i16::from_le_bytes([a, b]), flags(q)),
-            (13, &[a, b, c, d, q]) => Element::Float(f32::from_le_bytes([a, b, c, d]), flags(q)),
-            (15, &[a, b, c, d, q]) => Element::Counter {
+            (Self::M_SP_NA_1, &[a]) => Element::Single(a & 1 != 0, status(a)),
+            (Self::M_DP_NA_1, &[a]) => Element::Double(double(a), status(a)),
+            (Self::M_ME_NA_1, &[a, b, q]) => {
+                Element::Normalised(i16::from_le_bytes([a, b]), flags(q))
+            }
+            (Self::M_ME_NB_1, &[a, b, q]) => Element::Scaled(i16::from_le_bytes([a, b]), flags(q)),
+            (Self::M_ME_NC_1, &[a, b, c, d, q]) => {
+                Element::Float(f32::from_le_bytes([a, b, c, d]), flags(q))
+            }
+            (Self::M_IT_NA_1, &[a, b, c, d, q]) => Element::Counter {
                 count: i32::from_le_bytes([a, b, c, d]),
                 sequence: q & 0x1F,
                 invalid: q & 0x80 != 0,
             },
-            (45, &[a]) => Element::SingleCommand(a & 1 != 0, Order::from_octet(a)),
-            (46, &[a]) => Element::DoubleCommand(double(a), Order::from_octet(a)),
-            (51, &[a, b, c, d]) => Element::Bitstring([a, b, c, d]),
-            (70, &[a]) => Element::EndOfInitialisation(a),
-            (100, &[a]) => Element::Interrogation(a),
-            (101, &[a]) => Element::CounterInterrogation(a),
-            (102, []) => Element::Read,
-            (103, []) => Element::ClockSync,
-            (105, &[a]) => Element::Reset(a),
-            (107, &[a, b]) => Element::Test(u16::from_le_bytes([a, b])),
+            (Self::C_SC_NA_1, &[a]) => Element::SingleCommand(a & 1 != 0, Order::from_octet(a)),
+            (Self::C_DC_NA_1, &[a]) => Element::DoubleCommand(double(a), Order::from_octet(a)),
+            (Self::C_BO_NA_1, &[a, b, c, d]) => Element::Bitstring([a, b, c, d]),
+            (Self::M_EI_NA_1, &[a]) => Element::EndOfInitialisation(a),
+            (Self::C_IC_NA_1, &[a]) => Element::Interrogation(a),
+            (Self::C_CI_NA_1, &[a]) => Element::CounterInterrogation(a),
+            (Self::C_RD_NA_1, []) => Element::Read,
+            (Self::C_CS_NA_1, []) => Element::ClockSync,
+            (Self::C_RP_NA_1, &[a]) => Element::Reset(a),
+            (Self::C_TS_TA_1, &[a, b]) => Element::Test(u16::from_le_bytes([a, b])),
             _ => return None,
         };
         Some((element, time))
@@ -160,25 +130,24 @@ impl Element {
     /// The type that carries it, with a time tag if asked for and if there is such a type.
     pub fn type_id(self, tagged: bool) -> TypeId {
         let plain = match self {
-            Self::Single(..) => 1,
-            Self::Double(..) => 3,
-            Self::Normalised(..) => 9,
-            Self::Scaled(..) => 11,
-            Self::Float(..) => 13,
-            Self::Counter { .. } => 15,
-            Self::SingleCommand(..) => 45,
-            Self::DoubleCommand(..) => 46,
-            Self::Bitstring(_) => 51,
-            Self::EndOfInitialisation(_) => 70,
-            Self::Interrogation(_) => 100,
-            Self::CounterInterrogation(_) => 101,
-            Self::Read => 102,
-            Self::ClockSync => 103,
-            Self::Reset(_) => 105,
-            Self::Test(_) => 107,
+            Self::Single(..) => TypeId::M_SP_NA_1,
+            Self::Double(..) => TypeId::M_DP_NA_1,
+            Self::Normalised(..) => TypeId::M_ME_NA_1,
+            Self::Scaled(..) => TypeId::M_ME_NB_1,
+            Self::Float(..) => TypeId::M_ME_NC_1,
+            Self::Counter { .. } => TypeId::M_IT_NA_1,
+            Self::SingleCommand(..) => TypeId::C_SC_NA_1,
+            Self::DoubleCommand(..) => TypeId::C_DC_NA_1,
+            Self::Bitstring(_) => TypeId::C_BO_NA_1,
+            Self::EndOfInitialisation(_) => TypeId::M_EI_NA_1,
+            Self::Interrogation(_) => TypeId::C_IC_NA_1,
+            Self::CounterInterrogation(_) => TypeId::C_CI_NA_1,
+            Self::Read => TypeId::C_RD_NA_1,
+            Self::ClockSync => TypeId::C_CS_NA_1,
+            Self::Reset(_) => TypeId::C_RP_NA_1,
+            Self::Test(_) => TypeId::C_TS_TA_1,
         };
-        let twin = TAGGED.iter().find(|(other, _)| tagged && *other == plain);
-        TypeId(twin.map_or(plain, |(_, tagged)| *tagged))
+        if tagged { plain.tagged() } else { plain }
     }
 
     pub(crate) fn encode(self, time: Option<TimeTag>, out: &mut Vec<u8>) {

@@ -18,10 +18,12 @@ mod element;
 mod link;
 pub mod station;
 mod time;
+mod type_id;
 
 pub use apdu::{Apdu, Control, Malformed, Seq};
 pub use asdu::{Asdu, Header, MAX_ASDU_OCTETS, Object, Packer};
 pub use cause::Cot;
-pub use element::{Element, Flags, Order, TypeId};
+pub use element::{Element, Flags, Order};
 pub use link::{Indication, Link, LinkError, Parameters, Received, Role};
 pub use time::{TimeError, TimeTag};
+pub use type_id::TypeId;

@@ -29,14 +29,6 @@ impl Default for Parameters {
     }
 }
 
-impl From<&vigie_site::Iec104> for Parameters {
-    fn from(site: &vigie_site::Iec104) -> Self {
-        let seconds = [site.t0_s, site.t1_s, site.t2_s, site.t3_s];
-        let [t0, t1, t2, t3] = seconds.map(|seconds| Duration::from_secs(seconds.into()));
-        Self { t0, t1, t2, t3, k: site.k, w: site.w }
-    }
-}
-
 /// Which end of the connection a link is.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Role {

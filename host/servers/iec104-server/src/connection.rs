@@ -6,68 +6,70 @@ use std::sync::Arc;
 use tokio::sync::oneshot;
 use tracing::{info, warn};
 use vigie_hub::Hub;
-use vigie_iec60870::station::{Directory, Outcome, Session};
+use vigie_iec104_tcp::{FrameStream, now};
+use vigie_iec60870::station::{Config, Outcome, Session};
 use vigie_model::Origin;
 use vigie_network::LogLimit;
 
-use crate::Error;
+use crate::error::Error;
 use crate::group::Membership;
 use crate::process::HubProcess;
-use crate::wire::{Wire, now};
 
 pub(crate) struct Connection {
-    wire: Wire,
+    stream: FrameStream,
     session: Session,
     process: HubProcess,
     membership: Membership,
     origin: Origin,
     rejections: LogLimit,
-    has_spoken: bool,
+    first_frame_seen: bool,
     /// Whether the log tells how it begins, starts, stops and ends.
     is_logged: bool,
 }
 
 impl Connection {
     pub fn new(
-        wire: Wire,
-        directory: Arc<Directory>,
+        stream: FrameStream,
+        config: Arc<Config>,
         hub: Hub,
         membership: Membership,
         origin: Origin,
     ) -> Self {
         Self {
-            wire,
-            session: Session::new(directory, now()),
+            stream,
+            session: Session::new(config, now()),
             process: HubProcess { hub, queue: None },
             membership,
             origin,
             rejections: LogLimit::default(),
-            has_spoken: false,
+            first_frame_seen: false,
             is_logged: false,
         }
     }
 
-    /// Serves it until it ends or its group dismisses it.
-    pub async fn serve(mut self, dismissed: oneshot::Receiver<Error>) {
+    /// Serves it until it ends or its group closes it.
+    pub async fn serve(mut self, close: oneshot::Receiver<Error>) {
         let reason = tokio::select! {
             biased;
-            Ok(reason) = dismissed => reason,
+            Ok(reason) = close => reason,
             Err(reason) = self.run() => reason,
         };
         let origin = &self.origin;
         let closed = format_args!("IEC 104: closed the connection of {origin}: {reason}");
         match reason {
-            _ if !self.has_spoken => self.membership.warn_of_silent_end(closed),
+            _ if !self.first_frame_seen => self.membership.warn_of_silent_end(closed),
             _ if !self.is_logged => {}
-            Error::Closed => info!("IEC 104: {origin} disconnected"),
+            Error::Stream(vigie_iec104_tcp::Error::Closed) => {
+                info!("IEC 104: {origin} disconnected")
+            }
             _ => warn!("{closed}"),
         }
     }
 
     async fn run(&mut self) -> Result<Infallible, Error> {
         loop {
-            while let Some(apdu) = self.wire.next_frame()? {
-                self.note_speech();
+            while let Some(apdu) = self.stream.next_frame()? {
+                self.note_frame();
                 if let Some(outcome) = self.session.handle_frame(apdu, &mut self.process, now())? {
                     self.act_on(outcome).await;
                     self.send().await?;
@@ -75,16 +77,16 @@ impl Connection {
             }
             self.send().await?;
             tokio::select! {
-                read = self.wire.fill() => read?,
+                read = self.stream.fill() => read?,
                 () = self.process.changed() => {}
                 () = tokio::time::sleep_until(self.session.deadline().into()) => {}
             }
         }
     }
 
-    fn note_speech(&mut self) {
-        if !std::mem::replace(&mut self.has_spoken, true) {
-            self.is_logged = self.membership.speak(&self.origin.master);
+    fn note_frame(&mut self) {
+        if !std::mem::replace(&mut self.first_frame_seen, true) {
+            self.is_logged = self.membership.note_first_frame(&self.origin.master);
             if self.is_logged {
                 info!("IEC 104: {} connected", self.origin);
             }
@@ -92,11 +94,11 @@ impl Connection {
     }
 
     async fn send(&mut self) -> Result<(), Error> {
-        self.wire.queue(self.session.poll(&mut self.process, now())?);
+        self.stream.queue(self.session.poll(&mut self.process, now())?);
         if let Some(lost @ 1..) = self.process.queue.as_mut().map(|queue| queue.newly_lost()) {
             warn!("IEC 104: {} missed {lost} events, which the journal no longer has", self.origin);
         }
-        self.wire.flush().await
+        Ok(self.stream.flush().await?)
     }
 
     async fn act_on(&mut self, outcome: Outcome) {
@@ -133,7 +135,7 @@ impl Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        if self.has_spoken {
+        if self.first_frame_seen {
             self.process.hub.hang_up(self.origin.clone());
         }
     }

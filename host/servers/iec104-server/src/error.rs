@@ -1,32 +1,17 @@
-//! Why a connection ended.
-
-use std::io;
+//! Why the server ended a connection.
 
 use vigie_iec60870::station::SessionError;
-use vigie_iec60870::{LinkError, Malformed};
 
-/// Why a connection ended.
 #[derive(Debug, thiserror::Error)]
-#[expect(missing_docs, reason = "the messages are the documentation")]
-pub enum Error {
-    #[error("the peer closed the connection")]
-    Closed,
-    #[error("the peer did not read its data within t1")]
-    Stalled,
-    #[error("the connection was not set up within t0")]
-    Unreachable,
+pub(crate) enum Error {
     #[error("{0} took over")]
     Replaced(std::net::SocketAddr),
     #[error("it made way for a newer connection, past `max_connections`")]
-    Crowded,
+    OverLimit,
     #[error("it had sent no frame, and made way for a newer connection")]
     Silent,
     #[error(transparent)]
-    Io(#[from] io::Error),
-    #[error(transparent)]
-    Malformed(#[from] Malformed),
-    #[error(transparent)]
-    Link(#[from] LinkError),
+    Stream(#[from] vigie_iec104_tcp::Error),
     #[error(transparent)]
     Session(#[from] SessionError),
 }

@@ -8,10 +8,10 @@ use tokio::sync::oneshot;
 use vigie_network::{ConnectionLogLimit, LogLimit, connection_limit};
 use vigie_site::Iec104Master;
 
-use crate::Error;
+use crate::error::Error;
 
 #[derive(Clone, Copy, Eq, PartialEq)]
-enum Standing {
+enum State {
     /// It has yet to send a frame, so it may be anyone's and takes no other's place.
     Silent,
     Idle,
@@ -21,8 +21,8 @@ enum Standing {
 struct Member {
     id: u64,
     peer: SocketAddr,
-    standing: Standing,
-    dismiss: oneshot::Sender<Error>,
+    state: State,
+    close: oneshot::Sender<Error>,
 }
 
 #[derive(Default)]
@@ -35,22 +35,22 @@ struct Members {
 }
 
 impl Members {
-    fn with(&self, standing: Standing) -> impl Iterator<Item = &Member> {
-        self.list.iter().filter(move |member| member.standing == standing)
+    fn with(&self, state: State) -> impl Iterator<Item = &Member> {
+        self.list.iter().filter(move |member| member.state == state)
     }
 
-    /// Ends the `nth` oldest of those with this standing.
-    fn dismiss(&mut self, standing: Standing, nth: usize, reason: Error) -> Option<SocketAddr> {
-        let id = self.with(standing).nth(nth)?.id;
+    /// Ends the `nth` oldest of those in this state.
+    fn close(&mut self, state: State, nth: usize, reason: Error) -> Option<SocketAddr> {
+        let id = self.with(state).nth(nth)?.id;
         let member = self.list.remove(self.list.iter().position(|member| member.id == id)?);
         // A connection that is already ending needs no telling.
-        let _ = member.dismiss.send(reason);
+        let _ = member.close.send(reason);
         Some(member.peer)
     }
 
-    fn set(&mut self, id: u64, standing: Standing) {
+    fn set(&mut self, id: u64, state: State) {
         if let Some(member) = self.list.iter_mut().find(|member| member.id == id) {
-            member.standing = standing;
+            member.state = state;
         }
     }
 }
@@ -73,19 +73,19 @@ impl Group {
     /// Adds a connection, with the channel that tells it to end.
     pub fn join(&self, peer: SocketAddr) -> (Membership, oneshot::Receiver<Error>) {
         let mut members = self.members();
-        let (dismiss, dismissed) = oneshot::channel();
+        let (close, closed) = oneshot::channel();
         members.joined += 1;
         let id = members.joined;
-        members.list.push(Member { id, peer, standing: Standing::Silent, dismiss });
-        let silent = Vec::from_iter(members.with(Standing::Silent).map(|member| member.peer.ip()));
+        members.list.push(Member { id, peer, state: State::Silent, close });
+        let silent = Vec::from_iter(members.with(State::Silent).map(|member| member.peer.ip()));
         if let Some(nth) = connection_limit::surplus(&silent) {
-            members.dismiss(Standing::Silent, nth, Error::Silent);
+            members.close(State::Silent, nth, Error::Silent);
         }
-        (Membership { group: self.clone(), id, peer }, dismissed)
+        (Membership { group: self.clone(), id, peer }, closed)
     }
 }
 
-/// One connection's place in its group, until it is dropped.
+/// One connection's membership of its group, until it is dropped.
 pub(crate) struct Membership {
     group: Group,
     id: u64,
@@ -95,17 +95,17 @@ pub(crate) struct Membership {
 impl Membership {
     /// Takes note of the first frame, and says whether the log has room for this connection. In a
     /// full group the oldest idle one makes way, so that dead ones can never keep a live master out.
-    pub fn speak(&self, master: &str) -> bool {
+    pub fn note_first_frame(&self, master: &str) -> bool {
         let mut members = self.group.members();
-        let spoken = members.list.len() - members.with(Standing::Silent).count();
-        if spoken >= self.group.max_connections {
-            members.dismiss(Standing::Idle, 0, Error::Crowded);
+        let established = members.list.len() - members.with(State::Silent).count();
+        if established >= self.group.max_connections {
+            members.close(State::Idle, 0, Error::OverLimit);
         }
-        members.set(self.id, Standing::Idle);
+        members.set(self.id, State::Idle);
         members.log_limit.admit(master)
     }
 
-    /// Logs the end of a connection that never spoke, unless there have been too many.
+    /// Logs the end of a connection that sent no frame, unless there have been too many.
     pub fn warn_of_silent_end(&self, message: Arguments<'_>) {
         self.group.members().silent_ends.warn(message);
     }
@@ -113,13 +113,13 @@ impl Membership {
     /// Takes the group's data, and ends the connection that had it, whose address is returned.
     pub fn start(&self) -> Option<SocketAddr> {
         let mut members = self.group.members();
-        let replaced = members.dismiss(Standing::Started, 0, Error::Replaced(self.peer));
-        members.set(self.id, Standing::Started);
+        let replaced = members.close(State::Started, 0, Error::Replaced(self.peer));
+        members.set(self.id, State::Started);
         replaced
     }
 
     pub fn stop(&self) {
-        self.group.members().set(self.id, Standing::Idle);
+        self.group.members().set(self.id, State::Idle);
     }
 }
 

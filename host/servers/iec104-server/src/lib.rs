@@ -1,14 +1,12 @@
-//! The IEC 60870-5-104 server and client on TCP: the sockets and timers around `vigie-iec60870`.
+//! The IEC 60870-5-104 server: it serves the site's masters from the hub, each connection with a
+//! session of `vigie-iec60870`.
 
-mod client;
+mod config;
 mod connection;
 mod error;
 mod group;
 mod process;
 mod server;
-mod wire;
 
-pub use client::Client;
-pub use error::Error;
+pub use config::station_config;
 pub use server::serve;
-pub use wire::TRACE_TARGET;

@@ -6,15 +6,16 @@ use std::time::Duration;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use vigie_hub::Hub;
-use vigie_iec60870::Parameters;
-use vigie_iec60870::station::Directory;
+use vigie_iec104_tcp::FrameStream;
+use vigie_iec60870::station::Config;
 use vigie_model::Origin;
 use vigie_network::LogLimit;
+use vigie_site::Iec104Master;
 use vigie_tls::{Accepted, Acceptor, MasterCertificates};
 
 use crate::connection::Connection;
 use crate::group::Group;
-use crate::wire::Wire;
+use crate::station_config;
 
 /// The pause after `accept` fails, which it goes on doing while no descriptor is free.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
@@ -22,10 +23,10 @@ const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 /// Serves the site's masters until the future is dropped, which ends every connection.
 /// It returns only if the site has no IEC 104 server. `tls` is what `[iec104.tls]` names.
 pub async fn serve(listener: TcpListener, tls: Option<vigie_tls::Server>, hub: Hub) {
-    let Some(directory) = Directory::new(hub.site()) else {
+    let (Some(settings), Some(config)) = (&hub.site().iec104, station_config(hub.site())) else {
         return;
     };
-    let masters = &directory.settings().masters;
+    let masters = &settings.masters;
     let groups: Vec<Group> = masters.iter().map(Group::new).collect();
     let clock = hub.clone();
     let mut acceptor = Acceptor::new("IEC 104", tls, move || clock.now());
@@ -36,8 +37,8 @@ pub async fn serve(listener: TcpListener, tls: Option<vigie_tls::Server>, hub: H
             biased;
             connection = acceptor.next() => {
                 while connections.try_join_next().is_some() {}
-                let group = &groups[connection.index];
-                connections.spawn(admit(connection, &directory, group, &hub));
+                let (master, group) = (&masters[connection.index], &groups[connection.index]);
+                connections.spawn(admit(connection, &config, master, group, &hub));
                 // What it has already sent is heard before a flood can push it out.
                 tokio::task::yield_now().await;
                 continue;
@@ -70,16 +71,15 @@ pub async fn serve(listener: TcpListener, tls: Option<vigie_tls::Server>, hub: H
 
 /// The task that serves a master's connection.
 fn admit(
-    Accepted { index, peer, stream }: Accepted,
-    directory: &Arc<Directory>,
+    Accepted { peer, stream, .. }: Accepted,
+    config: &Arc<Config>,
+    master: &Iec104Master,
     group: &Group,
     hub: &Hub,
 ) -> impl Future<Output = ()> + use<> {
-    let settings = directory.settings();
-    let master = &settings.masters[index];
     let origin = Origin::master(&master.name, peer.to_string());
-    let (membership, dismissed) = group.join(peer);
-    let wire = Wire::new(stream, peer, Parameters::from(settings).t1);
-    let connection = Connection::new(wire, Arc::clone(directory), hub.clone(), membership, origin);
-    connection.serve(dismissed)
+    let (membership, closed) = group.join(peer);
+    let stream = FrameStream::new(stream, peer, config.link.t1);
+    let connection = Connection::new(stream, Arc::clone(config), hub.clone(), membership, origin);
+    connection.serve(closed)
 }

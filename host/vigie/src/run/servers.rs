@@ -38,7 +38,11 @@ impl Servers {
             ));
         }
         if let Some(listener) = listener(&ports.iec104)?.filter(|_| self.iec104.is_empty()) {
-            self.iec104.spawn(vigie_iec104_tcp::serve(listener, tls(&ports.iec104), hub.clone()));
+            self.iec104.spawn(vigie_iec104_server::serve(
+                listener,
+                tls(&ports.iec104),
+                hub.clone(),
+            ));
         }
         Ok(())
     }

@@ -4,11 +4,12 @@ use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 use vigie_model::{Stamp, TimeSource};
-use vigie_site::ClockSync;
 
-/// What a type 103 message leads to.
+use super::ClockSync;
+
+/// What a `C_CS_NA_1` leads to.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) struct Verdict {
+pub(super) struct SyncResult {
     /// The time that the confirmation carries.
     pub answer: Stamp,
     /// How far the unit's clock is to move first. Zero still marks it as set by a master.
@@ -35,12 +36,12 @@ impl ClockExchange {
         theirs: Timestamp,
         ours: Stamp,
         now: Instant,
-    ) -> Verdict {
-        let unchanged = Verdict { answer: ours, adjustment: None };
+    ) -> SyncResult {
+        let unchanged = SyncResult { answer: ours, adjustment: None };
         let behind = theirs.duration_since(ours.utc);
         if mode != ClockSync::Double {
             // The standard's confirmation carries the time from before the change.
-            return Verdict {
+            return SyncResult {
                 adjustment: (!ours.source.outranks_master()).then_some(behind),
                 ..unchanged
             };
@@ -56,6 +57,9 @@ impl ClockExchange {
         let error = -behind - delay;
         let adjustment = if error.abs() < delay * 2 { SignedDuration::ZERO } else { -error };
         let utc = ours.utc.checked_add(adjustment).unwrap_or(theirs);
-        Verdict { answer: Stamp { utc, source: TimeSource::Master }, adjustment: Some(adjustment) }
+        SyncResult {
+            answer: Stamp { utc, source: TimeSource::Master },
+            adjustment: Some(adjustment),
+        }
     }
 }

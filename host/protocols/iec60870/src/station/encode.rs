@@ -2,15 +2,14 @@
 
 use jiff::tz::TimeZone;
 use vigie_model::{Double, Quality, Sample, Value};
-use vigie_site::Format;
 
-use super::directory::Mapping;
+use super::{Format, Mapping};
 use crate::{Element, Flags, Object, TimeTag};
 
 impl Mapping {
-    /// The object as it is interrogated or scanned. `reading` numbers a counter's reading.
-    pub fn plain(&self, sample: Sample, reading: u8) -> Object {
-        Object::new(self.ioa, self.element(sample, reading))
+    /// The object as it is interrogated or scanned. `sequence` numbers a counter's reading.
+    pub fn plain(&self, sample: Sample, sequence: u8) -> Object {
+        Object::new(self.ioa, self.element(sample, sequence))
     }
 
     /// The object as it is sent unasked.
@@ -21,18 +20,16 @@ impl Mapping {
         }
     }
 
-    fn element(&self, sample: Sample, reading: u8) -> Element {
+    fn element(&self, sample: Sample, sequence: u8) -> Element {
         let flags = flags(sample.quality);
         match sample.value {
             Value::Single(on) => self.status(on.into(), flags),
             Value::Double(state) => self.status(state, flags),
             Value::Analog(value) => self.measurement(value * self.factor, flags),
             // The reading is signed on the wire, and masters take differences modulo 2³².
-            Value::Counter(count) => Element::Counter {
-                count: count as i32,
-                sequence: reading,
-                invalid: !flags.is_empty(),
-            },
+            Value::Counter(count) => {
+                Element::Counter { count: count as i32, sequence, invalid: !flags.is_empty() }
+            }
         }
     }
 

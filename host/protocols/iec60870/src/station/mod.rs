@@ -4,8 +4,9 @@
 //! queues here. What it sends first is, in order: answers to requests, events, interrogated
 //! points, and then by turns changed measurements, the cycle and the background scan.
 
+mod address_map;
 mod clock;
-mod directory;
+mod config;
 mod encode;
 mod reports;
 mod requests;
@@ -14,7 +15,8 @@ mod session;
 
 use vigie_model::{Event, EventSeq, PointId, Sample, Stamp, Update};
 
-pub use directory::Directory;
+pub use address_map::{AddressMap, Addressee, Format, Mapping};
+pub use config::{ClockSync, Config};
 pub use requests::Pending;
 pub use session::{Outcome, Session, SessionError};
 

@@ -4,22 +4,19 @@ use std::time::{Duration, Instant};
 
 use vigie_model::{Cause, Entry, Event, EventSeq, InitCause, Ioa, Update};
 
-use super::scan::{Readings, Scan, Selection};
-use super::{Directory, Process};
+use super::scan::{CounterSequences, Scan, ScanScope};
+use super::{Config, Process};
 use crate::{Asdu, Cot, Element, Header, Object, Packer, arming};
 
-/// The next events as one ASDU, with the place of the last of them.
-pub(super) fn events(
-    directory: &Directory,
-    process: &mut impl Process,
-) -> Option<(Asdu, EventSeq)> {
+/// The next events as one ASDU, with the sequence number of the last of them.
+pub(super) fn events(config: &Config, process: &mut impl Process) -> Option<(Asdu, EventSeq)> {
     loop {
         let event = process.peek_event()?.clone();
         process.take_event();
-        if let Some((cause, object)) = change(directory, &event) {
-            return Some(changes(directory, process, (cause, object), event.seq));
+        if let Some((cause, object)) = change(config, &event) {
+            return Some(changes(config, process, (cause, object), event.seq));
         }
-        if let Some(asdu) = notice(directory, &event.entry) {
+        if let Some(asdu) = notice(config, &event.entry) {
             return Some((asdu, event.seq));
         }
     }
@@ -27,14 +24,14 @@ pub(super) fn events(
 
 /// Packs a change with those that directly follow it and have its type and cause.
 fn changes(
-    directory: &Directory,
+    config: &Config,
     process: &mut impl Process,
     (cause, first): (Cot, Object),
     mut last: EventSeq,
 ) -> (Asdu, EventSeq) {
-    let mut packer = Packer::list(header(directory, cause), first, directory.asdu_octets());
+    let mut packer = Packer::list(header(config, cause), first, config.asdu_octets);
     while let Some(event) = process.peek_event()
-        && change(directory, event)
+        && change(config, event)
             .is_some_and(|(other, object)| other == cause && packer.push(object))
     {
         last = event.seq;
@@ -43,43 +40,40 @@ fn changes(
     (packer.finish(), last)
 }
 
-fn change(directory: &Directory, event: &Event) -> Option<(Cot, Object)> {
+fn change(config: &Config, event: &Event) -> Option<(Cot, Object)> {
     let (point, sample) = event.change()?;
     let cause = match event.entry {
         Entry::Change { cause: Cause::Command, .. } => Cot::REMOTE_COMMAND,
         _ => Cot::SPONTANEOUS,
     };
-    Some((cause, directory.mapping(point)?.spontaneous(sample, &directory.settings.time_zone.0)))
+    Some((cause, config.addresses.mapping(point)?.spontaneous(sample, &config.time_zone)))
 }
 
-fn notice(directory: &Directory, entry: &Entry) -> Option<Asdu> {
+fn notice(config: &Config, entry: &Entry) -> Option<Asdu> {
     match *entry {
         Entry::Disarmed { arm_ioa, trigger, .. } => {
-            let header = header(directory, Cot::TERMINATION);
-            arming::encode(header, arm_ioa, trigger, directory.reverse_elements)
+            let header = header(config, Cot::TERMINATION);
+            arming::encode(header, arm_ioa, trigger, config.reverse_elements)
         }
         Entry::Initialised(cause) => {
             let element = Element::EndOfInitialisation(match cause {
                 InitCause::PowerOn => 0,
                 InitCause::RemoteReset => 2,
             });
-            Some(Asdu::single(
-                header(directory, Cot::INITIALISED),
-                Object::new(Ioa::STATION, element),
-            ))
+            Some(Asdu::single(header(config, Cot::INITIALISED), Object::new(Ioa::STATION, element)))
         }
         _ => None,
     }
 }
 
-fn header(directory: &Directory, cause: Cot) -> Header {
-    Header::new(cause, directory.settings.common_address)
+fn header(config: &Config, cause: Cot) -> Header {
+    Header::new(cause, config.common_address)
 }
 
 /// A scan that begins again each period, unless the last one is still going.
 #[derive(Debug)]
 struct Periodic {
-    selection: Selection,
+    scope: ScanScope,
     cause: Cot,
     period: Duration,
     due: Instant,
@@ -87,14 +81,9 @@ struct Periodic {
 }
 
 impl Periodic {
-    fn next(
-        &mut self,
-        directory: &Directory,
-        process: &impl Process,
-        now: Instant,
-    ) -> Option<Asdu> {
+    fn next(&mut self, config: &Config, process: &impl Process, now: Instant) -> Option<Asdu> {
         let sample = |point| process.sample(point);
-        if let Some(asdu) = self.running.as_mut().and_then(|scan| scan.next(directory, sample)) {
+        if let Some(asdu) = self.running.as_mut().and_then(|scan| scan.next(config, sample)) {
             return Some(asdu);
         }
         self.running = None;
@@ -105,33 +94,36 @@ impl Periodic {
         if self.due <= now {
             self.due = now + self.period;
         }
-        let scan = Scan::new(self.selection, header(directory, self.cause), Readings::default());
-        self.running.insert(scan).next(directory, sample)
+        let scan = Scan::new(self.scope, header(config, self.cause), CounterSequences::default());
+        self.running.insert(scan).next(config, sample)
     }
 }
 
 /// The traffic of the lowest priority. Its kinds take turns, so that none starves another.
 #[derive(Debug)]
-pub(super) struct Routine {
+pub(super) struct BackgroundTraffic {
     periodic: Vec<Periodic>,
     turn: usize,
     /// A changed measurement that did not fit the last ASDU.
     left_over: Option<Update>,
 }
 
-impl Routine {
-    pub fn new(directory: &Directory, now: Instant) -> Self {
-        let settings = &directory.settings;
+impl BackgroundTraffic {
+    pub fn new(config: &Config, now: Instant) -> Self {
         let kinds = [
-            (Selection::Cyclic, Cot::CYCLIC, settings.cycle_s),
-            (Selection::Status, Cot::BACKGROUND, settings.background_scan_s),
+            (ScanScope::Cyclic, Cot::CYCLIC, config.cycle),
+            (ScanScope::Status, Cot::BACKGROUND, config.background_scan),
         ];
-        let used = kinds.into_iter().filter(|(selection, _, seconds)| {
-            *seconds > 0 && directory.mappings.iter().any(|mapping| selection.includes(mapping))
+        let used = kinds.into_iter().filter(|(scope, _, period)| {
+            !period.is_zero()
+                && config.addresses.mappings.iter().any(|mapping| scope.includes(mapping))
         });
-        let periodic = used.map(|(selection, cause, seconds)| {
-            let period = Duration::from_secs(seconds.into());
-            Periodic { selection, cause, period, due: now + period, running: None }
+        let periodic = used.map(|(scope, cause, period)| Periodic {
+            scope,
+            cause,
+            period,
+            due: now + period,
+            running: None,
         });
         Self { periodic: periodic.collect(), turn: 0, left_over: None }
     }
@@ -142,7 +134,7 @@ impl Routine {
 
     pub fn next(
         &mut self,
-        directory: &Directory,
+        config: &Config,
         process: &mut impl Process,
         now: Instant,
     ) -> Option<Asdu> {
@@ -150,24 +142,24 @@ impl Routine {
         (0..kinds).find_map(|_| {
             self.turn = (self.turn + 1) % kinds;
             match self.periodic.get_mut(self.turn) {
-                Some(periodic) => periodic.next(directory, process, now),
-                None => self.measurements(directory, process),
+                Some(periodic) => periodic.next(config, process, now),
+                None => self.measurements(config, process),
             }
         })
     }
 
-    fn measurements(&mut self, directory: &Directory, process: &mut impl Process) -> Option<Asdu> {
+    fn measurements(&mut self, config: &Config, process: &mut impl Process) -> Option<Asdu> {
         // It is read again, because an interrogation may have sent a newer value meanwhile.
         let left_over =
             self.left_over.take().map(|old| Update { sample: process.sample(old.point), ..old });
         let updates = left_over.into_iter().chain(std::iter::from_fn(|| process.next_update()));
         let mut objects = updates.filter(|update| update.report).filter_map(|update| {
-            let mapping = directory.mapping(update.point).filter(|mapping| !mapping.cyclic)?;
-            Some((update, mapping.spontaneous(update.sample, &directory.settings.time_zone.0)))
+            let mapping =
+                config.addresses.mapping(update.point).filter(|mapping| !mapping.cyclic)?;
+            Some((update, mapping.spontaneous(update.sample, &config.time_zone)))
         });
         let (_, first) = objects.next()?;
-        let mut packer =
-            Packer::list(header(directory, Cot::SPONTANEOUS), first, directory.asdu_octets());
+        let mut packer = Packer::list(header(config, Cot::SPONTANEOUS), first, config.asdu_octets);
         self.left_over =
             objects.find(|(_, object)| !packer.push(*object)).map(|(update, _)| update);
         Some(packer.finish())

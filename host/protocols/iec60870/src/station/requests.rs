@@ -1,16 +1,13 @@
-//! Reading a master's ASDU: what it asks for, or the negative cause that it earns.
+//! Parsing a master's ASDU: what it asks for, or the negative cause that it earns.
 
 use std::time::Instant;
 
-use jiff::SignedDuration;
 use vigie_model::{CommonAddress, Ioa, Request, ServiceOrder};
-use vigie_site::ClockSync;
 
 use super::clock::ClockExchange;
-use super::directory::Addressee;
-use super::scan::Selection;
-use super::{Directory, Process};
-use crate::{Asdu, Cot, Element, Object, Order, TimeTag, arming};
+use super::scan::ScanScope;
+use super::{Addressee, ClockSync, Config, Process};
+use crate::{Asdu, Cot, Element, Object, Order, TimeTag, TypeId, arming};
 
 /// A request on its way through the command gate, with the confirmation that it will get.
 #[derive(Debug)]
@@ -20,18 +17,19 @@ pub struct Pending {
     pub(super) confirmation: Asdu,
 }
 
+/// What a master's ASDU asks for.
 #[derive(Debug)]
-pub(super) enum Wish {
+pub(super) enum ParsedRequest {
     /// Only a confirmation.
     Confirm(Asdu),
     Ask(Pending),
     Read(Ioa),
     /// Send these points with this cause, between a confirmation and a termination.
-    Interrogate(Selection, Cot),
+    Interrogate(ScanScope, Cot),
     /// Give up an interrogation.
-    Cancel(Selection),
+    Cancel(ScanScope),
     /// Keep these counters' readings for their next interrogation.
-    Freeze(Selection),
+    Freeze(ScanScope),
 }
 
 #[derive(Debug)]
@@ -49,9 +47,9 @@ fn refuse<T>(reason: impl ToString) -> Result<T, Rejection> {
     Err(Rejection { cause: None, reason: reason.to_string() })
 }
 
-/// One ASDU from the master, being read.
-pub(super) struct Reading<'a, P> {
-    pub directory: &'a Directory,
+/// Parses one ASDU from the master.
+pub(super) struct RequestParser<'a, P> {
+    pub config: &'a Config,
     pub process: &'a P,
     pub clock: &'a mut ClockExchange,
     pub now: Instant,
@@ -59,15 +57,15 @@ pub(super) struct Reading<'a, P> {
     pub asdu: &'a mut Asdu,
 }
 
-impl<P: Process> Reading<'_, P> {
-    pub fn wish(mut self) -> Result<Wish, Rejection> {
+impl<P: Process> RequestParser<'_, P> {
+    pub fn parse(mut self) -> Result<ParsedRequest, Rejection> {
         let object = self.admit()?;
         match object.element {
             Element::SingleCommand(on, order) => self.command(object, Some(on), order),
             Element::DoubleCommand(state, order) => self.command(object, state.position(), order),
             Element::Bitstring(_) => self.arming(object.ioa),
-            Element::Read => match self.directory.addressee(object.ioa) {
-                Some(Addressee::Point) => Ok(Wish::Read(object.ioa)),
+            Element::Read => match self.config.addresses.addressee(object.ioa) {
+                Some(Addressee::Point) => Ok(ParsedRequest::Read(object.ioa)),
                 _ => unknown(Cot::UNKNOWN_OBJECT_ADDRESS),
             },
             _ if object.ioa != Ioa::STATION => unknown(Cot::UNKNOWN_OBJECT_ADDRESS),
@@ -75,7 +73,7 @@ impl<P: Process> Reading<'_, P> {
             Element::CounterInterrogation(qualifier) => counter_interrogation(qualifier),
             Element::ClockSync => self.clock_sync(object),
             Element::Reset(qualifier) => self.reset(qualifier),
-            _ => Ok(Wish::Confirm(self.confirmation())),
+            _ => Ok(ParsedRequest::Confirm(self.confirmation())),
         }
     }
 
@@ -83,31 +81,44 @@ impl<P: Process> Reading<'_, P> {
     fn admit(&mut self) -> Result<Object, Rejection> {
         const ACTIVATE: &[Cot] = &[Cot::ACTIVATION];
         const EITHER: &[Cot] = &[Cot::ACTIVATION, Cot::DEACTIVATION];
-        let own = self.directory.settings.common_address;
-        let type_id = self.asdu.type_id().0;
+        let own = self.config.common_address;
+        let type_id = self.asdu.type_id();
         let header = &mut self.asdu.header;
         if header.common_address == CommonAddress::BROADCAST
-            && matches!(type_id, 100 | 101 | 103 | 105)
+            && matches!(
+                type_id,
+                TypeId::C_IC_NA_1 | TypeId::C_CI_NA_1 | TypeId::C_CS_NA_1 | TypeId::C_RP_NA_1
+            )
         {
             header.common_address = own;
         }
         let header = *header;
         let causes = match type_id {
             _ if header.common_address != own => return unknown(Cot::UNKNOWN_COMMON_ADDRESS),
-            45 | 46 | 51 | 58 | 59 | 100 => EITHER,
-            101 | 103 | 105 | 107 => ACTIVATE,
-            102 => &[Cot::REQUEST],
+            TypeId::C_SC_NA_1
+            | TypeId::C_DC_NA_1
+            | TypeId::C_BO_NA_1
+            | TypeId::C_SC_TA_1
+            | TypeId::C_DC_TA_1
+            | TypeId::C_IC_NA_1 => EITHER,
+            TypeId::C_CI_NA_1 | TypeId::C_CS_NA_1 | TypeId::C_RP_NA_1 | TypeId::C_TS_TA_1 => {
+                ACTIVATE
+            }
+            TypeId::C_RD_NA_1 => &[Cot::REQUEST],
             _ => return unknown(Cot::UNKNOWN_TYPE),
         };
         if !causes.contains(&header.cause) || header.negative {
             return unknown(Cot::UNKNOWN_CAUSE);
         }
-        let only_looks = matches!((type_id, header.cause), (100, Cot::ACTIVATION) | (102 | 107, _));
-        if header.test && !only_looks {
+        let is_read_only = matches!(
+            (type_id, header.cause),
+            (TypeId::C_IC_NA_1, Cot::ACTIVATION) | (TypeId::C_RD_NA_1 | TypeId::C_TS_TA_1, _)
+        );
+        if header.test && !is_read_only {
             return refuse("it is marked as a test");
         }
         match self.asdu.objects().next() {
-            Some(object) if self.asdu.count() == 1 || type_id == 51 => Ok(object),
+            Some(object) if self.asdu.count() == 1 || type_id == TypeId::C_BO_NA_1 => Ok(object),
             _ => refuse("it holds more than one object"),
         }
     }
@@ -120,8 +131,8 @@ impl<P: Process> Reading<'_, P> {
         self.asdu.mirror(self.asdu.header.cause.confirmation(), false)
     }
 
-    fn ask(&self, request: Request) -> Result<Wish, Rejection> {
-        Ok(Wish::Ask(Pending { request, confirmation: self.confirmation() }))
+    fn ask(&self, request: Request) -> Result<ParsedRequest, Rejection> {
+        Ok(ParsedRequest::Ask(Pending { request, confirmation: self.confirmation() }))
     }
 
     fn command(
@@ -129,9 +140,9 @@ impl<P: Process> Reading<'_, P> {
         object: Object,
         state: Option<bool>,
         order: Order,
-    ) -> Result<Wish, Rejection> {
+    ) -> Result<ParsedRequest, Rejection> {
         let is_double = matches!(object.element, Element::DoubleCommand(..));
-        let command = match self.directory.addressee(object.ioa) {
+        let command = match self.config.addresses.addressee(object.ioa) {
             Some(Addressee::Command { command, double }) if double == is_double => command,
             _ => return unknown(Cot::UNKNOWN_OBJECT_ADDRESS),
         };
@@ -149,20 +160,19 @@ impl<P: Process> Reading<'_, P> {
     }
 
     fn check_age(&self, tag: TimeTag) -> Result<(), Rejection> {
-        let settings = &self.directory.settings;
-        let given = tag.trusted_instant(&settings.time_zone.0).or_else(refuse)?;
-        let apart = self.process.now().utc.duration_since(given).abs();
-        if apart > SignedDuration::from_secs(settings.command_age_s.into()) {
+        let given = tag.trusted_instant(&self.config.time_zone).or_else(refuse)?;
+        let apart = self.process.now().utc.duration_since(given).unsigned_abs();
+        if apart > self.config.command_age {
             return refuse(format!("its time tag is {} s from the unit's clock", apart.as_secs()));
         }
         Ok(())
     }
 
-    fn arming(&self, ioa: Ioa) -> Result<Wish, Rejection> {
-        let Some(Addressee::Target(target)) = self.directory.addressee(ioa) else {
+    fn arming(&self, ioa: Ioa) -> Result<ParsedRequest, Rejection> {
+        let Some(Addressee::Target(target)) = self.config.addresses.addressee(ioa) else {
             return unknown(Cot::UNKNOWN_OBJECT_ADDRESS);
         };
-        match arming::decode(self.asdu, self.directory.reverse_elements) {
+        match arming::decode(self.asdu, self.config.reverse_elements) {
             Some((_, trigger)) if self.deactivates() => self.ask(Request::Disarm(target, trigger)),
             Some((_, trigger)) => self.ask(Request::Arm(target, trigger)),
             None => refuse(
@@ -172,40 +182,42 @@ impl<P: Process> Reading<'_, P> {
         }
     }
 
-    fn interrogation(&self, qualifier: u8) -> Result<Wish, Rejection> {
-        let selection = match qualifier {
-            20 => Selection::Interrogated(None),
-            21..=36 => Selection::Interrogated(Some(qualifier - 20)),
+    fn interrogation(&self, qualifier: u8) -> Result<ParsedRequest, Rejection> {
+        let scope = match qualifier {
+            20 => ScanScope::Interrogated(None),
+            21..=36 => ScanScope::Interrogated(Some(qualifier - 20)),
             _ => return refuse("its qualifier is neither the station nor a group"),
         };
         Ok(if self.deactivates() {
-            Wish::Cancel(selection)
+            ParsedRequest::Cancel(scope)
         } else {
-            Wish::Interrogate(selection, Cot(qualifier))
+            ParsedRequest::Interrogate(scope, Cot(qualifier))
         })
     }
 
-    fn clock_sync(&mut self, object: Object) -> Result<Wish, Rejection> {
-        let settings = &self.directory.settings;
-        let zone = &settings.time_zone.0;
-        let (ClockSync::Single | ClockSync::Double, Some(tag)) = (settings.clock_sync, object.time)
+    fn clock_sync(&mut self, object: Object) -> Result<ParsedRequest, Rejection> {
+        let zone = &self.config.time_zone;
+        let (ClockSync::Single | ClockSync::Double, Some(tag)) =
+            (self.config.clock_sync, object.time)
         else {
             return refuse("`clock_sync` is off");
         };
         let theirs =
             tag.trusted_instant(zone).inspect_err(|_| self.clock.abandon()).or_else(refuse)?;
-        let t1 = crate::Parameters::from(settings).t1;
-        let verdict =
-            self.clock.handle(settings.clock_sync, t1, theirs, self.process.now(), self.now);
-        let time = Some(TimeTag::new(verdict.answer, zone));
+        let t1 = self.config.link.t1;
+        let result =
+            self.clock.handle(self.config.clock_sync, t1, theirs, self.process.now(), self.now);
+        let time = Some(TimeTag::new(result.answer, zone));
         let confirmation = Asdu::single(self.confirmation().header, Object { time, ..object });
-        match verdict.adjustment {
-            Some(by) => Ok(Wish::Ask(Pending { request: Request::AdjustClock(by), confirmation })),
-            None => Ok(Wish::Confirm(confirmation)),
+        match result.adjustment {
+            Some(by) => {
+                Ok(ParsedRequest::Ask(Pending { request: Request::AdjustClock(by), confirmation }))
+            }
+            None => Ok(ParsedRequest::Confirm(confirmation)),
         }
     }
 
-    fn reset(&self, qualifier: u8) -> Result<Wish, Rejection> {
+    fn reset(&self, qualifier: u8) -> Result<ParsedRequest, Rejection> {
         self.ask(Request::Service(match qualifier {
             1 => ServiceOrder::GeneralReset,
             128 => ServiceOrder::StopAcquisition,
@@ -216,18 +228,19 @@ impl<P: Process> Reading<'_, P> {
     }
 }
 
-fn counter_interrogation(qualifier: u8) -> Result<Wish, Rejection> {
+fn counter_interrogation(qualifier: u8) -> Result<ParsedRequest, Rejection> {
     let group = match qualifier & 0x3F {
         group @ 1..=4 => Some(group),
         5 => None,
         _ => return refuse("its qualifier names no counters"),
     };
-    let selection = Selection::Counters(group);
+    let scope = ScanScope::Counters(group);
     match qualifier >> 6 {
-        0 => {
-            Ok(Wish::Interrogate(selection, Cot(Cot::COUNTERS_INTERROGATED.0 + group.unwrap_or(0))))
-        }
-        1 => Ok(Wish::Freeze(selection)),
+        0 => Ok(ParsedRequest::Interrogate(
+            scope,
+            Cot(Cot::COUNTERS_INTERROGATED.0 + group.unwrap_or(0)),
+        )),
+        1 => Ok(ParsedRequest::Freeze(scope)),
         _ => refuse("counters cannot be reset, because other masters share them"),
     }
 }

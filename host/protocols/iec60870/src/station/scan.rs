@@ -5,8 +5,7 @@
 
 use vigie_model::{Ioa, PointId, Sample};
 
-use super::Directory;
-use super::directory::Mapping;
+use super::{Config, Mapping};
 use crate::{Asdu, Header, Packer};
 
 /// This many consecutive addresses are worth an ASDU of their own, with one address for all.
@@ -14,7 +13,7 @@ const SEQUENCE_FROM: usize = 8;
 
 /// Which points a scan sends.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(super) enum Selection {
+pub(super) enum ScanScope {
     /// Every point but the counters, or one group of them.
     Interrogated(Option<u8>),
     /// The counters, or one group of them.
@@ -24,7 +23,7 @@ pub(super) enum Selection {
     One(Ioa),
 }
 
-impl Selection {
+impl ScanScope {
     pub fn includes(self, mapping: &Mapping) -> bool {
         let in_group = |group: Option<u8>| group.is_none() || group == mapping.group;
         match self {
@@ -41,9 +40,9 @@ impl Selection {
 ///
 /// Each group counts for itself, because a master takes a gap in the numbers for a lost reading.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Readings([u8; 5]);
+pub(super) struct CounterSequences([u8; 5]);
 
-impl Readings {
+impl CounterSequences {
     /// Counts an interrogation of one group, or of all.
     pub fn advance(&mut self, group: Option<u8>) {
         for (index, number) in (0..).zip(&mut self.0) {
@@ -61,35 +60,31 @@ impl Readings {
 
 #[derive(Debug)]
 pub(super) struct Scan {
-    pub selection: Selection,
+    pub scope: ScanScope,
     header: Header,
-    readings: Readings,
-    /// How far through the directory it has got.
-    place: usize,
+    sequences: CounterSequences,
+    /// How far through the address map it has got.
+    index: usize,
 }
 
 impl Scan {
-    pub fn new(selection: Selection, header: Header, readings: Readings) -> Self {
-        Self { selection, header, readings, place: 0 }
+    pub fn new(scope: ScanScope, header: Header, sequences: CounterSequences) -> Self {
+        Self { scope, header, sequences, index: 0 }
     }
 
     /// The next ASDU, until the scan is over.
-    pub fn next(
-        &mut self,
-        directory: &Directory,
-        sample: impl Fn(PointId) -> Sample,
-    ) -> Option<Asdu> {
-        let selection = self.selection;
-        let mut left = (self.place..)
-            .zip(&directory.mappings[self.place..])
-            .filter(|(_, mapping)| selection.includes(mapping));
+    pub fn next(&mut self, config: &Config, sample: impl Fn(PointId) -> Sample) -> Option<Asdu> {
+        let scope = self.scope;
+        let mut left = (self.index..)
+            .zip(&config.addresses.mappings[self.index..])
+            .filter(|(_, mapping)| scope.includes(mapping));
         let object =
-            |mapping: &Mapping| mapping.plain(sample(mapping.point), self.readings.of(mapping));
-        let (place, first) = left.next()?;
+            |mapping: &Mapping| mapping.plain(sample(mapping.point), self.sequences.of(mapping));
+        let (index, first) = left.next()?;
         let begin = if begins_run(first, left.clone()) { Packer::sequence } else { Packer::list };
-        let mut packer = begin(self.header, object(first), directory.asdu_octets());
+        let mut packer = begin(self.header, object(first), config.asdu_octets);
         let last = left.take_while(|(_, mapping)| packer.push(object(mapping))).last();
-        self.place = last.map_or(place, |(place, _)| place) + 1;
+        self.index = last.map_or(index, |(index, _)| index) + 1;
         Some(packer.finish())
     }
 }

@@ -7,11 +7,11 @@ use std::time::Instant;
 use vigie_model::{EventSeq, PointId, Request, Sample};
 
 use super::clock::ClockExchange;
-use super::reports::{self, Routine};
-use super::requests::{Reading, Rejection, Wish};
-use super::scan::{Readings, Scan, Selection};
-use super::{Directory, Pending, Process};
-use crate::{Apdu, Asdu, Cot, Header, Indication, Link, LinkError, Parameters, Role};
+use super::reports::{self, BackgroundTraffic};
+use super::requests::{ParsedRequest, Rejection, RequestParser};
+use super::scan::{CounterSequences, Scan, ScanScope};
+use super::{Config, Pending, Process};
+use crate::{Apdu, Asdu, Cot, Header, Indication, Link, LinkError, Role};
 
 /// How many answers and interrogations may wait for a master that asks and does not acknowledge.
 const MAX_WAITING: usize = 4096;
@@ -49,32 +49,32 @@ struct Answer {
 /// The station's side of one connection.
 #[derive(Debug)]
 pub struct Session {
-    directory: Arc<Directory>,
+    config: Arc<Config>,
     link: Link,
     /// For each unacknowledged ASDU, the last event in it.
     in_flight: VecDeque<Option<EventSeq>>,
     answers: VecDeque<Answer>,
     /// What was asked for, each with the termination that follows it.
     scans: VecDeque<(Scan, Option<Asdu>)>,
-    routine: Routine,
+    background: BackgroundTraffic,
     clock: ClockExchange,
     frozen: HashMap<PointId, Sample>,
-    readings: Readings,
+    sequences: CounterSequences,
 }
 
 impl Session {
     /// The session of a new connection.
-    pub fn new(directory: Arc<Directory>, now: Instant) -> Self {
+    pub fn new(config: Arc<Config>, now: Instant) -> Self {
         Self {
-            link: Link::new(Role::Controlled, Parameters::from(&directory.settings), now),
+            link: Link::new(Role::Controlled, config.link, now),
             in_flight: VecDeque::new(),
             answers: VecDeque::new(),
             scans: VecDeque::new(),
-            routine: Routine::new(&directory, now),
+            background: BackgroundTraffic::new(&config, now),
             clock: ClockExchange::default(),
             frozen: HashMap::new(),
-            readings: Readings::default(),
-            directory,
+            sequences: CounterSequences::default(),
+            config,
         }
     }
 
@@ -92,7 +92,7 @@ impl Session {
         Ok(match received.indication {
             None => None,
             Some(Indication::Started) => {
-                self.routine = Routine::new(&self.directory, now);
+                self.background = BackgroundTraffic::new(&self.config, now);
                 Some(Outcome::Started)
             }
             Some(Indication::Stopped) => {
@@ -116,37 +116,37 @@ impl Session {
         process: &impl Process,
         now: Instant,
     ) -> Option<Outcome> {
-        let (directory, clock) = (&*self.directory, &mut self.clock);
-        let wish = Reading { directory, process, clock, now, asdu: &mut asdu }.wish();
+        let (config, clock) = (&*self.config, &mut self.clock);
+        let request = RequestParser { config, process, clock, now, asdu: &mut asdu }.parse();
         let confirmation = asdu.header.cause.confirmation();
-        match wish {
+        match request {
             Err(Rejection { cause, reason }) => {
                 self.reply(asdu.mirror(cause.unwrap_or(confirmation), true));
                 return Some(Outcome::Rejected(format!("{reason}: {asdu}")));
             }
-            Ok(Wish::Ask(pending)) => return Some(Outcome::Ask(pending)),
-            Ok(Wish::Confirm(asdu)) => self.reply(asdu),
-            Ok(Wish::Read(ioa)) => self
+            Ok(ParsedRequest::Ask(pending)) => return Some(Outcome::Ask(pending)),
+            Ok(ParsedRequest::Confirm(asdu)) => self.reply(asdu),
+            Ok(ParsedRequest::Read(ioa)) => self
                 .scans
-                .push_back((Scan::new(Selection::One(ioa), asdu.header, self.readings), None)),
-            Ok(Wish::Interrogate(selection, cause)) => {
-                if let Selection::Counters(group) = selection {
-                    self.readings.advance(group);
+                .push_back((Scan::new(ScanScope::One(ioa), asdu.header, self.sequences), None)),
+            Ok(ParsedRequest::Interrogate(scope, cause)) => {
+                if let ScanScope::Counters(group) = scope {
+                    self.sequences.advance(group);
                 }
                 self.reply(asdu.mirror(confirmation, false));
-                let scan = Scan::new(selection, Header { cause, ..asdu.header }, self.readings);
+                let scan = Scan::new(scope, Header { cause, ..asdu.header }, self.sequences);
                 self.scans.push_back((scan, Some(asdu.mirror(Cot::TERMINATION, false))));
             }
-            Ok(Wish::Cancel(selection)) => {
+            Ok(ParsedRequest::Cancel(scope)) => {
                 let before = self.scans.len();
-                self.scans.retain(|(scan, _)| scan.selection != selection);
+                self.scans.retain(|(scan, _)| scan.scope != scope);
                 let none = self.scans.len() == before;
                 self.reply(asdu.mirror(confirmation, none));
                 return none.then(|| Outcome::Rejected(format!("it is not under way: {asdu}")));
             }
-            Ok(Wish::Freeze(selection)) => {
+            Ok(ParsedRequest::Freeze(scope)) => {
                 let counters =
-                    self.directory.mappings.iter().filter(|mapping| selection.includes(mapping));
+                    self.config.addresses.mappings.iter().filter(|mapping| scope.includes(mapping));
                 self.frozen
                     .extend(counters.map(|mapping| (mapping.point, process.sample(mapping.point))));
                 self.reply(asdu.mirror(confirmation, false));
@@ -163,7 +163,7 @@ impl Session {
     pub fn answer(&mut self, pending: Pending, accepted: bool, after: EventSeq) {
         let Pending { request, confirmation: mut asdu } = pending;
         asdu.header.negative = !accepted;
-        let terminates = accepted && self.directory.settings.command_termination;
+        let terminates = accepted && self.config.command_termination;
         match request {
             // An older "disarmed" or "initialised" that came after this confirmation would tell
             // the centre that nothing is armed, while the load is.
@@ -195,10 +195,10 @@ impl Session {
         Ok(self.link.take_output())
     }
 
-    /// When [`Session::poll`] is next due, if neither a frame nor news comes first.
+    /// When [`Session::poll`] is next due, if neither a frame nor a change comes first.
     pub fn deadline(&self) -> Instant {
-        let routine = self.routine.deadline().filter(|_| self.link.can_send());
-        routine.into_iter().fold(self.link.deadline(), Instant::min)
+        let background = self.background.deadline().filter(|_| self.link.can_send());
+        background.into_iter().fold(self.link.deadline(), Instant::min)
     }
 
     fn next(
@@ -210,31 +210,31 @@ impl Session {
         if barrier.is_some_and(|after| process.peek_event().is_none_or(|event| event.seq > after)) {
             return self.answers.pop_front().map(|answer| (answer.asdu, None));
         }
-        if let Some((asdu, seq)) = reports::events(&self.directory, process) {
+        if let Some((asdu, seq)) = reports::events(&self.config, process) {
             return Some((asdu, Some(seq)));
         }
         let answer = self.answers.pop_front().map(|answer| answer.asdu);
         let asdu = answer.or_else(|| self.scanned(process));
-        Some((asdu.or_else(|| self.routine.next(&self.directory, process, now))?, None))
+        Some((asdu.or_else(|| self.background.next(&self.config, process, now))?, None))
     }
 
     fn scanned(&mut self, process: &impl Process) -> Option<Asdu> {
         loop {
             let (scan, _) = self.scans.front_mut()?;
-            let selection = scan.selection;
-            let frozen = Some(&self.frozen).filter(|_| matches!(selection, Selection::Counters(_)));
+            let scope = scan.scope;
+            let frozen = Some(&self.frozen).filter(|_| matches!(scope, ScanScope::Counters(_)));
             let sample = |point| {
                 frozen
                     .and_then(|frozen| frozen.get(&point).copied())
                     .unwrap_or_else(|| process.sample(point))
             };
-            if let Some(asdu) = scan.next(&self.directory, sample) {
+            if let Some(asdu) = scan.next(&self.config, sample) {
                 return Some(asdu);
             }
             if frozen.is_some() {
-                let directory = &self.directory;
+                let config = &self.config;
                 self.frozen.retain(|point, _| {
-                    !directory.mapping(*point).is_some_and(|it| selection.includes(it))
+                    !config.addresses.mapping(*point).is_some_and(|it| scope.includes(it))
                 });
             }
             if let (_, Some(termination)) = self.scans.pop_front()? {

@@ -1,31 +1,11 @@
 //! The link procedures.
 
-use vigie_iec60870::{Control, Indication, LinkError, Parameters, Role};
+use vigie_iec60870::{Control, Indication, LinkError, Role};
 
-use crate::harness::end::{
-    End, STARTDT_ACT, STARTDT_CON, STOPDT_ACT, STOPDT_CON, TESTFR_ACT, TESTFR_CON,
+use crate::harness::{
+    End, MILLISECOND, SECOND, STARTDT_ACT, STARTDT_CON, STOPDT_ACT, STOPDT_CON, TESTFR_ACT,
+    TESTFR_CON,
 };
-use crate::harness::{MILLISECOND, SECOND};
-
-#[test]
-fn l1_a_site_that_says_nothing_has_the_required_timers_and_windows() {
-    let required = Parameters {
-        t0: 30 * SECOND,
-        t1: 15 * SECOND,
-        t2: 10 * SECOND,
-        t3: 30 * SECOND,
-        k: 12,
-        w: 8,
-    };
-    let site = vigie_site::parse(
-        "version = 1\nname = 'Bare'\n[iec104]\nlisten = '127.0.0.1:0'\ncommon_address = 1\n\
-         master = [{ name = 'centre', allow = ['127.0.0.1'] }]",
-    );
-    let settings = site.unwrap().iec104.unwrap();
-    assert_eq!(Parameters::from(&settings), required);
-    assert_eq!(Parameters::default(), required);
-    assert_eq!(settings.asdu_octets, 249);
-}
 
 #[test]
 fn no_data_flows_either_way_before_startdt() {

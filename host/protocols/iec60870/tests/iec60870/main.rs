@@ -1,18 +1,12 @@
-//! The core, from the codec up to a whole session.
+//! The codec and the link. The station's tests make their points from a site file, so they are
+//! in `vigie-iec104-server`.
 //!
 //! Frames are in hexadecimal. An ASDU reads: type, structure, cause, originator, common address,
 //! then each object's address, element and time tag.
 
-mod arming;
 mod capture;
-mod clock;
 mod codec;
-mod commands;
-mod events;
 mod harness;
-mod interrogation;
 mod link;
-mod measurements;
 mod properties;
-mod refusals;
 mod time_tags;

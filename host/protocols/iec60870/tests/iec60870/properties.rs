@@ -1,4 +1,4 @@
-//! Seeded properties of the codec, and of a session fed with arbitrary requests.
+//! Seeded properties of the codec.
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -9,26 +9,7 @@ use proptest::test_runner::RngSeed;
 use vigie_iec60870::{Apdu, Asdu, Packer, Seq, TimeTag, arming};
 use vigie_model::{CommonAddress, Ioa, Stamp, TimeSource, Trigger};
 
-use crate::harness::{Master, asdu, encoded, ioa};
-
-/// Each type, with the bits that have a meaning in each octet of its element and tag.
-fn layouts() -> Vec<(u8, Vec<u8>)> {
-    let twins: [(u8, u8, &[u8]); 8] = [
-        (1, 30, &[0xF1]),
-        (3, 31, &[0xF3]),
-        (9, 34, &[0xFF, 0xFF, 0xF1]),
-        (11, 35, &[0xFF, 0xFF, 0xF1]),
-        (13, 36, &[0xFF, 0xFF, 0xFF, 0xFF, 0xF1]),
-        (15, 37, &[0xFF, 0xFF, 0xFF, 0xFF, 0x9F]),
-        (45, 58, &[0xFD]),
-        (46, 59, &[0xFF]),
-    ];
-    let twins = twins.into_iter().flat_map(|(plain, tagged, bits)| {
-        [(plain, bits.to_vec()), (tagged, [bits, &[0xFF; 7]].concat())]
-    });
-    let others = [(51, 4), (70, 1), (100, 1), (101, 1), (102, 0), (103, 7), (105, 1), (107, 9)];
-    twins.chain(others.map(|(id, length)| (id, vec![0xFF; length]))).collect()
-}
+use crate::harness::{asdu, encoded, ioa, layouts};
 
 prop_compose! {
     /// The octets of a well-formed ASDU of any known type.
@@ -54,18 +35,6 @@ prop_compose! {
     fn frame_octets()(asdu in asdu_octets(), send: u16, receive: u16) -> Vec<u8> {
         let numbers = [(send << 1).to_le_bytes(), (receive << 1).to_le_bytes()].concat();
         [vec![0x68, asdu.len() as u8 + 4], numbers, asdu].concat()
-    }
-}
-
-prop_compose! {
-    /// One object with any value, mostly with a cause and addresses that the station knows.
-    fn request()(
-        (type_id, bits) in select(layouts()),
-        cause in select(vec![3_u8, 5, 6, 6, 6, 8, 0x86]),
-        address in select(vec![0_u32, 0, 0x10, 0x07_0001, 0x07_0002, 0x0E_0006]),
-        value: [u8; 12],
-    ) -> Vec<u8> {
-        [&[type_id, 1, cause, 0, 1, 1], &address.to_le_bytes()[..3], &value[..bits.len()]].concat()
     }
 }
 
@@ -145,21 +114,4 @@ proptest! {
         let message = arming::encode(header, ioa(6), trigger, reversed).expect("three addresses");
         prop_assert_eq!(arming::decode(&message, reversed), Some((ioa(6), trigger)));
     }
-}
-
-#[test]
-fn any_request_is_answered_and_leaves_the_session_open() {
-    let config = ProptestConfig {
-        cases: 16,
-        rng_seed: RngSeed::Fixed(104),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    proptest!(config, |(requests in vec(request(), 200))| {
-        let mut master = Master::start();
-        for request in requests {
-            master.send(&hex::encode(request));
-            prop_assert!(!master.drain().is_empty());
-        }
-    });
 }

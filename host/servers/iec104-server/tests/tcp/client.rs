@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::net::TcpListener;
 use vigie_iec104_tcp::{Client, Error};
-use vigie_iec60870::{Asdu, LinkError, Parameters};
+use vigie_iec60870::{Asdu, LinkError, Parameters, TypeId};
 
 use crate::harness::{CENTRE, Log, OTHER, Peer, STRANGER, Station, octets, skip, soon};
 
@@ -61,7 +61,7 @@ async fn what_a_client_received_last_stays_unacknowledged_until_it_says_so() {
     let eager = Parameters { w: 1, ..parameters() };
     for acknowledges in [false, true] {
         let mut client = Client::connect(station.address, None, eager).await.unwrap();
-        assert_eq!(soon(client.receive()).await.unwrap().type_id().0, 30);
+        assert_eq!(soon(client.receive()).await.unwrap().type_id(), TypeId::M_SP_TB_1);
         if acknowledges {
             client.acknowledge().await.unwrap();
             station.log.expect("-> S(1)").await;

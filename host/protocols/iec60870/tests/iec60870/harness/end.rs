@@ -4,14 +4,7 @@ use std::time::{Duration, Instant};
 
 use vigie_iec60870::{Apdu, Link, LinkError, Parameters, Received, Role, Seq};
 
-use super::{MILLISECOND, asdu, assert_octets, frame};
-
-pub const STARTDT_ACT: &str = "68 04 07000000";
-pub const STARTDT_CON: &str = "68 04 0B000000";
-pub const STOPDT_ACT: &str = "68 04 13000000";
-pub const STOPDT_CON: &str = "68 04 23000000";
-pub const TESTFR_ACT: &str = "68 04 43000000";
-pub const TESTFR_CON: &str = "68 04 83000000";
+use super::{MILLISECOND, STARTDT_ACT, STARTDT_CON, asdu, assert_octets, frame};
 
 const DATA: &str = "01 01 03 00 0101 100000 01";
 

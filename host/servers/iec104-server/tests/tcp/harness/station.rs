@@ -64,7 +64,7 @@ impl Station {
         let listener = socket(CENTRE).listen(16).expect("a listener");
         Self {
             address: listener.local_addr().expect("a port"),
-            server: tokio::spawn(vigie_iec104_tcp::serve(listener, None, recorder.hub())),
+            server: tokio::spawn(vigie_iec104_server::serve(listener, None, recorder.hub())),
             log,
             recorder,
             calls,

@@ -2,11 +2,12 @@
 
 use jiff::SignedDuration;
 use vigie_iec60870::station::SessionError;
-use vigie_iec60870::{Cot, LinkError};
+use vigie_iec60870::{Cot, LinkError, TypeId};
 use vigie_model::{Cause, Double, Entry, EventSeq, InitCause, Quality, TimeSource, Value};
 
-use crate::harness::end::{TESTFR_ACT, TESTFR_CON};
-use crate::harness::{MILLISECOND, Master, SECOND, Setup, measurements, points};
+use crate::harness::{
+    MILLISECOND, Master, SECOND, Setup, TESTFR_ACT, TESTFR_CON, measurements, points,
+};
 
 #[test]
 fn l3_a_single_goes_as_type_30_and_a_double_as_type_3_with_cause_3_or_11() {
@@ -97,11 +98,11 @@ fn a_flood_of_measurements_on_a_slow_link_delays_no_status_event() {
         for index in 0..300 {
             master.plant.set(&format!("p{index}"), Value::Analog(round.into()));
         }
-        assert_eq!(master.take()[0].type_id().0, 13);
+        assert_eq!(master.take()[0].type_id(), TypeId::M_ME_NC_1);
         master.plant.set("contact", Value::Single(round % 2 == 0));
         master.wait(5 * SECOND);
         master.acknowledge();
-        assert_eq!(master.take()[0].type_id().0, 30);
+        assert_eq!(master.take()[0].type_id(), TypeId::M_SP_TB_1);
         master.acknowledge();
     }
     assert_eq!(master.plant.confirmed, EventSeq(20));
@@ -113,10 +114,16 @@ fn answers_go_first_then_events_then_interrogated_points_then_measurements() {
     master.plant.set("power", Value::Analog(1.0));
     master.plant.set("contact", Value::Single(true));
     master.send("64 01 06 00 0101 000000 15");
-    let sent = master.drain().into_iter().map(|asdu| (asdu.type_id().0, asdu.header.cause));
+    let sent = master.drain().into_iter().map(|asdu| (asdu.type_id(), asdu.header.cause));
     assert_eq!(
         Vec::from_iter(sent),
-        [(100, Cot(7)), (30, Cot(3)), (1, Cot(21)), (100, Cot(10)), (9, Cot(3))]
+        [
+            (TypeId::C_IC_NA_1, Cot(7)),
+            (TypeId::M_SP_TB_1, Cot(3)),
+            (TypeId::M_SP_NA_1, Cot(21)),
+            (TypeId::C_IC_NA_1, Cot(10)),
+            (TypeId::M_ME_NA_1, Cot(3))
+        ]
     );
 }
 

@@ -8,14 +8,14 @@ use vigie_iec60870::{Asdu, Indication, Link, Parameters, Role};
 use vigie_tls::Stream;
 
 use crate::Error;
-use crate::wire::{Wire, now};
+use crate::stream::{FrameStream, now};
 
 /// A started connection to a station.
 ///
 /// The link is kept alive only while one of the methods runs. An ASDU is never acknowledged
 /// before the call that follows the one that returned it, so none is lost with the client.
 pub struct Client {
-    wire: Wire,
+    stream: FrameStream,
     link: Link,
     unsent: VecDeque<Asdu>,
 }
@@ -69,7 +69,11 @@ impl Client {
         };
         let connected = tokio::time::timeout(parameters.t0, connecting).await;
         let mut client = Self {
-            wire: Wire::new(connected.map_err(|_| Error::Unreachable)??, station, parameters.t1),
+            stream: FrameStream::new(
+                connected.map_err(|_| Error::Unreachable)??,
+                station,
+                parameters.t1,
+            ),
             link: Link::new(Role::Controlling, parameters, now()),
             unsent: VecDeque::new(),
         };
@@ -110,12 +114,12 @@ impl Client {
     async fn next_frame(&mut self) -> Result<Option<Indication>, Error> {
         loop {
             self.transmit().await?;
-            if let Some(apdu) = self.wire.next_frame()? {
+            if let Some(apdu) = self.stream.next_frame()? {
                 return Ok(self.link.handle_frame(apdu, now())?.indication);
             }
             tokio::select! {
                 biased;
-                read = self.wire.fill() => read?,
+                read = self.stream.fill() => read?,
                 () = tokio::time::sleep_until(self.link.deadline().into()) => self.link.handle_timers(now())?,
             }
         }
@@ -128,7 +132,7 @@ impl Client {
                 break;
             }
         }
-        self.wire.queue(self.link.take_output());
-        self.wire.flush().await
+        self.stream.queue(self.link.take_output());
+        self.stream.flush().await
     }
 }

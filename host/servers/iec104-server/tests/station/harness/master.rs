@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use vigie_iec60870::station::{Directory, Outcome, Session, SessionError};
+use vigie_iec104_server::station_config;
+use vigie_iec60870::station::{Outcome, Session, SessionError};
 use vigie_iec60870::{Apdu, Asdu, Seq};
 use vigie_model::Request;
 
-use super::end::{STARTDT_ACT, STARTDT_CON};
 use super::plant::Plant;
-use super::{asdu, assert_octets, encoded, frame};
+use super::{STARTDT_ACT, STARTDT_CON, asdu, assert_octets, encoded, frame};
 
 /// What a case adds to `site.toml`.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Setup<'_> {
         let site = vigie_site::parse(&text).expect("a sound site");
         let now = Instant::now();
         let mut master = Master {
-            session: Session::new(Directory::new(&site).expect("a server"), now),
+            session: Session::new(station_config(&site).expect("a server"), now),
             plant: Plant::new(site),
             now,
             requests: Vec::new(),

@@ -2,8 +2,7 @@
 
 use vigie_model::{DisarmReason, Entry, InitCause, Request, TargetId, Value};
 
-use crate::harness::end::{STARTDT_ACT, STOPDT_ACT};
-use crate::harness::{Master, Setup, ioa, trigger};
+use crate::harness::{Master, STARTDT_ACT, STOPDT_ACT, Setup, ioa, trigger};
 
 const AS_WRITTEN: &str = "C0000207 02010000 05040300";
 const REVERSED: &str = "070200C0 00000102 00030405";

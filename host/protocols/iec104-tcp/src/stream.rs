@@ -17,23 +17,31 @@ pub const TRACE_TARGET: &str = "iec104::trace";
 const READ_OCTETS: usize = 4096;
 
 /// The time as tokio tells it, so that a test may pause it.
-pub(crate) fn now() -> Instant {
+pub fn now() -> Instant {
     tokio::time::Instant::now().into_std()
 }
 
-pub(crate) struct Wire {
+/// A connection that is read and written in whole frames.
+pub struct FrameStream {
     stream: Stream,
-    pub peer: SocketAddr,
-    /// How long the peer may leave our data unread.
-    patience: Duration,
+    peer: SocketAddr,
+    write_timeout: Duration,
     incoming: Vec<u8>,
     consumed: usize,
     outgoing: Vec<u8>,
 }
 
-impl Wire {
-    pub fn new(stream: Stream, peer: SocketAddr, patience: Duration) -> Self {
-        Self { stream, peer, patience, incoming: Vec::new(), consumed: 0, outgoing: Vec::new() }
+impl FrameStream {
+    /// A peer that leaves our data unread for `write_timeout` is given up.
+    pub fn new(stream: Stream, peer: SocketAddr, write_timeout: Duration) -> Self {
+        Self {
+            stream,
+            peer,
+            write_timeout,
+            incoming: Vec::new(),
+            consumed: 0,
+            outgoing: Vec::new(),
+        }
     }
 
     /// Waits for more octets. It may be cancelled.
@@ -63,6 +71,7 @@ impl Wire {
         }))
     }
 
+    /// Adds frames to those that [`Self::flush`] sends.
     pub fn queue(&mut self, frames: impl Iterator<Item = Apdu>) {
         for apdu in frames {
             debug!(target: TRACE_TARGET, "{} <- {apdu}", self.peer);
@@ -73,7 +82,7 @@ impl Wire {
     /// Sends what is queued. If it is cancelled, the rest stays queued.
     pub async fn flush(&mut self) -> Result<(), Error> {
         // One deadline for it all: no other timer runs meanwhile, so a trickle must not renew it.
-        let deadline = tokio::time::Instant::now() + self.patience;
+        let deadline = tokio::time::Instant::now() + self.write_timeout;
         while !self.outgoing.is_empty() {
             let write = tokio::time::timeout_at(deadline, self.stream.write(&self.outgoing));
             let written = write.await.map_err(|_| Error::Stalled)??;
