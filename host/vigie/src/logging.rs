@@ -7,7 +7,7 @@ use tracing_subscriber::prelude::*;
 use tracing_subscriber::{EnvFilter, Registry, fmt, reload};
 use vigie_iec104_tcp::TRACE_TARGET;
 
-/// The `dnp3` crate logs each session by the relay's address, which would only mislead.
+/// The `dnp3` crate logs each session by the proxy's address, which would only mislead.
 const USUAL: &str = "info,dnp3=off";
 
 pub struct Log {

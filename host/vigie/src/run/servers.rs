@@ -27,7 +27,7 @@ impl Servers {
         if self.readers.is_empty() {
             self.readers.spawn(vigie_field::acquire(hub.clone()));
             #[cfg(feature = "dnp3")]
-            self.readers.spawn(vigie_dnp3::master::acquire(hub.clone()));
+            self.readers.spawn(vigie_dnp3::driver::acquire(hub.clone()));
         }
         #[cfg(feature = "dnp3")]
         if self.dnp3.is_empty() {

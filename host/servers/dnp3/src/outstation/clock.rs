@@ -6,7 +6,7 @@ use dnp3::app::Timestamp;
 use dnp3::outstation::RequestError;
 use vigie_model::Request;
 
-use crate::gate::Gate;
+use super::gate::Gate;
 
 pub struct Clock {
     gate: Gate,

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use vigie_hub::{Hub, MasterQueue};
 use vigie_model::{EventSeq, PointId, Quality};
 
-use crate::coalesce::Coalescer;
-use crate::error::Error;
-use crate::ledger::{EventId, Ledger};
-use crate::window::{Offer, SharedWindow, Window};
+use super::coalesce::Coalescer;
+use super::confirm::{ConfirmTracker, EventId};
+use super::error::Error;
+use super::event_buffer::{BufferedEvent, EventBuffer, SharedEventBuffer};
 
-pub struct Supply {
+pub struct EventPump {
     hub: Hub,
     queue: MasterQueue,
-    window: Arc<SharedWindow>,
-    ledger: Ledger,
+    buffer: Arc<SharedEventBuffer>,
+    tracker: ConfirmTracker,
     cursor: EventSeq,
     /// One for each class, so that a class which is never read holds up no other.
     classes: [Coalescer; 3],
@@ -23,22 +23,22 @@ pub struct Supply {
     states_in_doubt: bool,
 }
 
-impl Supply {
-    /// The queue must be older than the window's values, or a change could fall between them.
-    pub fn new(hub: Hub, mut queue: MasterQueue, window: Arc<SharedWindow>) -> Self {
+impl EventPump {
+    /// The queue must be older than the buffer's values, or a change could fall between them.
+    pub fn new(hub: Hub, mut queue: MasterQueue, buffer: Arc<SharedEventBuffer>) -> Self {
         // Asking raises "events lost". The master's opening integrity poll gives it the states.
         queue.newly_lost();
-        let mut supply = Self {
+        let mut pump = Self {
             hub,
             queue,
-            window,
-            ledger: Ledger::default(),
+            buffer,
+            tracker: ConfirmTracker::default(),
             cursor: EventSeq::default(),
             classes: Default::default(),
             states_in_doubt: false,
         };
-        supply.report_statistics();
-        supply
+        pump.report_statistics();
+        pump
     }
 
     /// Nothing tells whether the master has the latest block, so each connection begins with it.
@@ -59,51 +59,51 @@ impl Supply {
     /// Takes the master's confirmation of these events, and fills their places.
     pub fn confirm(&mut self, events: &[EventId]) -> Result<(), Error> {
         for &id in events {
-            let Some(offer) = self.window.lock().withdraw(id) else {
+            let Some(event) = self.buffer.lock().remove(id) else {
                 continue;
             };
-            if let Some(seq) = offer.seq {
-                self.ledger.settle(seq);
-            } else if let Some(class) = self.class_of(offer.point) {
-                class.confirm(offer.point);
+            if let Some(seq) = event.seq {
+                self.tracker.settle(seq);
+            } else if let Some(class) = self.class_of(event.point) {
+                class.confirm(event.point);
             }
         }
-        self.top_up()
+        self.fill()
     }
 
     /// Gives the outstation as much as it has room for.
-    pub fn top_up(&mut self) -> Result<(), Error> {
-        let window = Arc::clone(&self.window);
-        let mut window = window.lock();
+    pub fn fill(&mut self) -> Result<(), Error> {
+        let buffer = Arc::clone(&self.buffer);
+        let mut buffer = buffer.lock();
         // Static values follow events in a response, so they are read last and are never older.
-        self.take_events(&mut window);
-        self.mend_loss();
-        self.take_updates(&mut window);
-        if self.ledger.settled_through() > self.cursor {
-            self.cursor = self.ledger.settled_through();
+        self.take_events(&mut buffer);
+        self.report_after_loss();
+        self.take_updates(&mut buffer);
+        if self.tracker.settled_through() > self.cursor {
+            self.cursor = self.tracker.settled_through();
             self.queue.confirm(self.cursor);
         }
-        window.is_sound().then_some(()).ok_or(Error::Buffer)
+        buffer.is_complete().then_some(()).ok_or(Error::Buffer)
     }
 
-    fn take_events(&mut self, window: &mut Window) {
-        while self.ledger.open_count() < window.limits.journaled.into()
+    fn take_events(&mut self, buffer: &mut EventBuffer) {
+        while self.tracker.open_count() < buffer.limits.journaled.into()
             && let Some(event) = self.queue.next_event()
         {
-            self.ledger.open(event.seq);
+            self.tracker.open(event.seq);
             match event.change() {
                 Some((point, sample)) => {
-                    window.offer(Offer { point, sample, seq: Some(event.seq) })
+                    buffer.push(BufferedEvent { point, sample, seq: Some(event.seq) })
                 }
                 // The fabric lost records. The crate sets its overflow bit only with a full
                 // buffer, so the "events lost" point tells of it.
-                None => self.ledger.settle(event.seq),
+                None => self.tracker.settle(event.seq),
             }
         }
     }
 
     /// After a loss, follows what is left of the backlog with the state of every status point.
-    fn mend_loss(&mut self) {
+    fn report_after_loss(&mut self) {
         self.states_in_doubt |= self.queue.newly_lost() > 0;
         if self.states_in_doubt && self.queue.peek_event().is_none() {
             self.states_in_doubt = false;
@@ -114,23 +114,23 @@ impl Supply {
         }
     }
 
-    fn take_updates(&mut self, window: &mut Window) {
+    fn take_updates(&mut self, buffer: &mut EventBuffer) {
         let mut outdated_classes = BTreeSet::new();
         while let Some(update) = self.queue.next_update() {
-            window.set_static(update.point, update.sample);
+            buffer.set_static(update.point, update.sample);
             if update.report {
                 self.report(update.point);
                 outdated_classes.extend(self.class_with_older_statistic(update.point));
             }
         }
         for class in outdated_classes {
-            self.supersede(window, class);
+            self.supersede(buffer, class);
         }
         for class in &mut self.classes {
-            while let Some(point) = class.next(window.limits.coalesced.into()) {
+            while let Some(point) = class.next(buffer.limits.coalesced.into()) {
                 let sample = self.hub.sample(point);
-                window.set_static(point, sample);
-                window.offer(Offer { point, sample, seq: None });
+                buffer.set_static(point, sample);
+                buffer.push(BufferedEvent { point, sample, seq: None });
             }
         }
     }
@@ -143,14 +143,14 @@ impl Supply {
 
     /// Gives the unsent statistics of a class their newest values. Without a time, a master would
     /// take an older interval's for this one's.
-    fn supersede(&mut self, window: &mut Window, class: u8) {
-        for mut offer in window.recall(class) {
-            if self.hub.site().points[offer.point.0].is_statistic() {
-                offer.sample = self.hub.sample(offer.point);
-                window.set_static(offer.point, offer.sample);
-                self.classes[usize::from(class) - 1].supersede(offer.point);
+    fn supersede(&mut self, buffer: &mut EventBuffer, class: u8) {
+        for mut event in buffer.take_unsent(class) {
+            if self.hub.site().points[event.point.0].is_statistic() {
+                event.sample = self.hub.sample(event.point);
+                buffer.set_static(event.point, event.sample);
+                self.classes[usize::from(class) - 1].supersede(event.point);
             }
-            window.offer(offer);
+            buffer.push(event);
         }
     }
 

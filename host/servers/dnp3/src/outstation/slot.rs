@@ -1,7 +1,7 @@
 //! Which of a master's connections is served.
 //!
-//! A master may wait for the outstation to speak first, so a silent connection is served while
-//! there is no other. But only one that has spoken takes another's place.
+//! A master may wait for the outstation to send first, so a silent connection is served while
+//! there is no other. But only one that has sent a frame takes another's place.
 
 use std::future::pending;
 use std::net::SocketAddr;
@@ -16,46 +16,46 @@ use vigie_hub::Hub;
 use vigie_network::{ConnectionLogLimit, LogLimit};
 use vigie_site::{Dnp3, Dnp3Master, Newcomer};
 
-use crate::caller::{Caller, Voice};
-use crate::error::Error;
-use crate::relay::Release;
-use crate::session;
-use crate::silent::Silent;
-use crate::tenure::Tenure;
-use crate::thread::Thread;
+use super::connection::{Connection, FirstFrame};
+use super::error::Error;
+use super::proxy::Disconnect;
+use super::session;
+use super::silent::SilentConnections;
+use super::thread::Thread;
+use super::token::SessionToken;
 
 /// Each session leaves two ports of loopback unusable for a minute, so they must not come too fast.
 const SESSION_SPACING: Duration = Duration::from_millis(20);
 
-type End = Result<Result<Release, Error>, JoinError>;
+type End = Result<Result<Disconnect, Error>, JoinError>;
 
 struct Session {
     peer: SocketAddr,
-    voice: Voice,
+    first_frame: FirstFrame,
     is_logged: bool,
-    task: JoinHandle<Result<Release, Error>>,
+    task: JoinHandle<Result<Disconnect, Error>>,
 }
 
 /// Serves one master's connections, one at a time.
-pub struct Attendant {
+pub struct MasterSlot {
     hub: Hub,
     settings: Dnp3,
     master: Dnp3Master,
     session: Option<Session>,
-    /// It has spoken, and is served as soon as the session has ended.
-    successor: Option<Caller>,
-    silent: Silent,
+    /// It has sent a frame, and is served as soon as the session has ended.
+    successor: Option<Connection>,
+    silent: SilentConnections,
     /// That of the latest session.
-    tenure: Arc<Tenure>,
+    token: Arc<SessionToken>,
     refusals: LogLimit,
     /// Of the silent and of the others, so that a flood does not hide the master.
     log_limits: [ConnectionLogLimit; 2],
     thread: Thread,
 }
 
-impl Attendant {
+impl MasterSlot {
     pub fn new(hub: Hub, settings: Dnp3, master: Dnp3Master, thread: Thread) -> Self {
-        let silent = Silent::new(Duration::from_secs(settings.silence_s.into()));
+        let silent = SilentConnections::new(Duration::from_secs(settings.silence_s.into()));
         Self {
             hub,
             settings,
@@ -63,39 +63,39 @@ impl Attendant {
             session: None,
             successor: None,
             silent,
-            tenure: Arc::default(),
+            token: Arc::default(),
             refusals: LogLimit::default(),
             log_limits: Default::default(),
             thread,
         }
     }
 
-    pub async fn run(mut self, mut arrivals: mpsc::Receiver<Caller>) {
-        let mut rested = Instant::now();
+    pub async fn run(mut self, mut arrivals: mpsc::Receiver<Connection>) {
+        let mut earliest = Instant::now();
         loop {
             let is_awaited = self.successor.is_some() || !self.silent.is_empty();
             let may_begin = is_awaited && self.session.is_none();
             tokio::select! {
                 biased;
                 end = end_of(&mut self.session) => self.note(end),
-                caller = self.silent.next_to_speak(&self.tenure) => self.give_way_to(caller),
-                () = sleep_until(rested), if may_begin => {
+                connection = self.silent.next_with_frame(&self.token) => self.replace_with(connection),
+                () = sleep_until(earliest), if may_begin => {
                     self.begin();
-                    rested = Instant::now() + SESSION_SPACING;
+                    earliest = Instant::now() + SESSION_SPACING;
                 }
-                Some(caller) = arrivals.recv() => {
-                    if !self.refuses(&caller) {
-                        self.silent.add(caller);
+                Some(connection) = arrivals.recv() => {
+                    if !self.refuses(&connection) {
+                        self.silent.add(connection);
                     }
-                    // What it has already sent is heard before a flood can push it out.
+                    // What it has already sent is read before a flood can push it out.
                     yield_now().await;
                 }
             }
         }
     }
 
-    fn refuses(&mut self, newcomer: &Caller) -> bool {
-        let served = self.session.as_ref().filter(|session| session.voice.is_heard());
+    fn refuses(&mut self, newcomer: &Connection) -> bool {
+        let served = self.session.as_ref().filter(|session| session.first_frame.is_seen());
         let holder = self.successor.as_ref().map(|it| it.peer).or(served.map(|it| it.peer));
         let (Newcomer::Refuse, Some(holder)) = (self.master.newcomer, holder) else { return false };
         let (newcomer, name) = (newcomer.peer, &self.master.name);
@@ -104,12 +104,12 @@ impl Attendant {
         true
     }
 
-    fn give_way_to(&mut self, newcomer: Caller) {
+    fn replace_with(&mut self, newcomer: Connection) {
         if self.refuses(&newcomer) {
             return;
         }
         if let Some(Session { peer, is_logged, task, .. }) = &mut self.session {
-            self.tenure.end();
+            self.token.end();
             task.abort();
             if std::mem::take(is_logged) {
                 let name = &self.master.name;
@@ -121,21 +121,22 @@ impl Attendant {
 
     fn begin(&mut self) {
         let newest = || self.silent.take_newest();
-        let Some(caller) = self.successor.take().or_else(newest) else { return };
-        let (peer, voice, name) = (caller.peer, caller.voice().clone(), &self.master.name);
-        let is_logged = self.log_limits[usize::from(voice.is_heard())].admit(name);
+        let Some(connection) = self.successor.take().or_else(newest) else { return };
+        let (peer, first_frame, name) =
+            (connection.peer, connection.first_frame().clone(), &self.master.name);
+        let is_logged = self.log_limits[usize::from(first_frame.is_seen())].admit(name);
         if is_logged {
             info!("DNP3 master {name} connected from {peer}");
         }
         let (hub, settings, master) =
             (self.hub.clone(), self.settings.clone(), self.master.clone());
-        self.tenure = Arc::default();
-        let tenure = Arc::clone(&self.tenure);
+        self.token = Arc::default();
+        let token = Arc::clone(&self.token);
         let task = self.thread.spawn(async move {
-            let (stream, peer) = (caller.into_stream(), peer.to_string());
-            session::run(stream, &peer, &hub, &settings, &master, &tenure).await
+            let (stream, peer) = (connection.into_stream(), peer.to_string());
+            session::run(stream, &peer, &hub, &settings, &master, &token).await
         });
-        self.session = Some(Session { peer, voice, is_logged, task });
+        self.session = Some(Session { peer, first_frame, is_logged, task });
     }
 
     fn note(&mut self, end: End) {
@@ -149,9 +150,9 @@ impl Attendant {
     }
 }
 
-impl Drop for Attendant {
+impl Drop for MasterSlot {
     fn drop(&mut self) {
-        self.tenure.end();
+        self.token.end();
     }
 }
 

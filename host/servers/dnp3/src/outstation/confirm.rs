@@ -10,13 +10,13 @@ pub struct EventId(pub u64);
 
 /// A master reads classes in any order, but its cursor may pass only what it has all of.
 #[derive(Default)]
-pub struct Ledger {
+pub struct ConfirmTracker {
     /// For each unconfirmed event, the one that the queue gave before it.
     unconfirmed: BTreeMap<EventSeq, EventSeq>,
     newest: EventSeq,
 }
 
-impl Ledger {
+impl ConfirmTracker {
     /// Notes the queue's next event as awaiting confirmation.
     pub fn open(&mut self, seq: EventSeq) {
         let before = std::mem::replace(&mut self.newest, seq);
@@ -46,14 +46,14 @@ mod tests {
 
     #[test]
     fn the_run_ends_at_the_oldest_unconfirmed_event() {
-        let mut ledger = Ledger::default();
+        let mut tracker = ConfirmTracker::default();
         for seq in [3, 4, 7, 9] {
-            ledger.open(EventSeq(seq));
+            tracker.open(EventSeq(seq));
         }
         for (settled, through) in [(4, 0), (9, 0), (3, 4), (7, 9)] {
-            ledger.settle(EventSeq(settled));
-            assert_eq!(ledger.settled_through(), EventSeq(through));
+            tracker.settle(EventSeq(settled));
+            assert_eq!(tracker.settled_through(), EventSeq(through));
         }
-        assert_eq!(ledger.open_count(), 0);
+        assert_eq!(tracker.open_count(), 0);
     }
 }

@@ -1,21 +1,21 @@
-//! Which points of one class have news, for those whose newest value is all that matters.
+//! Which points of one class have changed, for those whose newest value is all that matters.
 
 use std::collections::{HashSet, VecDeque};
 
 use vigie_model::PointId;
 
-/// Gives each point at most one unconfirmed event, and its turn in the order of its news.
+/// Gives each point at most one unconfirmed event, and its turn in the order of the changes.
 #[derive(Default)]
 pub struct Coalescer {
-    news: HashSet<PointId>,
-    /// The points with news and no unconfirmed event.
+    changed: HashSet<PointId>,
+    /// The points that have changed and have no unconfirmed event.
     ready: VecDeque<PointId>,
     unconfirmed: HashSet<PointId>,
 }
 
 impl Coalescer {
     pub fn report(&mut self, point: PointId) {
-        if self.news.insert(point) && !self.unconfirmed.contains(&point) {
+        if self.changed.insert(point) && !self.unconfirmed.contains(&point) {
             self.ready.push_back(point);
         }
     }
@@ -26,7 +26,7 @@ impl Coalescer {
             return None;
         }
         let point = self.ready.pop_front()?;
-        self.news.remove(&point);
+        self.changed.remove(&point);
         self.unconfirmed.insert(point);
         Some(point)
     }
@@ -35,13 +35,13 @@ impl Coalescer {
         self.unconfirmed.contains(&point)
     }
 
-    /// Notes that a point's unconfirmed event has been replaced by one with its news.
+    /// Notes that a point's unconfirmed event has been replaced by one with its newest value.
     pub fn supersede(&mut self, point: PointId) {
-        self.news.remove(&point);
+        self.changed.remove(&point);
     }
 
     pub fn confirm(&mut self, point: PointId) {
-        if self.unconfirmed.remove(&point) && self.news.contains(&point) {
+        if self.unconfirmed.remove(&point) && self.changed.contains(&point) {
             self.ready.push_back(point);
         }
     }
@@ -52,18 +52,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_restless_point_waits_for_its_confirmation_and_then_its_turn() {
-        let (restless, calm) = (PointId(0), PointId(1));
+    fn a_busy_point_waits_for_its_confirmation_and_then_its_turn() {
+        let (busy, quiet) = (PointId(0), PointId(1));
         let mut points = Coalescer::default();
-        points.report(restless);
-        assert_eq!(points.next(2), Some(restless));
-        points.report(restless);
-        points.report(restless);
+        points.report(busy);
+        assert_eq!(points.next(2), Some(busy));
+        points.report(busy);
+        points.report(busy);
         assert_eq!(points.next(2), None);
-        points.report(calm);
+        points.report(quiet);
         assert_eq!(points.next(1), None);
-        points.confirm(restless);
+        points.confirm(busy);
         let turns = [(); 3].map(|()| points.next(3));
-        assert_eq!(turns, [Some(calm), Some(restless), None]);
+        assert_eq!(turns, [Some(quiet), Some(busy), None]);
     }
 }

@@ -4,13 +4,13 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 #[derive(Default)]
-pub struct Tenure {
-    /// The frame with which the session began: its null unsolicited response.
-    pub greeting: OnceLock<Vec<u8>>,
+pub struct SessionToken {
+    /// The frame with which the session began.
+    pub null_unsolicited: OnceLock<Vec<u8>>,
     is_over: AtomicBool,
 }
 
-impl Tenure {
+impl SessionToken {
     /// Ends the session's right to command. The session itself may outlast this, since its
     /// outstation works through the requests that it holds before it lets any other task run.
     pub fn end(&self) {

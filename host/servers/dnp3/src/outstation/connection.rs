@@ -1,4 +1,4 @@
-//! A connection, and whether it has yet spoken: sent as much as one whole frame.
+//! A connection, and whether it has yet sent one whole frame.
 
 use std::io;
 use std::net::SocketAddr;
@@ -24,85 +24,94 @@ fn is_noise(octets: &[u8]) -> bool {
     octets.iter().zip(START).any(|(&octet, start)| octet != start)
 }
 
-/// Whether a caller has spoken. It can be asked while another thread serves that caller.
+/// Whether a whole frame has come. It can be asked while another thread serves the connection.
 #[derive(Clone)]
-pub struct Voice(Arc<AtomicBool>);
+pub struct FirstFrame(Arc<AtomicBool>);
 
-impl Voice {
-    pub fn is_heard(&self) -> bool {
+impl FirstFrame {
+    pub fn is_seen(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 }
 
-pub struct Caller {
+pub struct Connection {
     pub peer: SocketAddr,
-    ear: Ear,
-    mouth: WriteHalf<Stream>,
+    reader: FirstFrameReader,
+    writer: WriteHalf<Stream>,
 }
 
-impl Caller {
-    /// One that has `proven` itself by TLS has nothing more to show.
-    pub fn new(stream: Stream, peer: SocketAddr, proven: bool) -> Self {
-        let (from, mouth) = split(stream);
-        let voice = Voice(Arc::new(proven.into()));
-        Self { peer, ear: Ear { from, opening: Vec::new(), is_over: proven, voice }, mouth }
+impl Connection {
+    /// One that is `authenticated` by TLS has nothing more to show.
+    pub fn new(stream: Stream, peer: SocketAddr, authenticated: bool) -> Self {
+        let (from, writer) = split(stream);
+        let first_frame = FirstFrame(Arc::new(authenticated.into()));
+        Self {
+            peer,
+            reader: FirstFrameReader {
+                from,
+                held: Vec::new(),
+                is_over: authenticated,
+                first_frame,
+            },
+            writer,
+        }
     }
 
-    pub fn voice(&self) -> &Voice {
-        &self.ear.voice
+    pub fn first_frame(&self) -> &FirstFrame {
+        &self.reader.first_frame
     }
 
-    /// True once it has spoken, and false once it has left or sent something else.
-    pub fn poll_speech(&mut self, context: &mut Context<'_>) -> Poll<bool> {
-        self.ear.poll_opening(context).map(|_| self.ear.voice.is_heard())
+    /// True once it has sent a frame, and false once it has left or sent something else.
+    pub fn poll_first_frame(&mut self, context: &mut Context<'_>) -> Poll<bool> {
+        self.reader.poll_held(context).map(|_| self.reader.first_frame.is_seen())
     }
 
     /// Sends a few octets, if the connection takes them at once, as a new one does.
-    pub fn greet(&mut self, context: &mut Context<'_>, greeting: &[u8]) {
-        let _ = Pin::new(&mut self.mouth).poll_write(context, greeting);
+    pub fn try_send(&mut self, context: &mut Context<'_>, frame: &[u8]) {
+        let _ = Pin::new(&mut self.writer).poll_write(context, frame);
     }
 
     /// The connection, from its first octet.
     pub fn into_stream(self) -> impl AsyncRead + AsyncWrite {
-        join(self.ear, self.mouth)
+        join(self.reader, self.writer)
     }
 }
 
 /// Holds the first octets back until they make a frame, or cannot.
-struct Ear {
+struct FirstFrameReader {
     from: ReadHalf<Stream>,
-    opening: Vec<u8>,
+    held: Vec<u8>,
     is_over: bool,
-    voice: Voice,
+    first_frame: FirstFrame,
 }
 
-impl Ear {
-    fn poll_opening(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+impl FirstFrameReader {
+    fn poll_held(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         while !self.is_over {
             let mut space = [0; 64];
             let mut more = ReadBuf::new(&mut space);
             ready!(Pin::new(&mut self.from).poll_read(context, &mut more))?;
-            self.opening.extend(more.filled());
-            let has_failed = more.filled().is_empty() || is_noise(&self.opening);
-            self.is_over = has_failed || is_whole(&self.opening);
-            self.voice.0.store(self.is_over && !has_failed, Ordering::Relaxed);
+            self.held.extend(more.filled());
+            let has_failed = more.filled().is_empty() || is_noise(&self.held);
+            self.is_over = has_failed || is_whole(&self.held);
+            self.first_frame.0.store(self.is_over && !has_failed, Ordering::Relaxed);
         }
         Poll::Ready(Ok(()))
     }
 }
 
-impl AsyncRead for Ear {
+impl AsyncRead for FirstFrameReader {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
         into: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        ready!(self.poll_opening(context))?;
-        if self.opening.is_empty() {
+        ready!(self.poll_held(context))?;
+        if self.held.is_empty() {
             return Pin::new(&mut self.from).poll_read(context, into);
         }
-        let count = self.opening.len().min(into.remaining());
-        into.put_slice(self.opening.drain(..count).as_slice());
+        let count = self.held.len().min(into.remaining());
+        into.put_slice(self.held.drain(..count).as_slice());
         Poll::Ready(Ok(()))
     }
 }

@@ -19,14 +19,14 @@ use vigie_hub::Hub;
 use vigie_model::Indications;
 use vigie_site::{Dnp3, Dnp3Master, Site};
 
-use crate::attributes;
-use crate::clock::Clock;
-use crate::controls::Controls;
-use crate::error::Error;
-use crate::gate::Gate;
-use crate::ledger::EventId;
-use crate::loopback::{self, Answerer};
-use crate::window::{Limits, SharedWindow, Window};
+use super::attributes;
+use super::clock::Clock;
+use super::confirm::EventId;
+use super::controls::Controls;
+use super::error::Error;
+use super::event_buffer::{EventBuffer, Limits, SharedEventBuffer};
+use super::gate::Gate;
+use super::loopback::{self, LoopbackListener};
 
 /// The master has confirmed a fragment.
 pub struct Confirmation {
@@ -39,8 +39,8 @@ pub struct Confirmation {
 /// An outstation, which stops when this is dropped.
 pub struct Outstation {
     handle: OutstationHandle,
-    window: Arc<SharedWindow>,
-    answerer: Option<Answerer>,
+    buffer: Arc<SharedEventBuffer>,
+    loopback: Option<LoopbackListener>,
 }
 
 impl Outstation {
@@ -58,35 +58,35 @@ impl Outstation {
         // Noise is normal on a serial line.
         let on_bad_frame =
             if master.serial.is_some() { LinkErrorMode::Discard } else { LinkErrorMode::Close };
-        let (answerer, dialler) = loopback::pair().map_err(Error::Loopback)?;
-        let late_window = Arc::new(OnceLock::new());
+        let (listener, connector) = loopback::pair().map_err(Error::Loopback)?;
+        let late_buffer = Arc::new(OnceLock::new());
         let handle = spawn_outstation_tcp_client_2(
             on_bad_frame,
             config,
-            Box::new(dialler),
+            Box::new(connector),
             Box::new(Application { cleared: Vec::new(), confirmed, clock, hub: hub.clone() }),
-            Box::new(UnsolicitedWatch { window: Arc::clone(&late_window), unconfirmed: false }),
+            Box::new(UnsolicitedWatch { buffer: Arc::clone(&late_buffer), unconfirmed: false }),
             Box::new(Controls { gate: gate.clone() }),
             NullListener::create(),
         );
         handle.transaction(|database| attributes::define(database, hub.site(), &config));
-        let window = Window::new(hub, handle.get_database_handle(), limits);
+        let buffer = EventBuffer::new(hub, handle.get_database_handle(), limits);
         Ok(Self {
             handle,
-            window: Arc::clone(late_window.get_or_init(|| Arc::new(window.into()))),
-            answerer: Some(answerer),
+            buffer: Arc::clone(late_buffer.get_or_init(|| Arc::new(buffer.into()))),
+            loopback: Some(listener),
         })
     }
 
-    pub fn window(&self) -> &Arc<SharedWindow> {
-        &self.window
+    pub fn buffer(&self) -> &Arc<SharedEventBuffer> {
+        &self.buffer
     }
 
     /// Starts it, and gives the stream on which it speaks. There is only one.
     pub async fn connect(&mut self) -> io::Result<TcpStream> {
-        let answerer = self.answerer.take().ok_or(io::ErrorKind::AlreadyExists)?;
+        let loopback = self.loopback.take().ok_or(io::ErrorKind::AlreadyExists)?;
         self.handle.enable().await.map_err(io::Error::other)?;
-        answerer.answer().await
+        loopback.accept().await
     }
 }
 
@@ -110,7 +110,7 @@ fn config(
         ..OutstationConfig::new(
             EndpointAddress::try_new(settings.address).ok()?,
             EndpointAddress::try_new(master.address).ok()?,
-            limits.event_buffer(),
+            limits.buffer_config(),
         )
     })
 }
@@ -158,7 +158,7 @@ impl OutstationApplication for Application {
 /// The crate leaves those marked as sent. It would keep them out of the next poll, and then clear
 /// them on that poll's confirmation.
 struct UnsolicitedWatch {
-    window: Arc<OnceLock<Arc<SharedWindow>>>,
+    buffer: Arc<OnceLock<Arc<SharedEventBuffer>>>,
     unconfirmed: bool,
 }
 
@@ -179,9 +179,9 @@ impl OutstationInformation for UnsolicitedWatch {
     fn process_request_from_idle(&mut self, header: RequestHeader) {
         if header.function == FunctionCode::Read
             && std::mem::take(&mut self.unconfirmed)
-            && let Some(window) = self.window.get()
+            && let Some(buffer) = self.buffer.get()
         {
-            window.lock().offer_again();
+            buffer.lock().requeue();
         }
     }
 }

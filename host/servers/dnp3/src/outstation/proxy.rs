@@ -10,19 +10,19 @@ use tokio::net::TcpStream;
 use tokio::net::tcp::WriteHalf;
 use tokio::time::timeout;
 
-/// How long the outstation has for a parting master's last bytes, which may be a confirmation.
-const PARTING: Duration = Duration::from_secs(2);
+/// How long the outstation has for a closing master's last bytes, which may be a confirmation.
+const LINGER: Duration = Duration::from_secs(2);
 
 /// Why a connection ended.
 #[derive(Debug)]
-pub enum Release {
+pub enum Disconnect {
     Closed,
     Silent(Duration),
     BadFrame,
     Broken(io::Error),
 }
 
-impl fmt::Display for Release {
+impl fmt::Display for Disconnect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Closed => f.write_str("it closed the connection"),
@@ -33,36 +33,36 @@ impl fmt::Display for Release {
     }
 }
 
-/// Relays until either side leaves, or the master has been silent for that long.
+/// Forwards until either side leaves, or the master has been silent for that long.
 pub async fn run(
     master: impl AsyncRead + AsyncWrite,
     mut outstation: TcpStream,
     silence: Duration,
-) -> Release {
+) -> Disconnect {
     if let Err(cause) = outstation.set_nodelay(true) {
-        return Release::Broken(cause);
+        return Disconnect::Broken(cause);
     }
     let (from_master, mut to_master) = split(master);
     let (mut from_outstation, mut to_outstation) = outstation.split();
     let mut responses = pin!(copy(&mut from_outstation, &mut to_master));
-    let release = tokio::select! {
+    let reason = tokio::select! {
         end = requests(from_master, &mut to_outstation, silence) => {
-            end.unwrap_or_else(Release::Broken)
+            end.unwrap_or_else(Disconnect::Broken)
         }
         // An outstation hangs up for no other reason.
-        end = &mut responses => return end.map_or_else(Release::Broken, |_| Release::BadFrame),
+        end = &mut responses => return end.map_or_else(Disconnect::Broken, |_| Disconnect::BadFrame),
     };
     if to_outstation.shutdown().await.is_ok() {
-        let _ = timeout(PARTING, responses).await;
+        let _ = timeout(LINGER, responses).await;
     }
-    release
+    reason
 }
 
 async fn requests(
     mut from: impl AsyncRead + Unpin,
     to: &mut WriteHalf<'_>,
     silence: Duration,
-) -> io::Result<Release> {
+) -> io::Result<Disconnect> {
     let mut bytes = [0; 2048];
     loop {
         // The write is timed too: a master that stops reading ends by blocking its outstation.
@@ -71,12 +71,12 @@ async fn requests(
             to.write_all(&bytes[..count]).await.map(|()| count)
         };
         let Ok(count) = timeout(silence, pass_on).await else {
-            return Ok(Release::Silent(silence));
+            return Ok(Disconnect::Silent(silence));
         };
         match count {
             // Many masters end TLS without its closing alert.
             Err(cause) if cause.kind() != io::ErrorKind::UnexpectedEof => return Err(cause),
-            Ok(0) | Err(_) => return Ok(Release::Closed),
+            Ok(0) | Err(_) => return Ok(Disconnect::Closed),
             Ok(_) => {}
         }
     }

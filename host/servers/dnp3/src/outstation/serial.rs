@@ -9,26 +9,26 @@ use tracing::{error, info, warn};
 use vigie_hub::Hub;
 use vigie_site::{Dnp3, Dnp3Master, SerialLine, SerialParity};
 
-use crate::relay::Release;
-use crate::session;
+use super::proxy::Disconnect;
+use super::session;
 
 const REOPEN_PAUSE: Duration = Duration::from_secs(1);
 
 /// Serves the line for ever, and opens it again if it vanishes.
-pub async fn attend(hub: Hub, settings: Dnp3, master: Dnp3Master, line: SerialLine) {
+pub async fn serve(hub: Hub, settings: Dnp3, master: Dnp3Master, line: SerialLine) {
     let (name, path) = (&master.name, line.port.display().to_string());
-    let mut told_missing = false;
+    let mut logged_missing = false;
     loop {
         match open(&line) {
             Ok(mut port) => {
-                told_missing = false;
+                logged_missing = false;
                 info!("DNP3 master {name} is served on {path}");
                 // A line has no connections. Silence stands for the end of one, so that a master
                 // which comes back is not sent the stale response that was being repeated.
                 let end = loop {
-                    let tenure = Arc::default();
-                    match session::run(&mut port, &path, &hub, &settings, &master, &tenure).await {
-                        Ok(Release::Silent(_)) => drop(port.clear(ClearBuffer::All)),
+                    let token = Arc::default();
+                    match session::run(&mut port, &path, &hub, &settings, &master, &token).await {
+                        Ok(Disconnect::Silent(_)) => drop(port.clear(ClearBuffer::All)),
                         end => break end,
                     }
                 };
@@ -37,8 +37,8 @@ pub async fn attend(hub: Hub, settings: Dnp3, master: Dnp3Master, line: SerialLi
                     Err(cause) => error!("DNP3 master {name} on {path} is dropped: {cause}"),
                 }
             }
-            Err(cause) if !told_missing => {
-                told_missing = true;
+            Err(cause) if !logged_missing => {
+                logged_missing = true;
                 warn!("cannot open {path} for DNP3 master {name}, and will keep trying: {cause}");
             }
             Err(_) => {}

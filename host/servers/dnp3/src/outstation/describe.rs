@@ -2,7 +2,7 @@
 
 use vigie_model::{Quality, Value};
 
-use crate::objects::{analog, binary, counter};
+use super::objects::{analog, binary, counter};
 
 /// A value and its flags as the outstation sends them.
 pub fn in_words(value: Value, quality: Quality, scale: f64) -> (String, String) {

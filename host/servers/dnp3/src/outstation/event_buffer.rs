@@ -11,8 +11,8 @@ use vigie_hub::Hub;
 use vigie_model::{EventSeq, PointId, Sample};
 use vigie_site::Site;
 
-use crate::ledger::EventId;
-use crate::objects;
+use super::confirm::EventId;
+use super::objects;
 
 /// A g32v1 or g22v1 event with its index.
 const MEASUREMENT_OCTETS: u16 = 7;
@@ -35,8 +35,8 @@ impl Limits {
         Self { journaled: 4096, coalesced: fragment_octets / MEASUREMENT_OCTETS + 1 }
     }
 
-    /// Room for the limits, and for the copies that [`Window::offer_again`] makes.
-    pub fn event_buffer(self) -> EventBufferConfig {
+    /// Room for the limits, and for the copies that [`EventBuffer::requeue`] makes.
+    pub fn buffer_config(self) -> EventBufferConfig {
         let coalesced = 3 * self.coalesced;
         EventBufferConfig {
             max_binary: 2 * (self.journaled + coalesced),
@@ -49,37 +49,37 @@ impl Limits {
 
 /// An event that the master has yet to confirm.
 #[derive(Clone, Copy)]
-pub struct Offer {
+pub struct BufferedEvent {
     pub point: PointId,
     pub sample: Sample,
-    /// Its place, if it comes from the journal.
+    /// Its sequence number, if it comes from the journal.
     pub seq: Option<EventSeq>,
 }
 
-pub struct Window {
+pub struct EventBuffer {
     pub limits: Limits,
     site: Arc<Site>,
     database: DatabaseHandle,
-    offers: BTreeMap<EventId, Offer>,
-    sound: bool,
+    events: BTreeMap<EventId, BufferedEvent>,
+    complete: bool,
 }
 
-impl Window {
+impl EventBuffer {
     /// Defines the site's points, at their present values.
     pub fn new(hub: &Hub, database: DatabaseHandle, limits: Limits) -> Self {
-        let window = Self {
+        let buffer = Self {
             limits,
             site: Arc::clone(hub.site()),
             database,
-            offers: BTreeMap::new(),
-            sound: true,
+            events: BTreeMap::new(),
+            complete: true,
         };
         let timed = hub.site().dnp3.as_ref().is_some_and(|settings| settings.timed_events);
         for (id, point) in hub.site().points() {
-            window.database.transaction(|database| objects::define(database, point, timed));
-            window.set_static(id, hub.sample(id));
+            buffer.database.transaction(|database| objects::define(database, point, timed));
+            buffer.set_static(id, hub.sample(id));
         }
-        window
+        buffer
     }
 
     pub fn set_static(&self, point: PointId, sample: Sample) {
@@ -87,32 +87,32 @@ impl Window {
     }
 
     /// Adds an event. It may be an old one, so the static value stays.
-    pub fn offer(&mut self, offer: Offer) {
+    pub fn push(&mut self, event: BufferedEvent) {
         let event_only = UpdateOptions::new(false, EventMode::Force);
-        match self.write(offer.point, offer.sample, event_only) {
-            UpdateInfo::Created(id) => drop(self.offers.insert(EventId(id), offer)),
-            _ => self.sound = false,
+        match self.write(event.point, event.sample, event_only) {
+            UpdateInfo::Created(id) => drop(self.events.insert(EventId(id), event)),
+            _ => self.complete = false,
         }
     }
 
     /// Replaces each unconfirmed event by a copy that the crate has not marked as sent.
     /// The originals that it will not give up may arrive as duplicates.
-    pub fn offer_again(&mut self) {
+    pub fn requeue(&mut self) {
         self.database
             .transaction(|database| database.discard_unselected_events(EventClasses::all()));
-        for offer in std::mem::take(&mut self.offers).into_values() {
-            self.offer(offer);
+        for event in std::mem::take(&mut self.events).into_values() {
+            self.push(event);
         }
     }
 
     /// Takes back the events of a class that are not on their way to the master, oldest first.
-    pub fn recall(&mut self, class: u8) -> Vec<Offer> {
+    pub fn take_unsent(&mut self, class: u8) -> Vec<BufferedEvent> {
         let classes = EventClasses::new(class == 1, class == 2, class == 3);
         let gone =
             self.database.transaction(|database| database.discard_unselected_events(classes));
         let gone = gone.num_class_1 + gone.num_class_2 + gone.num_class_3;
-        let (ids, kinds): (Vec<_>, Vec<_>) = (self.offers.iter())
-            .map(|(id, offer)| (*id, &self.site.points[offer.point.0]))
+        let (ids, kinds): (Vec<_>, Vec<_>) = (self.events.iter())
+            .map(|(id, event)| (*id, &self.site.points[event.point.0]))
             .filter(|(_, point)| point.dnp3_class() == Some(class))
             .map(|(id, point)| (id, point.kind()))
             .unzip();
@@ -120,17 +120,17 @@ impl Window {
         // types they may be any, so all are taken back: a duplicate is better than a loss.
         let is_known = gone == 0 || kinds.windows(2).all(|pair| pair[0] == pair[1]);
         let kept = if is_known { ids.len().saturating_sub(gone) } else { 0 };
-        ids[kept..].iter().filter_map(|id| self.offers.remove(id)).collect()
+        ids[kept..].iter().filter_map(|id| self.events.remove(id)).collect()
     }
 
     /// Takes back an event that the master has confirmed, unless a copy has replaced it.
-    pub fn withdraw(&mut self, id: EventId) -> Option<Offer> {
-        self.offers.remove(&id)
+    pub fn remove(&mut self, id: EventId) -> Option<BufferedEvent> {
+        self.events.remove(&id)
     }
 
     /// Whether the crate has kept every event. If not, only a new connection sends them all.
-    pub fn is_sound(&self) -> bool {
-        self.sound
+    pub fn is_complete(&self) -> bool {
+        self.complete
     }
 
     fn write(&self, point: PointId, sample: Sample, how: UpdateOptions) -> UpdateInfo {
@@ -139,17 +139,17 @@ impl Window {
     }
 }
 
-/// A window that the session and the crate's callbacks both reach.
-pub struct SharedWindow(Mutex<Window>);
+/// An event buffer that the session and the crate's callbacks both reach.
+pub struct SharedEventBuffer(Mutex<EventBuffer>);
 
-impl SharedWindow {
-    pub fn lock(&self) -> MutexGuard<'_, Window> {
+impl SharedEventBuffer {
+    pub fn lock(&self) -> MutexGuard<'_, EventBuffer> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl From<Window> for SharedWindow {
-    fn from(window: Window) -> Self {
-        Self(Mutex::new(window))
+impl From<EventBuffer> for SharedEventBuffer {
+    fn from(buffer: EventBuffer) -> Self {
+        Self(Mutex::new(buffer))
     }
 }

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use vigie_hub::Hub;
 use vigie_model::{Origin, Refusal, Request};
 
-use crate::tenure::Tenure;
+use super::token::SessionToken;
 
 #[derive(Clone)]
 pub struct Gate {
     pub hub: Hub,
     pub origin: Origin,
-    pub tenure: Arc<Tenure>,
+    pub token: Arc<SessionToken>,
 }
 
 impl Gate {
@@ -20,7 +20,7 @@ impl Gate {
     /// The crate wants a control's status from a plain function, and a master must never be told
     /// of a success that the gate then refuses. The engine has its own thread, so it can answer.
     pub fn ask(&self, request: Request) -> Result<(), Refusal> {
-        if self.tenure.is_over() {
+        if self.token.is_over() {
             return Err(Refusal::Stopping);
         }
         let answer = self.hub.request(self.origin.clone(), request);

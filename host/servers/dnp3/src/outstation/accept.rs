@@ -14,32 +14,32 @@ use vigie_network::LogLimit;
 use vigie_site::{Allowed, Dnp3, Dnp3Master};
 use vigie_tls::{Accepted, Acceptor, MasterCertificates};
 
-use crate::attend::Attendant;
-use crate::caller::Caller;
-use crate::names::{self, Addresses};
-use crate::thread::Thread;
+use super::connection::Connection;
+use super::dns::{self, Addresses};
+use super::slot::MasterSlot;
+use super::thread::Thread;
 
-/// Strangers get one line of the log in this time.
+/// Unknown peers get one line of the log in this time.
 const REFUSAL_LOG_PERIOD: Duration = Duration::from_secs(60);
 
 /// Accepting fails when descriptors run out, which trying again at once does not cure.
 const ACCEPT_PAUSE: Duration = Duration::from_secs(1);
 
 /// The way to one master's task.
-struct Door<'a> {
+struct Route<'a> {
     master: &'a Dnp3Master,
     /// What each of its names now stands for.
     named: Vec<watch::Receiver<Addresses>>,
-    arrivals: mpsc::Sender<Caller>,
+    arrivals: mpsc::Sender<Connection>,
 }
 
 /// An address in the site file outranks DNS. One that the names of two masters share is neither's,
 /// since a wrong guess would give away the other's events.
-fn door_for(doors: &[Door<'_>], peer: IpAddr) -> Option<usize> {
-    doors.iter().position(|door| door.master.summary().admits(peer)).or_else(|| {
+fn route_for(routes: &[Route<'_>], peer: IpAddr) -> Option<usize> {
+    routes.iter().position(|route| route.master.summary().admits(peer)).or_else(|| {
         let has_peer =
             |name: &watch::Receiver<Addresses>| name.borrow().contains(&peer.to_canonical());
-        let mut named = (0..doors.len()).filter(|&at| doors[at].named.iter().any(has_peer));
+        let mut named = (0..routes.len()).filter(|&at| routes[at].named.iter().any(has_peer));
         named.next().filter(|_| named.next().is_none())
     })
 }
@@ -52,30 +52,29 @@ pub async fn run(
     settings: &Dnp3,
 ) -> io::Result<()> {
     let mut tasks = JoinSet::new();
-    let mut doors = Vec::new();
+    let mut routes = Vec::new();
     for master in settings.masters.iter().filter(|master| master.serial.is_none()) {
-        let (door, arrivals) = mpsc::channel(1);
-        let attendant =
-            Attendant::new(hub.clone(), settings.clone(), master.clone(), Thread::start()?);
-        tasks.spawn(attendant.run(arrivals));
+        let (sender, arrivals) = mpsc::channel(1);
+        let slot = MasterSlot::new(hub.clone(), settings.clone(), master.clone(), Thread::start()?);
+        tasks.spawn(slot.run(arrivals));
         let mut named = Vec::new();
         for name in master.allow.iter().filter_map(Allowed::name) {
-            let (sender, addresses) = watch::channel(Addresses::new());
-            tasks.spawn(names::follow(name.to_owned(), names::look_up, sender));
+            let (known, addresses) = watch::channel(Addresses::new());
+            tasks.spawn(dns::follow(name.to_owned(), dns::look_up, known));
             named.push(addresses);
         }
-        doors.push(Door { master, named, arrivals: door });
+        routes.push(Route { master, named, arrivals: sender });
     }
     let mut refusals = LogLimit::new(1, REFUSAL_LOG_PERIOD);
-    let proven = tls.is_some();
+    let authenticated = tls.is_some();
     let clock = hub.clone();
     let mut acceptor = Acceptor::new("DNP3", tls, move || clock.now());
     loop {
         let accepted = tokio::select! {
             biased;
             Accepted { index, peer, stream } = acceptor.next() => {
-                let Door { master, arrivals, .. } = &doors[index];
-                if arrivals.send(Caller::new(stream, peer, proven)).await.is_err() {
+                let Route { master, arrivals, .. } = &routes[index];
+                if arrivals.send(Connection::new(stream, peer, authenticated)).await.is_err() {
                     error!("DNP3 master {} is no longer served", master.name);
                 }
                 continue;
@@ -83,9 +82,9 @@ pub async fn run(
             accepted = listener.accept() => accepted,
         };
         match accepted {
-            Ok((stream, peer)) => match door_for(&doors, peer.ip()) {
+            Ok((stream, peer)) => match route_for(&routes, peer.ip()) {
                 Some(index) => {
-                    let master = doors[index].master;
+                    let master = routes[index].master;
                     let certificates = master.tls.as_ref().map(|it| MasterCertificates {
                         names: it.names.clone(),
                         fingerprints: it.fingerprints.clone(),

@@ -9,7 +9,7 @@ use dnp3::outstation::{ControlHandler, ControlSupport, OperateType};
 use vigie_model::{CommandId, Refusal, Request};
 use vigie_site::Action;
 
-use crate::gate::Gate;
+use super::gate::Gate;
 
 pub struct Controls {
     pub gate: Gate,
