@@ -21,20 +21,30 @@ def crates():
     return {manifest(folder)["package"]["name"]: folder for folder in folders}
 
 
-def row_of(folder):
-    """The row of the architecture's table that names a folder, or one that holds it."""
-    table = (
-        (ROOT / "docs/start/architecture.md").read_text().split("## Crates")[1].split("\n## ")[0]
-    )
-    for row, cell in enumerate(re.findall(r"^\| (`.*?) \|", table, re.MULTILINE)):
-        if any(folder.is_relative_to(ROOT / name) for name in re.findall("`(.*?)`", cell)):
-            return row
-    pytest.fail(f"the table of docs/start/architecture.md lacks {folder.relative_to(ROOT)}")
+# From the bottom up. A folder belongs to the first layer that holds it.
+LAYERS = [
+    ["sdk"],
+    ["bsp"],
+    ["host/core/model"],
+    ["host/protocols", "host/support"],
+    ["host/core"],
+    ["host/servers", "host/drivers"],
+    ["host/hmi", "host/engineering"],
+    ["host/vigie"],
+    ["tests"],
+]
 
 
-def test_each_crate_depends_only_on_those_above_it_in_the_table():
+def layer_of(folder):
+    for layer, names in enumerate(LAYERS):
+        if any(folder.is_relative_to(ROOT / name) for name in names):
+            return layer
+    pytest.fail(f"{folder.relative_to(ROOT)} is in no layer")
+
+
+def test_no_crate_depends_on_a_layer_above_its_own():
     folders = crates()
-    rows = {name: row_of(folder) for name, folder in folders.items()}
+    layers = {name: layer_of(folder) for name, folder in folders.items()}
     uses = [
         (name, used)
         for name, folder in folders.items()
@@ -43,7 +53,17 @@ def test_each_crate_depends_only_on_those_above_it_in_the_table():
         if used in folders
     ]
     assert ("vigie-site", "vigie-model") in uses
-    assert [(name, used) for name, used in uses if rows[used] >= rows[name]] == []
+    assert [(name, used) for name, used in uses if layers[used] > layers[name]] == []
+    assert [used for name, used in uses if name == "vigie-model"] == []
+
+
+def test_the_architecture_lists_every_crate_and_no_folder_that_is_gone():
+    page = (ROOT / "docs/start/architecture.md").read_text()
+    section = page.split("## Crates")[1].split("\n## ")[0]
+    cells = re.findall(r"^\|(?:[^`|]*\|)? (`.*?) \|", section, re.MULTILINE)
+    listed = [ROOT / name for cell in cells for name in re.findall("`(.*?)`", cell)]
+    assert [folder for folder in listed if not folder.is_dir()] == []
+    assert [name for name, at in crates().items() if not any(map(at.is_relative_to, listed))] == []
 
 
 def prose(page):
