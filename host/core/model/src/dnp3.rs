@@ -156,3 +156,72 @@ impl Dnp3Input {
         Self { value, flags }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::point::Double;
+
+    fn flags_of_each_type(quality: Quality) -> [u8; 3] {
+        [Value::Single(false), Value::Analog(1.0), Value::Counter(1)]
+            .map(|value| Dnp3Input::new(value, quality, 1.0).flags)
+    }
+
+    #[test]
+    fn hq18_each_quality_has_its_flags() {
+        for (quality, expected) in [
+            (Quality::GOOD, [0x01; 3]),
+            (Quality::NOT_INITIALISED, [0x02; 3]),
+            (Quality::SOURCE_FAILED, [0x04; 3]),
+            (Quality::STALE, [0x00; 3]),
+            (Quality::DOUBTFUL, [0x00; 3]),
+            (Quality::SUBSTITUTED, [0x09; 3]),
+            (Quality::SUBSTITUTED | Quality::DOUBTFUL, [0x08; 3]),
+            (Quality::FORCED, [0x11; 3]),
+            (Quality::CHATTER, [0x21, 0x00, 0x00]),
+            (Quality::OVER_RANGE, [0x00, 0x21, 0x00]),
+            (Quality::DISCONTINUITY, [0x00, 0x00, 0x41]),
+            (Quality::OVER_RANGE | Quality::SOURCE_FAILED, [0x04, 0x24, 0x04]),
+        ] {
+            assert_eq!(flags_of_each_type(quality), expected, "{quality:?}");
+        }
+    }
+
+    #[test]
+    fn hq18_no_bad_quality_leaves_as_plain_online() {
+        for quality in (1..=u16::MAX).map(Quality::from_bits_retain) {
+            assert!(!flags_of_each_type(quality).contains(&0x01), "{quality:?}");
+        }
+    }
+
+    #[test]
+    fn a_double_point_is_online_only_in_a_position() {
+        for (position, expected) in [
+            (Double::On, (1, 0x01)),
+            (Double::Off, (0, 0x01)),
+            (Double::Intermediate, (0, 0x00)),
+            (Double::Faulty, (0, 0x00)),
+        ] {
+            let object = Dnp3Input::new(Value::Double(position), Quality::GOOD, 1.0);
+            assert_eq!((object.value, object.flags), expected);
+        }
+    }
+
+    #[test]
+    fn hq15_a_measurement_is_rounded_and_never_wraps() {
+        for (scaled, value, flags) in [
+            (0.29 * 100.0, 29, 0x01),
+            (-1234.5, -1235, 0x01),
+            (2_147_483_647.4, i32::MAX, 0x01),
+            (2_147_483_647.5, i32::MAX, 0x21),
+            (-2_147_483_648.0, i32::MIN, 0x01),
+            (-3e9, i32::MIN, 0x21),
+            (f64::INFINITY, i32::MAX, 0x21),
+            (f64::NEG_INFINITY, i32::MIN, 0x21),
+            (f64::NAN, 0, 0x40),
+        ] {
+            let object = Dnp3Input::new(Value::Analog(scaled), Quality::GOOD, 1.0);
+            assert_eq!((object.value, object.flags), (value.into(), flags), "{scaled}");
+        }
+    }
+}

@@ -6,4 +6,4 @@
 pub mod driver;
 mod outstation;
 
-pub use outstation::{in_words, serve};
+pub use outstation::serve;

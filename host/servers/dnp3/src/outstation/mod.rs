@@ -11,7 +11,6 @@ mod coalesce;
 mod confirm;
 mod connection;
 mod controls;
-mod describe;
 mod dns;
 mod error;
 mod event_buffer;
@@ -31,7 +30,6 @@ mod token;
 use tokio::net::TcpListener;
 use vigie_hub::Hub;
 
-pub use self::describe::in_words;
 use self::thread::Thread;
 
 /// Serves the site's DNP3 masters. It returns only if it cannot start, and dropping it ends every
