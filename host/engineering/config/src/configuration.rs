@@ -214,7 +214,9 @@ impl Configuration {
     fn tell(&self, version: u64, change: &'static str, by: Option<&Author>) {
         let author = by.map(|by| format!(", by {}", by.name)).unwrap_or_default();
         info!("configuration {version}: {change}{author}");
-        let _ = self.steps.send(Step { version, change, by: by.cloned() });
+        let (listed, dropped) = oneshot::channel();
+        let _ = self.steps.send(Step { version, change, by: by.cloned(), listed: Some(listed) });
+        let _ = dropped.blocking_recv();
     }
 
     fn state(&self) -> MutexGuard<'_, VersionState> {

@@ -52,6 +52,8 @@ pub struct Step {
     pub change: &'static str,
     /// Who did it, unless the unit did.
     pub by: Option<Author>,
+    /// Whoever took the step waits until this is dropped, so that it is listed before their next act.
+    pub listed: Option<oneshot::Sender<()>>,
 }
 
 /// Why nothing was changed.
