@@ -105,12 +105,22 @@ def test_l8_a_trip_disarms_only_the_cells_that_matched(unit, centre):
 def test_l8_arming_again_restarts_the_time_out(make_unit, make_centre):
     unit = make_unit(with_settings("shedding", arming_timeout_s=2)).start()
     centre = make_centre(unit)
-    centre.arm(LOAD1, TRIGGER)
-    unit.let_time_pass(1)
-    renewed = time.monotonic()
-    centre.arm(LOAD1, TRIGGER)
-    wait_for(lambda: centre.find(type=51)[-1].cause == plan.TERMINATED, "cause 10")
-    assert time.monotonic() - renewed > 1.9
+
+    def renew():
+        """Gives the fabric's time before the renewal, unless it came after the arming's end."""
+        since, armed = centre.mark(), unit.status()["time_s"]
+        centre.arm(LOAD1, TRIGGER)
+        unit.let_time_pass(1)
+        renewed = unit.status()["time_s"]
+        centre.arm(LOAD1, TRIGGER)
+        was_in_time = unit.status()["time_s"] < armed + 1.9
+        wait_for(lambda: centre.find(since, type=51)[-1].cause == plan.TERMINATED, "cause 10")
+        return was_in_time and (since, renewed)
+
+    since, renewed = wait_for(renew, "a renewal that comes in time")
+    assert unit.status()["time_s"] > renewed + 1.99
+    causes = [each.cause for each in centre.find(since, type=51)]
+    assert causes == [plan.CONFIRMED, plan.CONFIRMED, plan.TERMINATED]
 
 
 def test_l8_any_frame_from_its_own_listener_keeps_an_arming_alive(make_unit, make_centre):
