@@ -1,6 +1,8 @@
 # Every target installs what it lacks: Debian packages through apt, Python tools into .venv.
 
 SITE ?= industrial-plant
+# The system tests mostly wait, so a core carries more than one of them.
+WORKERS ?= $(shell echo $$(($$(nproc) < 4 ? 2 * $$(nproc) : 8)))
 VENV := .venv
 TOOLS := $(VENV)/installed
 export PATH := $(PATH):$(HOME)/.cargo/bin
@@ -18,12 +20,15 @@ test: test-rust test-system test-mbedtls
 
 test-rust: $(TOOLS)
 	tools/install-packages.sh tshark
-	cargo test --locked --workspace
+	TMPDIR=$$(tools/scratch-folder.sh) cargo test --locked --workspace
+ifneq ($(wildcard ../shared/data/iec104_spont_floats.pcap),)
+	cargo test --locked --workspace --test iec60870 -- --ignored a_real_capture
+endif
 
 test-system: $(TOOLS)
 	tools/install-packages.sh chromium e2fsprogs ethtool groff iproute2 libfaketime nftables openssl tshark
 	cargo build --locked --workspace --bins
-	$(VENV)/bin/pytest
+	$(VENV)/bin/pytest --numprocesses $(WORKERS) --dist loadfile
 
 lint: lint-rust lint-gateware lint-scripts
 

@@ -8,5 +8,5 @@ $(C104_TLS): | $(TOOLS)
 
 .PHONY: test-mbedtls
 test-mbedtls: | $(C104_TLS)
-	cargo build --locked -p vigie -p vigie-sim
+	cargo build --locked --workspace --bins
 	PYTHONPATH=$(C104_TLS) $(VENV)/bin/pytest tests/system/test_tls.py -k lib60870

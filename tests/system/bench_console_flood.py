@@ -12,7 +12,8 @@ from playwright.sync_api import expect
 
 from support.browser import Console, chromium
 from support.console import staff
-from support.unit import ROOT, free_port
+from support.free_ports import free_port
+from support.unit import ROOT
 
 POINTS = 2000
 ROUNDS = 5
@@ -60,6 +61,7 @@ def site(console_port, device_port):
     """
 
 
+@pytest.mark.real_disk
 def test_the_page_answers_during_a_flood(make_unit, device_port):
     unit = make_unit()
     unit.site.write_text(site(unit.console_port, device_port))

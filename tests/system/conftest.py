@@ -1,6 +1,4 @@
-import tempfile
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 import pytest
 
@@ -8,18 +6,17 @@ from support.browser import Console, chromium
 from support.centre import Centre
 from support.console import staff
 from support.plant import Plant
-from support.unit import Unit
+from support.unit import Unit, scratch_folder
 
 
 @pytest.fixture
-def make_unit():
+def make_unit(request):
     """Makes units that are not yet started, and ends their processes after the test."""
     units = []
-    # A Unix socket's path is limited to about 100 bytes, which pytest's own folders can pass.
-    with tempfile.TemporaryDirectory(prefix="vigie-") as folder:
+    with scratch_folder(real_disk="real_disk" in request.keywords) as folder:
 
         def make(edits=None, **options):
-            units.append(Unit(Path(folder) / str(len(units)), edits, **options))
+            units.append(Unit(folder / str(len(units)), edits, **options))
             return units[-1]
 
         yield make

@@ -7,7 +7,8 @@ import c104
 import pytest
 
 from support import plan
-from support.unit import VIGIE, Process, free_port, run
+from support.free_ports import free_port
+from support.unit import VIGIE, Process, run
 
 LOAD1 = plan.LOAD1
 

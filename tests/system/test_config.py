@@ -14,7 +14,8 @@ import pytest
 
 from support.config import RENAMED, Engineer
 from support.console import Client, staff, with_console
-from support.unit import edited, free_port, run
+from support.free_ports import free_port
+from support.unit import edited, run
 
 
 @pytest.fixture

@@ -13,7 +13,8 @@ from contextlib import ExitStack, suppress
 import pytest
 from jsonschema import Draft7Validator
 
-from support.unit import BINARIES, ROOT, VIGIE, Process, edited, example_site, free_port, run
+from support.free_ports import free_port
+from support.unit import BINARIES, ROOT, VIGIE, Process, edited, example_site, run
 from support.waiting import wait_for
 
 DOCS = ROOT / "docs"

@@ -4,7 +4,6 @@ import json
 import random
 import shutil
 import sqlite3
-import tempfile
 from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
@@ -18,7 +17,7 @@ from support.centre import Centre
 from support.crash import bench
 from support.crash.trace import Debts, Disk, read_calls
 from support.soak import SEED, size
-from support.unit import Unit
+from support.unit import Unit, scratch_folder
 from support.waiting import wait_for
 
 pytestmark = pytest.mark.soak
@@ -81,10 +80,7 @@ def die_before_a_sync(unit, shim, trace, pins):
 def run():
     """Traces a first start, a kill, a death inside a commit, a clean stop, and a start after it."""
     rng, signals = random.Random(SEED), count(1)
-    with (
-        tempfile.TemporaryDirectory(prefix="vigie-") as folder,
-        closing(Unit(Path(folder).resolve() / "unit")) as unit,
-    ):
+    with scratch_folder() as folder, closing(Unit(folder / "unit")) as unit:
         root, trace = unit.folder / "disk", unit.folder / "trace"
         root.mkdir()
         unit.state, shim = root / STATE, bench.build_shim(unit.folder)

@@ -15,7 +15,7 @@ from hat.drivers.iec60870 import apci
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from support.unit import free_port
+from support.free_ports import free_port
 from support.waiting import DEADLINE_S, wait_for
 
 

@@ -2,15 +2,19 @@
 
 import json
 import os
-import random
 import re
 import signal
 import socket
 import sqlite3
 import subprocess
-from contextlib import closing, suppress
+import tempfile
+import time
+from contextlib import closing, contextmanager
+from functools import cache
 from pathlib import Path
 
+from support.free_ports import free_port
+from support.simulator import Simulator
 from support.waiting import DEADLINE_S, wait_for
 
 ROOT = Path(__file__).resolve().parents[3]
@@ -19,19 +23,6 @@ VIGIE = BINARIES / "vigie"
 SIM = BINARIES / "vigie-sim"
 GROUP = "224.0.224.1"
 ANNEX_A = "\n# The substation, as annex A of HQ-0230-03"
-
-# Below the kernel's own range, so that no outgoing connection takes the port of a stopped host.
-_PORTS = range(21000, 32000)
-_UNUSED_PORTS = iter(random.Random(os.getpid()).sample(_PORTS, len(_PORTS)))
-
-
-def free_port(kind=socket.SOCK_STREAM):
-    """A port that is free now, and that no earlier call has given."""
-    for port in _UNUSED_PORTS:
-        with socket.socket(socket.AF_INET, kind) as probe, suppress(OSError):
-            probe.bind(("127.0.0.1", port))
-            return port
-    raise AssertionError("no port is free")
 
 
 def example_site(name="industrial-plant"):
@@ -62,6 +53,19 @@ def run(*command, **options):
     return subprocess.run(
         [str(word) for word in command], capture_output=True, text=True, timeout=120, **options
     )
+
+
+@cache
+def _folder_in_memory():
+    return run(ROOT / "tools" / "scratch-folder.sh", check=True).stdout.strip()
+
+
+@contextmanager
+def scratch_folder(real_disk=False):
+    """A Unix socket's path is limited to about 100 bytes, which pytest's own folders can pass."""
+    parent = None if real_disk else _folder_in_memory()
+    with tempfile.TemporaryDirectory(prefix="vigie-", dir=parent) as folder:
+        yield Path(folder).resolve()
 
 
 class Process:
@@ -161,7 +165,8 @@ class Unit:
         return result.stdout
 
     def set_input(self, pin, level):
-        self.simulate("input", pin, int(level))
+        with closing(Simulator(self.socket)) as simulator:
+            simulator.set_input(pin, level)
 
     def set_input_and_wait(self, pin, level, point="spare_contact"):
         """Drives a pin, and waits until the journal has the change of its point."""
@@ -170,7 +175,8 @@ class Unit:
         wait_for(lambda: len(self.journal(point)) > before, f"the change of {point}")
 
     def status(self):
-        return json.loads(self.simulate("status"))
+        with closing(Simulator(self.socket)) as simulator:
+            return simulator.status()
 
     def readings(self, device):
         """What a simulated Modbus device holds, by name."""
@@ -187,6 +193,7 @@ class Unit:
     def let_time_pass(self, seconds):
         """Waits on the fabric's clock, which its timers follow even when the simulator lags."""
         end = self.status()["time_s"] + seconds
+        time.sleep(seconds)
         wait_for(lambda: self.status()["time_s"] > end, f"{seconds} s of simulated time")
 
     def journal(self, point=None):

@@ -4,9 +4,7 @@ import json
 import os
 import socket
 import sqlite3
-import struct
 import subprocess
-import threading
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +13,7 @@ from support import plan
 from support.asdus import Trigger
 from support.multicast import ethernet_frame, signal
 from support.plant import toml
+from support.simulator import Simulator
 from support.unit import GROUP, run
 from support.waiting import DEADLINE_S, wait_for
 
@@ -132,57 +131,28 @@ def read_journal(state):
         return rows_of(database)
 
 
-class Pins:
-    """The simulator, over its socket: a process for each command would be too slow."""
+class Pins(Simulator):
+    """The fabric's pins, and the simulator's record of them."""
 
     def __init__(self, unit):
+        super().__init__(unit.socket)
         self._port = unit.multicast_port
-        self._lock = threading.Lock()
-        self._socket = socket.socket(socket.AF_UNIX)
-        self._socket.settimeout(DEADLINE_S)
-        self._socket.connect(str(unit.socket))
-        self._stream = self._socket.makefile("rb")
-        self._socket.sendall(self._stream.read(len(b"VIGIESIM") + 1))
         self.record = []
         self.triggers = {}
 
-    def close(self):
-        self._stream.close()
-        self._socket.close()
-
-    def _exchange(self, kind, body):
-        with self._lock:
-            self._socket.sendall(struct.pack("<BI", kind, len(body)) + body)
-            kind, length = struct.unpack("<BI", self._stream.read(5))
-            answer = self._stream.read(length)
-        assert kind == 0x80, answer
-        return answer
-
-    def _command(self, command):
-        return json.loads(self._exchange(5, json.dumps(command).encode()))
-
-    def register(self, offset):
-        return int.from_bytes(self._exchange(1, struct.pack("<II", offset, 1)), "little")
-
-    def status(self):
-        return self._command("Status")
-
-    def now(self):
-        return self.status()["time_s"]
-
     def toggle(self, pin):
-        self._command({"Input": {"input": pin, "high": not self.status()["inputs"][pin]}})
+        self.set_input(pin, not self.status()["inputs"][pin])
 
     def fire(self, trigger):
         frame = ethernet_frame(trigger.listener, self._port, signal(trigger))
         self.triggers[frame.hex()] = trigger
-        self._command({"Frame": list(frame)})
+        self.command({"Frame": list(frame)})
 
     def wait_for_release(self):
         wait_for(lambda: self.register(RING_HEAD) == self.register(RING_TAIL), "an empty ring")
 
     def follow_record(self):
-        while page := self._command({"Record": {"from": len(self.record)}}):
+        while page := self.command({"Record": {"from": len(self.record)}}):
             self.record += page
         return self.record
 

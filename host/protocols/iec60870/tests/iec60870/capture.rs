@@ -1,7 +1,6 @@
 //! A real capture, read by this crate and by tshark.
 
 use std::collections::BTreeMap;
-use std::io::{Write, stderr};
 use std::path::Path;
 use std::process::Command;
 
@@ -75,14 +74,10 @@ fn number(text: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "the capture is not in the repository: `make test` runs this where it finds it"]
 fn a_real_capture_decodes_to_the_values_of_tshark() {
     let capture = Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("../../../../shared/data/iec104_spont_floats.pcap");
-    if !capture.exists() {
-        // The test runner would hide what `eprintln!` prints.
-        writeln!(stderr(), "skipped: {} is absent", capture.display()).unwrap();
-        return;
-    }
     let mut ours = Columns::default();
     for row in tshark(&capture, &["tcp.payload"]) {
         let mut segment = octets(&row[0]);
