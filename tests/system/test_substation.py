@@ -6,10 +6,11 @@ import c104
 import pytest
 
 from support import lib60870
+from support.stall import stalled_engine
 from support.unit import ROOT, VIGIE, run
 from support.waiting import wait_for
 
-SF6_PIN, SPRING_PIN = 22, 24
+SF6_PIN, SPRING_PIN, SPARE_PIN = 22, 24, 31
 BREAKER, TRIP, LINE_2_CURRENT, START_GROUP, DEFECT_GROUP = 100, 110, 251, 1001, 1011
 BREAKER_COMMAND = 2001
 # The example keeps these two members from the dispatcher. The test needs their times.
@@ -37,8 +38,6 @@ class Dispatcher:
 
         for ioa in watched:
             self.station.add_point(io_address=ioa, type=c104.Type.M_SP_TB_1).on_receive(note)
-        # c104 would take the type from the interrogation, and then ignore time-tagged changes.
-        self.station.add_point(io_address=BREAKER, type=c104.Type.M_DP_TB_1)
         lib60870.start(self.client, connection)
         lib60870.interrogate(connection, 1)
 
@@ -103,9 +102,12 @@ def test_g3_a_group_rises_at_its_first_members_time_and_falls_at_its_last(make_u
     # Locking moves the clock, and would reorder the stamps on either side of it.
     unit.host.wait_for_log("locked to IRIG-B")
     dispatcher = connect(unit, SF6, SPRING, DEFECT_GROUP)
-    for pin, level in [(SPRING_PIN, 1), (SF6_PIN, 1), (SPRING_PIN, 0), (SF6_PIN, 0)]:
-        unit.set_input(pin, level)
-        unit.let_time_pass(0.05)
+    # The events share an ASDU with another point's, as they may on a busy machine.
+    with stalled_engine(unit):
+        for pin, level in [(SPARE_PIN, 1), (SPRING_PIN, 1), (SF6_PIN, 1), (SPRING_PIN, 0)]:
+            unit.set_input(pin, level)
+            unit.let_time_pass(0.02)
+    unit.set_input(SF6_PIN, 0)
     wait_for(lambda: len(dispatcher.edges(DEFECT_GROUP)) >= 2, "both edges of the group")
 
     spring, sf6 = dispatcher.edges(SPRING), dispatcher.edges(SF6)
