@@ -19,6 +19,15 @@ SERVED_MEMBERS = {
     'sf6_low", ': 'sf6_low", iec104.ioa = "{n + 3000}", ',
     'spring_slack", ': 'spring_slack", iec104.ioa = "{n + 3010}", ',
 }
+TAGGED = {c104.Type.M_SP_NA_1: c104.Type.M_SP_TB_1, c104.Type.M_DP_NA_1: c104.Type.M_DP_TB_1}
+
+
+def add_for_events(
+    client: c104.Client, station: c104.Station, io_address: int, point_type: c104.Type
+) -> None:
+    """c104 gives a point one type, and drops the rest of an ASDU that brings it in another. With
+    the interrogation's type, any point's event would take those behind it along."""
+    station.add_point(io_address, TAGGED.get(point_type, point_type))
 
 
 class Dispatcher:
@@ -38,6 +47,7 @@ class Dispatcher:
 
         for ioa in watched:
             self.station.add_point(io_address=ioa, type=c104.Type.M_SP_TB_1).on_receive(note)
+        self.client.on_new_point(add_for_events)
         lib60870.start(self.client, connection)
         lib60870.interrogate(connection, 1)
 

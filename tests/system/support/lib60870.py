@@ -6,21 +6,11 @@ from support.plan import CONFIRMED
 from support.waiting import DEADLINE_S, wait_for
 
 SELECT = 0x80
-TAGGED = {c104.Type.M_SP_NA_1: c104.Type.M_SP_TB_1, c104.Type.M_DP_NA_1: c104.Type.M_DP_TB_1}
-
-
-def _add_point(
-    client: c104.Client, station: c104.Station, io_address: int, point_type: c104.Type
-) -> None:
-    """Left to itself, c104 takes a point's type from the interrogation. At that point's first
-    time-tagged event it then drops the rest of the ASDU, with other points' events in it."""
-    station.add_point(io_address=io_address, type=TAGGED.get(point_type, point_type))
 
 
 def muted_client(port, **options):
     """A client and its connection, to which stations and points are added before `start`."""
     client = c104.Client(command_timeout_ms=DEADLINE_S * 1000, **options)
-    client.on_new_point(_add_point)
     return client, client.add_connection("127.0.0.1", port, c104.Init.MUTED)
 
 
