@@ -79,7 +79,7 @@ def test_a_malformed_apdu_closes_only_its_connection_and_loses_no_event(
         link.read_to_the_end()
     unit.host.wait_for_log(reason)
     unit.set_input(plan.SPARE_PIN, 0)
-    bystander.wait_until_holds(plan.SPARE_CONTACT, 0)
+    bystander.expect(type=30, ioa=plan.SPARE_CONTACT, value=0)
     for centre in (bystander, make_centre(unit)):
         assert centre.changes(plan.SPARE_CONTACT) == [1, 0]
     assert unit.closings() == {}

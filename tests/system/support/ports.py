@@ -48,6 +48,7 @@ master = [{{ name = "dispatch", allow = ["{PEER["utility"]}"] }}]
 [iec104]
 listen = "{OWN["utility"]}:2404"
 common_address = 257
+t1_s = 255 # The tests' bare connections acknowledge nothing.
 master = [{{ name = "centre", allow = ["{PEER["utility"]}", "{SECOND_MASTER}"] }}]
 
 [shedding]

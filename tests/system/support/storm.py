@@ -179,11 +179,14 @@ class Storm(ExitStack):
             # A pool's threads, and files that SQLite opens late, come once and not in each round.
             return now.descriptors <= warm.descriptors + 2 and now.threads <= warm.threads + 3
 
+        def is_trimmed():
+            return self.footprint().resident_kb <= warm.resident_kb + growth_kb
+
         try:
             wait_for(is_back, "descriptors and threads to be given back")
+            wait_for(is_trimmed, "the heap's periodic trim to give the memory back")
         finally:
             print(f"from {warm} to {self.footprint()}")
-        assert self.footprint().resident_kb <= warm.resident_kb + growth_kb
 
 
 @pytest.fixture(name="storm")

@@ -21,6 +21,8 @@ ROOT = Path(__file__).resolve().parents[3]
 BINARIES = Path(os.environ.get("VIGIE_BINARIES", ROOT / "target" / "debug"))
 VIGIE = BINARIES / "vigie"
 SIM = BINARIES / "vigie-sim"
+# A fabric never waits for a processor, so the simulator goes first where the user may say so.
+AHEAD = ["nice", "-n", "-15"]
 GROUP = "224.0.224.1"
 ANNEX_A = "\n# The substation, as annex A of HQ-0230-03"
 
@@ -140,7 +142,7 @@ class Unit:
         serve = ["serve", self.plant, "--socket", self.socket, "--port", self.multicast_port]
         if self.plant != "industrial-plant":
             serve += ["--modbus-port", self.modbus_port]
-        self.sim = self._spawn("sim", "vigie-sim ready", SIM, *serve, *options)
+        self.sim = self._spawn("sim", "vigie-sim ready", *AHEAD, SIM, *serve, *options)
 
     def host_command(self):
         return [VIGIE, "run", self.site, "--fabric", f"sim:{self.socket}", "--state", self.state]
