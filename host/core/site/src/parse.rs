@@ -92,6 +92,7 @@ fn read_site(document: &Document<'_>) -> Result<Site, Vec<Fault>> {
         listener: reader.table("listener"),
         console: reader.table("console"),
         alarms: reader.table("alarms").unwrap_or_default(),
+        point_list: reader.table("point_list").unwrap_or_default(),
         wind: reader.table("wind"),
         turbines: reader.list("turbine"),
         devices: reader.list("device"),

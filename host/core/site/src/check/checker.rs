@@ -221,7 +221,7 @@ impl<'a> Checker<'a> {
         self.claim(at, format!("the object address {ioa}"));
     }
 
-    fn point(&mut self, at: &Path, name: &str) -> Option<&'a Point> {
+    pub fn point(&mut self, at: &Path, name: &str) -> Option<&'a Point> {
         let point = self.points.get(name).copied();
         if point.is_none() && !self.is_told(at) {
             let remedy = suggest(name, self.site.points.iter().map(|point| point.name.as_str()));

@@ -9,6 +9,7 @@ mod devices;
 mod dnp3;
 mod iec104;
 mod network;
+mod point_list;
 mod points;
 mod shedding;
 mod standard;
@@ -44,6 +45,7 @@ pub(crate) fn site(site: &Site, document: &Document<'_>) -> Vec<Fault> {
         network::network(&mut check, settings);
     }
     alarms::lists(&mut check, &site.alarms);
+    point_list::point_list(&mut check, &site.point_list);
     wind::farm(&mut check);
     derived::dependencies(&mut check);
     for (index, device) in site.devices.iter().enumerate() {

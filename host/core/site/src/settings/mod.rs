@@ -11,6 +11,7 @@ mod dnp3;
 mod iec104;
 mod peer;
 mod point;
+mod point_list;
 mod shedding;
 mod source;
 mod time;
@@ -34,6 +35,7 @@ pub use self::dnp3::*;
 pub use self::iec104::*;
 pub use self::peer::*;
 pub use self::point::*;
+pub use self::point_list::*;
 pub use self::shedding::*;
 pub use self::source::*;
 pub use self::time::*;
@@ -74,6 +76,9 @@ pub struct Site {
     /// The alarm lists.
     #[schemars(default)]
     pub alarms: Alarms,
+    /// The header and the annotations of the point list.
+    #[schemars(default)]
+    pub point_list: PointList,
     /// The wind farm's own settings.
     pub wind: Option<Wind>,
     /// The wind farm's turbines.
