@@ -176,7 +176,8 @@ def test_d5_the_report_counts_and_prints_under_the_consoles_policy(unit):
 
         assert under("Counts").all_inner_texts() == [str(n) for n in (total, 1, 1, total - 2, 1)]
         assert "passed, forced value" in under("Passed").all_inner_texts()
-        assert "Site test: link failure" in under("Not tested").all_inner_texts()
+        untested = set(under("Not tested").all_inner_texts())
+        assert untested >= {"Site test: link failure", "Site test: documentation"}
         assert page.locator(".signatures td").first.bounding_box()["height"] > 55
 
 

@@ -6,16 +6,23 @@ use vigie_model::Quality;
 use super::store::{Checklist, Verdict};
 use crate::app::App;
 
+/// Those of section 4.2 of HQ-0230-01 and HQ-0230-03.
 const SITE_TESTS: [(&str, &str); 2] = [
     (
         "Site test: power cycle",
-        "Cut the unit's supply and restore it. It starts by itself, and each master has the present values again",
+        "Cut the unit's supply and restore it, and then that of each device that it reads. Each starts by itself, and each master has the present values again",
     ),
     (
         "Site test: link failure",
         "Cut each master's link, change a status point, and restore the link. The master reconnects and gets the change",
     ),
 ];
+
+/// HQ-0230-03 alone asks for this, so only a site with DNP3 has it.
+const DOCUMENTATION_TEST: (&str, &str) = (
+    "Site test: documentation",
+    "Compare the delivered documents with the installation: its architecture, its equipment, the DNP3 parameters and the point list",
+);
 
 /// Something to test, as it stands now.
 #[derive(Default)]
@@ -38,7 +45,8 @@ pub fn items_at(app: &App, is_wanted: impl Fn(usize) -> bool) -> Vec<Item> {
     let (wire, mode) = (Wire::new(site), app.hub.test_mode());
     let served = site.points().filter(|(_, point)| point.dnp3.is_some() || point.iec104.is_some());
     let served = Vec::from_iter(served);
-    let tests = SITE_TESTS.into_iter().zip(served.len()..).filter(|(_, place)| is_wanted(*place));
+    let tests = site.dnp3.is_some().then_some(DOCUMENTATION_TEST).into_iter().chain(SITE_TESTS);
+    let tests = tests.zip(served.len()..).filter(|(_, place)| is_wanted(*place));
     let tests = tests.map(|((name, description), _)| Item {
         name: name.to_owned(),
         description: description.to_owned(),
