@@ -8,10 +8,9 @@ import openpyxl
 import pytest
 
 from support.console import staff, with_console
-from support.pointlist import SMALL_SITE, SiteFile
+from support.pointlist import MEASUREMENTS, SMALL_SITE, STATUS, SiteFile, cell, records
 from support.unit import example_site
 
-STATUS, MEASUREMENTS = "Liste points de signalisation", "Liste des points de mesure"
 TYPES = ["état", "alarme", "mesure", "mesure statistique", "compteur d'énergie"]
 EXAMPLES = ["industrial-plant", "wind-farm", "substation"]
 
@@ -26,21 +25,12 @@ def book(site):
     return openpyxl.load_workbook(site.export("points.xlsx"))
 
 
-def records(sheet):
-    header, *rows = sheet.values
-    return [dict(zip(header, row, strict=True)) for row in rows]
-
-
-def cell(sheet, name, header):
-    row = next(row for row in sheet.iter_rows() if row[2].value == name)
-    return row[[it.value for it in sheet[1]].index(header)]
-
-
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_d1_export_import_and_export_again_gives_the_same_sorted_list(tmp_path, example):
     site = SiteFile(tmp_path, example_site(example))
     first = site.export("first.xlsx")
-    for path in [first, site.export("first.csv")]:
+    english = site.export("english.xlsx", "--language", "en")
+    for path in [first, english, site.export("first.csv")]:
         report = site.take(path.read_bytes())
         assert report == {"changes": [], "missing": [], "notes": [], "written": False}
     assert site.text == example_site(example)
@@ -83,6 +73,7 @@ def test_d1_a_measurement_has_every_field(book):
             "Dispositif source": "Vigie",
             "Code d'alarme N-510 (HQ)": None,
             "Description d'alarme BDD-510 (HQ)": None,
+            "Commentaire": None,
             "Classe DNP3": 2,
             "Pleine échelle": 20,
             "Adresse IEC 104": None,
@@ -155,11 +146,11 @@ def test_a_row_is_matched_by_address_and_absent_points_are_kept(site):
 
 
 def test_cells_that_the_site_cannot_hold_are_reported(site, book):
-    cell(book[STATUS], "door", "Nom du point (HQ)").value = "PORTE"
+    cell(book[STATUS], "door", "Dispositif source").value = "relay"
     cell(book[MEASUREMENTS], "power", "Plage : maximum").value = 30
     first, second = site.take(book)["notes"]
-    assert "row 3, column D" in first
-    assert "row 2, column J" in second
+    assert "row 2, column J" in first
+    assert "row 3, column J" in second
 
 
 @pytest.mark.parametrize(
@@ -181,12 +172,12 @@ def test_g5_a_table_of_groups_places_members_and_makes_results(site, table):
     ("name", "header", "value", "place", "why"),
     [
         ("breaker", "Adresse DNP3", 1, "row 2, column B", "input 1 is also that of `door`"),
-        ("door", "Adresse IEC 104", 16, "row 3, column N", "16 is also that of `breaker`"),
+        ("door", "Adresse IEC 104", 16, "row 3, column O", "16 is also that of `breaker`"),
         ("door", "Adresse DNP3", "1,000", "row 3, column B", "a fraction or thousands"),
         ("door", "Adresse DNP3", 2.5, "row 3, column B", "not a whole number"),
         ("door", "Description", "#REF!", "row 3, column E", "formula's error"),
         ("door", "Type de point", "mesure", "row 3, column A", "Correct the type"),
-        ("door", "Source (Vigie)", "input.pin = 99", "row 3, column P", "99"),
+        ("door", "Source (Vigie)", "input.pin = 99", "row 3, column Q", "99"),
         ("fan1", "Adresse DNP3", 50, "row 4, column B", "Edit the [[template]]"),
     ],
 )

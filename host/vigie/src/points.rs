@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
-use vigie_pointlist::{Cover, Import, MAX_FILE_BYTES, Revision};
+use vigie_pointlist::{Import, Language, Layout, MAX_FILE_BYTES};
+use vigie_site::Revision;
 
 /// How many of the points that a list lacks are named. `--json` has them all.
 const MISSING_SHOWN: usize = 10;
@@ -31,6 +32,12 @@ struct ExportOptions {
     site: PathBuf,
     /// The file to write, ending in .xlsx or .csv
     out: PathBuf,
+    /// The language of its headers: fr or en
+    #[arg(long, value_name = "CODE", default_value = "fr")]
+    language: Language,
+    /// List only the points that DNP3 masters are sent, as the utility asks
+    #[arg(long)]
+    dnp3_only: bool,
     /// The day on which the list goes into service, like 2026-03-31
     #[arg(long, value_name = "DATE")]
     in_service: Option<jiff::civil::Date>,
@@ -43,7 +50,7 @@ struct ExportOptions {
     /// Whom to call at Hydro-Québec
     #[arg(long, value_name = "TEXT")]
     utility_contact: Option<String>,
-    /// A line of the history. Repeat it for each
+    /// A line to add to the site's history of the list. Repeat it for each
     #[arg(long, value_name = "DATE;AUTHOR;SUMMARY", value_parser = revision)]
     history: Vec<Revision>,
 }
@@ -74,26 +81,38 @@ fn revision(line: &str) -> Result<Revision> {
     let [date, author, summary] = Vec::from_iter(line.splitn(3, ';').map(str::trim))[..] else {
         bail!("expected DATE;AUTHOR;SUMMARY");
     };
-    Ok(Revision { date: date.parse()?, author: author.into(), summary: summary.into() })
+    let date = date.parse::<jiff::civil::Date>()?.to_string();
+    Ok(Revision { date, author: author.into(), summary: summary.into() })
 }
 
 fn export(options: &ExportOptions) -> Result<()> {
-    let (site, _) = crate::check::load(&options.site)?;
-    let cover = Cover {
-        in_service: options.in_service.map(|date| date.to_string()).unwrap_or_default(),
-        version: options.list_version.clone().unwrap_or_default(),
-        contact: options.contact.clone().unwrap_or_default(),
-        utility_contact: options.utility_contact.clone().unwrap_or_default(),
-        history: options.history.clone(),
-    };
+    let (mut site, _) = crate::check::load(&options.site)?;
+    let list = &mut site.point_list;
+    for (field, given) in [
+        (&mut list.in_service, options.in_service.map(|date| date.to_string())),
+        (&mut list.version, options.list_version.clone()),
+        (&mut list.contact, options.contact.clone()),
+        (&mut list.utility_contact, options.utility_contact.clone()),
+    ] {
+        if let Some(given) = given {
+            *field = given;
+        }
+    }
+    for revision in &options.history {
+        if !list.history.contains(revision) {
+            list.history.push(revision.clone());
+        }
+    }
+    let layout = Layout { language: options.language, dnp3_only: options.dnp3_only };
     let out = &options.out;
     let bytes = match out.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("xlsx") => vigie_pointlist::workbook(&site, &cover)?,
-        Some("csv") => vigie_pointlist::csv(&site)?,
+        Some("xlsx") => vigie_pointlist::workbook(&site, layout)?,
+        Some("csv") => vigie_pointlist::csv(&site, layout)?,
         _ => bail!("{} ends in neither .xlsx nor .csv", out.display()),
     };
     fs::write(out, bytes).with_context(|| format!("cannot write {}", out.display()))?;
-    println!("{} has {} points", out.display(), site.points.len());
+    let count = site.points.iter().filter(|point| layout.lists(point)).count();
+    println!("{} has {count} points", out.display());
     Ok(())
 }
 

@@ -35,7 +35,7 @@ pub fn text(input: &[u8]) {
     for document in vigie_documents::documents(&site) {
         document.write(&site).expect(document.file);
     }
-    let list = vigie_pointlist::csv(&site).expect("a point list");
+    let list = vigie_pointlist::csv(&site, Default::default()).expect("a point list");
     if !site.points.is_empty() {
         let import = vigie_pointlist::import(&list, text).expect("its own list is taken");
         assert!(import.changes.is_empty(), "{:?}", import.changes);

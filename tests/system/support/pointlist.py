@@ -7,6 +7,7 @@ import subprocess
 from support.unit import VIGIE
 
 MEMORY_CAP_BYTES = 400 << 20
+STATUS, MEASUREMENTS = "Liste points de signalisation", "Liste des points de mesure"
 
 SMALL_SITE = """\
 # A bay
@@ -47,6 +48,16 @@ dnp3 = { index = 0 }
 each = [{ first = 1, last = 2 }]
 point = [{ name = "fan{n}", source.input.pin = "{n + 9}", dnp3.index = "{n + 9}" }]
 """
+
+
+def records(sheet):
+    header, *rows = sheet.values
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def cell(sheet, name, header):
+    row = next(row for row in sheet.iter_rows() if row[2].value == name)
+    return row[[it.value for it in sheet[1]].index(header)]
 
 
 def cap_memory():

@@ -1,6 +1,8 @@
 //! The columns of a list, and the headers by which people know them.
 
-/// A column. Those up to `AlarmText` are section 3.2 of HQ-0230, in its order.
+use crate::language::Language;
+
+/// A column. Those up to `Comment` are section 3.2 of HQ-0230, in its order.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub enum Column {
     Type,
@@ -20,6 +22,7 @@ pub enum Column {
     Device,
     AlarmCode,
     AlarmText,
+    Comment,
     Class,
     FullScale,
     Ioa,
@@ -32,33 +35,34 @@ pub enum Column {
 
 use Column::*;
 
-/// Each column's width in characters, its header, and its other headers.
+/// Each column's width in characters, its French and English headers, and its other headers.
 #[rustfmt::skip]
-const COLUMNS: [(Column, u8, &str, &str); 24] = [
-    (Type, 18, "Type de point", "type|point type|tipo"),
-    (Dnp3, 10, "Adresse DNP3", "dnp3|adresse dnp|dnp3 address|dnp3 index|index dnp3|index"),
-    (Name, 28, "Nom du point", "nom|point|name|point name|nome|ponto|tag|nom installation|nom producteur|nom client"),
-    (UtilityName, 16, "Nom du point (HQ)", "nom hq|nom cit|nom scr|hq name"),
-    (Description, 52, "Description", "description du point|descrição"),
-    (StateOne, 17, "Interprétation de l'état 1", "état 1|state 1"),
-    (Unit, 8, "Unité", "unit|units|unidade"),
-    (Scale, 10, "Facteur d'échelle", "échelle|scale|scale factor"),
-    (Deadband, 10, "Bande morte (%)", "deadband|deadband percent"),
-    (Least, 14, "Plage : minimum", "plage min|minimum|min"),
-    (Greatest, 14, "Plage : maximum", "plage max|maximum|max"),
-    (EventObject, 15, "Objet et variation, classes 1, 2, 3", "event object"),
-    (StaticObject, 13, "Objet et variation, classe 0", "static object"),
-    (Flags, 60, "Statuts de qualité DNP3", "statuts de qualité|quality flags"),
-    (Device, 18, "Dispositif source", "dispositif|device|source device"),
-    (AlarmCode, 14, "Code d'alarme N-510 (HQ)", "code d'alarme|code N-510"),
-    (AlarmText, 20, "Description d'alarme BDD-510 (HQ)", "description d'alarme|description BDD-510"),
-    (Class, 9, "Classe DNP3", "classe|class|dnp3 class"),
-    (FullScale, 10, "Pleine échelle", "full scale"),
-    (Ioa, 11, "Adresse IEC 104", "ioa|iec 104|adresse cei 104|iec 104 address|iec 104 ioa"),
-    (Places, 14, "Groupe:ordre", "group:order|grupo:ordem|groupes|groups|agrupamento"),
-    (Source, 70, "Source (Vigie)", "source"),
-    (Group, 0, "Groupe", "group|grupo"),
-    (Order, 0, "Ordre", "order|ordem"),
+const COLUMNS: [(Column, u8, [&str; 2], &str); 25] = [
+    (Type, 18, ["Type de point", "Point type"], "type|tipo"),
+    (Dnp3, 10, ["Adresse DNP3", "DNP3 address"], "dnp3|adresse dnp|dnp3 index|index dnp3|index"),
+    (Name, 28, ["Nom du point", "Point name"], "nom|point|name|nome|ponto|tag|nom installation|nom producteur|nom client"),
+    (UtilityName, 16, ["Nom du point (HQ)", "Point name (utility)"], "nom hq|nom cit|nom scr|hq name|nom du point cit|nom du point scr|utility name"),
+    (Description, 52, ["Description", "Description"], "description du point|descrição"),
+    (StateOne, 17, ["Interprétation de l'état 1", "Meaning of state 1"], "état 1|state 1"),
+    (Unit, 8, ["Unité", "Unit"], "units|unidade"),
+    (Scale, 10, ["Facteur d'échelle", "DNP3 scale factor"], "échelle|scale|scale factor"),
+    (Deadband, 10, ["Bande morte (%)", "Deadband (%)"], "deadband|deadband percent"),
+    (Least, 14, ["Plage : minimum", "Range: minimum"], "plage min|minimum|min"),
+    (Greatest, 14, ["Plage : maximum", "Range: maximum"], "plage max|maximum|max"),
+    (EventObject, 15, ["Objet et variation, classes 1, 2, 3", "Object and variation, classes 1, 2, 3"], "event object"),
+    (StaticObject, 13, ["Objet et variation, classe 0", "Object and variation, class 0"], "static object"),
+    (Flags, 60, ["Statuts de qualité DNP3", "DNP3 quality flags"], "statuts de qualité|quality flags"),
+    (Device, 18, ["Dispositif source", "Source device"], "dispositif|device"),
+    (AlarmCode, 14, ["Code d'alarme N-510 (HQ)", "Alarm code (utility)"], "code d'alarme|code N-510|code de point d'alarme"),
+    (AlarmText, 20, ["Description d'alarme BDD-510 (HQ)", "Alarm description (utility)"], "description d'alarme|description BDD-510|description du point d'alarme"),
+    (Comment, 40, ["Commentaire", "Comment"], "commentaires|comments"),
+    (Class, 9, ["Classe DNP3", "DNP3 class"], "classe|class"),
+    (FullScale, 10, ["Pleine échelle", "Full scale"], ""),
+    (Ioa, 11, ["Adresse IEC 104", "IEC 104 address"], "ioa|iec 104|adresse cei 104|iec 104 ioa"),
+    (Places, 14, ["Groupe:ordre", "Group:order"], "grupo:ordem|groupes|groups|agrupamento"),
+    (Source, 70, ["Source (Vigie)", "Source (Vigie)"], "source"),
+    (Group, 0, ["Groupe", "Group"], "grupo"),
+    (Order, 0, ["Ordre", "Order"], "ordem"),
 ];
 
 impl Column {
@@ -70,8 +74,8 @@ impl Column {
         COLUMNS[self as usize].1
     }
 
-    pub fn header(self) -> &'static str {
-        COLUMNS[self as usize].2
+    pub fn header(self, language: Language) -> &'static str {
+        language.pick(COLUMNS[self as usize].2)
     }
 
     pub fn is_number(self) -> bool {
@@ -90,8 +94,8 @@ impl Column {
     /// The column that a header names, give or take a slip of the keyboard.
     pub fn named(header: &str) -> Option<Self> {
         static NAMES: std::sync::LazyLock<Vec<(Column, String)>> = std::sync::LazyLock::new(|| {
-            let names = COLUMNS.iter().flat_map(|(column, _, header, others)| {
-                others.split('|').chain([*header]).map(|name| (*column, fold(name)))
+            let names = COLUMNS.iter().flat_map(|(column, _, headers, others)| {
+                others.split_terminator('|').chain(*headers).map(|name| (*column, fold(name)))
             });
             names.collect()
         });
@@ -132,9 +136,9 @@ mod tests {
 
     #[test]
     fn every_header_names_its_own_column() {
-        for (column, _, header, others) in COLUMNS {
-            assert_eq!(column.header(), header);
-            for name in others.split('|').chain([header]) {
+        for (column, _, headers, others) in COLUMNS {
+            assert_eq!(column.header(Language::French), headers[0]);
+            for name in others.split_terminator('|').chain(headers) {
                 assert_eq!(Column::named(&name.to_uppercase()), Some(column), "{name}");
             }
         }

@@ -1,12 +1,22 @@
 //! What the list says of each point.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::HashMap;
 
 use vigie_model::{Dnp3Type, PointId, PointKind};
-use vigie_site::{Diagnostic, Function, GroupPlace, Point, Priority, Site, Source};
+use vigie_site::{Annotation, GroupPlace, Point, Priority, Site, Source};
 
 use crate::column::Column;
-use crate::source;
+use crate::derived::Tracer;
+use crate::language::Language;
+use crate::{source, words};
+
+/// The columns that are only for people, with their keys in `[[point_list.point]]`.
+pub const ANNOTATIONS: [(Column, &[&str]); 4] = [
+    (Column::UtilityName, &["utility_name"]),
+    (Column::AlarmCode, &["alarm_code"]),
+    (Column::AlarmText, &["alarm_description"]),
+    (Column::Comment, &["comment"]),
+];
 
 /// The types of point, in the order of the list.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
@@ -19,14 +29,14 @@ pub enum PointType {
 }
 
 impl PointType {
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::State => "état",
-            Self::Alarm => "alarme",
-            Self::Measurement => "mesure",
-            Self::Statistic => "mesure statistique",
-            Self::Counter => "compteur d'énergie",
-        }
+    pub fn word(self, language: Language) -> &'static str {
+        language.pick(match self {
+            Self::State => ["état", "status"],
+            Self::Alarm => ["alarme", "alarm"],
+            Self::Measurement => ["mesure", "measurement"],
+            Self::Statistic => ["mesure statistique", "statistic"],
+            Self::Counter => ["compteur d'énergie", "energy counter"],
+        })
     }
 
     pub fn dnp3_type(self) -> Dnp3Type {
@@ -42,19 +52,22 @@ impl PointType {
 pub struct Entries<'a> {
     pub site: &'a Site,
     by_name: HashMap<&'a str, PointId>,
-    members: HashMap<u16, Vec<&'a str>>,
+    /// Each annotated point's place in `point_list.point`.
+    annotated: HashMap<&'a str, usize>,
+    tracer: Tracer<'a>,
 }
 
 impl<'a> Entries<'a> {
     pub fn of(site: &'a Site) -> Self {
-        let mut members = HashMap::<_, Vec<_>>::new();
-        for point in &site.points {
-            for place in &point.groups {
-                members.entry(place.group).or_default().push(point.name.as_str());
-            }
-        }
         let by_name = site.points().map(|(id, point)| (point.name.as_str(), id)).collect();
-        Self { site, by_name, members }
+        let annotated = site.point_list.annotations.iter().map(|it| it.name.as_str()).zip(0..);
+        Self { site, by_name, annotated: annotated.collect(), tracer: Tracer::new(site) }
+    }
+
+    /// A point's annotation, and its place among them.
+    pub fn annotation(&self, id: PointId) -> Option<(usize, &'a Annotation)> {
+        let index = *self.annotated.get(self.site.points[id.0].name.as_str())?;
+        Some((index, &self.site.point_list.annotations[index]))
     }
 
     pub fn named(&self, name: &str) -> Option<PointId> {
@@ -86,67 +99,47 @@ impl<'a> Entries<'a> {
         }
     }
 
-    pub fn cell(&self, id: PointId, column: Column) -> String {
+    pub fn cell(&self, id: PointId, column: Column, language: Language) -> String {
         let point = &self.site.points[id.0];
         let dnp3_type = point.dnp3_type();
+        let annotation = |text: fn(&Annotation) -> &String| {
+            shown(self.annotation(id).map(|(_, annotation)| text(annotation)))
+        };
         match column {
-            Column::Type => self.point_type(id).word().into(),
-            Column::Description => self.description(id),
-            Column::StateOne if dnp3_type == Dnp3Type::Binary => {
-                self.site.signal(id).states[1].clone()
+            Column::Type => self.point_type(id).word(language).into(),
+            Column::Description => {
+                let of = point.source.operands().first().and_then(|name| self.named(name));
+                words::description(self.site, id, of, language)
             }
-            Column::Least => shown(range(point).map(|ends| ends[0])),
-            Column::Greatest => shown(range(point).map(|ends| ends[1])),
+            Column::StateOne if dnp3_type == Dnp3Type::Binary => {
+                words::state_one(self.site, id, language)
+            }
+            Column::Least => shown(self.tracer.range(id).map(|ends| ends[0])),
+            Column::Greatest => shown(self.tracer.range(id).map(|ends| ends[1])),
             Column::EventObject if point.dnp3_class().is_some() => {
                 self.site.dnp3_event_object(dnp3_type).to_string()
             }
             Column::StaticObject if point.dnp3.is_some() => dnp3_type.static_object().to_string(),
             Column::Flags if point.dnp3.is_some() => point.dnp3_flags(),
-            Column::Device => self.devices(point),
+            Column::Device => self.tracer.devices(id),
+            Column::UtilityName => annotation(|it| &it.utility_name),
+            Column::AlarmCode => annotation(|it| &it.alarm_code),
+            Column::AlarmText => annotation(|it| &it.alarm_description),
+            Column::Comment => annotation(|it| &it.comment),
             _ => setting(point, column),
         }
     }
 
-    fn description(&self, id: PointId) -> String {
-        let point = &self.site.points[id.0];
-        match &point.source {
-            _ if !point.description.is_empty() => point.description.clone(),
-            Source::Statistic(statistic) => {
-                let function = match statistic.function {
-                    Function::Mean => "Moyenne",
-                    Function::Min => "Minimum",
-                    Function::Max => "Maximum",
-                    Function::Std => "Écart type",
-                };
-                let of = self.named(&statistic.of).map(|of| &self.site.points[of.0].description);
-                let of = of.filter(|text| !text.is_empty()).unwrap_or(&statistic.of);
-                format!("{function} : {of}")
-            }
-            _ if point.alarm.is_some() => {
-                let signal = self.site.signal(id);
-                format!("{} : {}", signal.equipment, signal.text)
-            }
-            Source::Diagnostic(diagnostic) => diagnosis(*diagnostic).into(),
-            _ => String::new(),
-        }
+    /// Whether a cell is as an export in either language left it.
+    pub fn is_as_exported(&self, id: PointId, column: Column, text: &str) -> bool {
+        let is_so = |language| as_read(&self.cell(id, column, language)) == as_read(text);
+        Language::ALL.into_iter().any(is_so)
     }
+}
 
-    /// The devices behind a point, through whatever it is computed from.
-    fn devices(&self, point: &'a Point) -> String {
-        let (mut devices, mut seen, mut waiting) = (BTreeSet::new(), HashSet::new(), vec![point]);
-        while let Some(point) = waiting.pop() {
-            let mut inputs = Vec::from_iter(point.source.operands().iter().map(String::as_str));
-            if let Source::Group(group) = point.source {
-                inputs.extend(self.members.get(&group.number).into_iter().flatten());
-            }
-            if inputs.is_empty() {
-                devices.insert(point.source.device().unwrap_or("Vigie"));
-            }
-            let inputs = inputs.into_iter().filter_map(|name| self.named(name));
-            waiting.extend(inputs.filter(|id| seen.insert(*id)).map(|id| &self.site.points[id.0]));
-        }
-        Vec::from_iter(devices).join(", ")
-    }
+/// A text with the padding and the line ends that it has once it is read back.
+pub fn as_read(text: &str) -> String {
+    vigie_csv::unpadded(text).replace("\r\n", "\n").replace('\r', "\n")
 }
 
 /// A cell that shows one of the point's own keys.
@@ -184,22 +177,6 @@ pub fn list(places: &[GroupPlace]) -> String {
     Vec::from_iter(places.iter().map(GroupPlace::to_string)).join(" ")
 }
 
-fn diagnosis(diagnostic: Diagnostic) -> &'static str {
-    match diagnostic {
-        Diagnostic::SignalFailure => "Défaillance de la signalisation",
-        Diagnostic::MeasurementFailure => "Défaillance des mesures",
-        Diagnostic::CommandFailure => "Défaillance des commandes",
-        Diagnostic::AcquisitionFailure => "Défaillance de l'acquisition",
-        Diagnostic::Synchronised => "Horloge synchronisée",
-        Diagnostic::TimeSourceFailure => "Défaillance de la source de temps",
-        Diagnostic::EventsLost => "Événements perdus",
-        Diagnostic::StorageFailure => "Défaillance du stockage",
-        Diagnostic::OutOfService => "Appareil hors service",
-        Diagnostic::LocalKey => "Clé en position locale",
-        Diagnostic::Anomaly => "Anomalie de l'appareil",
-    }
-}
-
 fn shown(value: Option<impl ToString>) -> String {
     value.map(|value| value.to_string()).unwrap_or_default()
 }
@@ -207,19 +184,4 @@ fn shown(value: Option<impl ToString>) -> String {
 fn full_scale(point: &Point) -> Option<f64> {
     let known = point.full_scale.is_some() || matches!(point.source, Source::Transducer(_));
     known.then(|| point.full_scale())
-}
-
-/// The transducer's range, or else the full scale, or else what DNP3's 32 bits carry.
-fn range(point: &Point) -> Option<[f64; 2]> {
-    let [one, other] = match (&point.source, point.dnp3_type(), point.full_scale) {
-        (_, Dnp3Type::Binary, _) => return None,
-        (_, Dnp3Type::Counter, _) => [0.0, u32::MAX.into()],
-        (Source::Transducer(range), ..) => [range.at_4ma, range.at_20ma],
-        (.., Some(full)) => [-full, full],
-        _ => {
-            let scale = point.dnp3.as_ref()?.scale;
-            [i32::MIN, i32::MAX].map(|end| f64::from(end) / scale)
-        }
-    };
-    Some([one.min(other), one.max(other)])
 }

@@ -1,60 +1,65 @@
 //! The list as Hydro-Québec's workbook, and as CSV.
 
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
+use vigie_model::PointId;
 use vigie_site::Site;
 
 use crate::column::Column;
-use crate::entry::Entries;
+use crate::cover::{self, Field};
+use crate::entry::{ANNOTATIONS, Entries};
+use crate::language::Language;
 
 const INK: u32 = 0x1F_3864;
 /// Marks the cells that are left for someone to fill in.
 const TO_FILL: u32 = 0xFF_F9E5;
+const LINE_HEIGHT: u32 = 15;
 const TABLOID: u8 = 3;
 const LETTER: u8 = 1;
 
-/// What the header sheet says and the site does not know. An empty text leaves a blank.
-#[derive(Clone, Debug, Default)]
-pub struct Cover {
-    /// The date on which the list goes into service.
-    pub in_service: String,
-    /// The list's own version.
-    pub version: String,
-    /// Whom to call at the installation.
-    pub contact: String,
-    /// Whom to call at Hydro-Québec.
-    pub utility_contact: String,
-    /// The changes, in any order.
-    pub history: Vec<Revision>,
+/// How a list is written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout {
+    /// Its language.
+    pub language: Language,
+    /// Whether it has only the points that DNP3 masters are sent, as section 3.2 asks.
+    pub dnp3_only: bool,
 }
 
-/// One line of the list's history.
-#[derive(Clone, Debug)]
-pub struct Revision {
-    /// Its day.
-    pub date: jiff::civil::Date,
-    /// Who made it.
-    pub author: String,
-    /// What changed.
-    pub summary: String,
+impl Layout {
+    /// Whether a point is in the list.
+    pub fn lists(self, point: &vigie_site::Point) -> bool {
+        !self.dnp3_only || point.dnp3.is_some()
+    }
+
+    fn points(self, entries: &Entries) -> Vec<PointId> {
+        let mut ids = entries.sorted();
+        ids.retain(|id| self.lists(&entries.site.points[id.0]));
+        ids
+    }
 }
 
 /// The three sheets, as an xlsx file.
-pub fn workbook(site: &Site, cover: &Cover) -> Result<Vec<u8>, XlsxError> {
-    let (mut book, entries) = (Workbook::new(), Entries::of(site));
-    cover_sheet(book.add_worksheet().set_name("En-tête")?, site, cover)?;
-    point_sheet(book.add_worksheet().set_name("Liste points de signalisation")?, &entries, true)?;
-    point_sheet(book.add_worksheet().set_name("Liste des points de mesure")?, &entries, false)?;
+pub fn workbook(site: &Site, layout: Layout) -> Result<Vec<u8>, XlsxError> {
+    let (mut book, entries, language) = (Workbook::new(), Entries::of(site), layout.language);
+    cover_sheet(book.add_worksheet().set_name(language.pick(cover::SHEET))?, site, language)?;
+    // Excel allows a name 31 characters, and "Liste des points de signalisation" has 33.
+    for (name, status) in [
+        (["Liste points de signalisation", "Status points"], true),
+        (["Liste des points de mesure", "Measurement points"], false),
+    ] {
+        point_sheet(book.add_worksheet().set_name(language.pick(name))?, &entries, layout, status)?;
+    }
     book.save_to_buffer()
 }
 
-/// Every point in one table. The byte-order mark tells Excel that it is UTF-8.
-pub fn csv(site: &Site) -> std::io::Result<Vec<u8>> {
+/// The points in one table. The byte-order mark tells Excel that it is UTF-8.
+pub fn csv(site: &Site, layout: Layout) -> std::io::Result<Vec<u8>> {
     let entries = Entries::of(site);
     let mut writer = ::csv::Writer::from_writer(Vec::from("\u{feff}"));
-    writer.write_record(Column::exported().map(Column::header))?;
-    for id in entries.sorted() {
+    writer.write_record(Column::exported().map(|column| column.header(layout.language)))?;
+    for id in layout.points(&entries) {
         writer.write_record(Column::exported().map(|column| {
-            let cell = entries.cell(id, column);
+            let cell = entries.cell(id, column, layout.language);
             if column.is_number() { cell } else { vigie_csv::as_text(&cell) }
         }))?;
     }
@@ -75,63 +80,68 @@ fn heading() -> Format {
     text().set_bold().set_font_color(0xFF_FFFF).set_background_color(INK)
 }
 
-fn set_up_printing(sheet: &mut Worksheet, site: &Site, paper: u8) {
+/// The height of a row that shows a text. Not every spreadsheet makes room for it by itself.
+fn height(text: &str, width: u8) -> u32 {
+    let lines = text.lines().map(|line| line.chars().count().div_ceil(width.into()).max(1));
+    LINE_HEIGHT * lines.sum::<usize>().clamp(1, 8) as u32
+}
+
+fn set_up_printing(sheet: &mut Worksheet, site: &Site, paper: u8, language: Language) {
     let name = String::from_iter(site.name.chars().take(80)).replace('&', "&&");
     sheet.set_paper_size(paper).set_print_fit_to_pages(1, 0);
     sheet.set_margins(0.4, 0.4, 0.7, 0.7, 0.3, 0.3);
-    sheet.set_header(format!("&L{name}&R&A")).set_footer("&CPage &P de &N");
+    sheet.set_header(format!("&L{name}&R&A"));
+    sheet.set_footer(language.pick(["&CPage &P de &N", "&CPage &P of &N"]));
 }
 
-fn cover_sheet(sheet: &mut Worksheet, site: &Site, cover: &Cover) -> Result<(), XlsxError> {
+fn cover_sheet(sheet: &mut Worksheet, site: &Site, language: Language) -> Result<(), XlsxError> {
     const BLANK_REVISIONS: usize = 3;
-    let dnp3 = site.dnp3.as_ref();
-    let masters = dnp3.iter().flat_map(|dnp3| &dnp3.masters).map(|master| master.address);
-    let masters = std::collections::BTreeSet::from_iter(masters);
-    let masters = Vec::from_iter(masters.iter().map(u16::to_string)).join(", ");
-    let outstation = dnp3.map(|dnp3| dnp3.address.to_string()).unwrap_or_default();
-    let facts: [(&str, &str); 8] = [
-        ("Nom de l'installation", &site.name),
-        ("Date de mise en production", &cover.in_service),
-        ("Version du logiciel", concat!("Vigie ", env!("CARGO_PKG_VERSION"))),
-        ("Version de la liste de points (BDD)", &cover.version),
-        ("Responsable de l'installation", &cover.contact),
-        ("Responsable à Hydro-Québec", &cover.utility_contact),
-        ("Adresse DNP3 du maître", &masters),
-        ("Adresse DNP3 de l'esclave", &outstation),
-    ];
     let filled = |value: &str| match value {
         "" => text().set_background_color(TO_FILL),
         _ => text(),
     };
     let title = Format::new().set_bold().set_font_color(INK);
-    sheet.write_with_format(0, 0, "Liste de points", &title.clone().set_font_size(18))?;
-    for (row, (label, value)) in (2..).zip(facts) {
-        sheet.write_with_format(row, 0, label, &text().set_bold())?;
-        sheet.merge_range(row, 1, row, 2, value, &filled(value))?.set_row_height(row, 20)?;
+    sheet.write_with_format(0, 0, language.pick(cover::TITLE), &title.clone().set_font_size(18))?;
+    for (row, field) in (2..).zip(Field::all()) {
+        let value = field.value(site);
+        sheet.write_with_format(row, 0, field.label(language), &text().set_bold())?;
+        sheet.merge_range(row, 1, row, 2, &value, &filled(&value))?;
+        sheet.set_row_height(row, 5 + height(&value, 76))?;
     }
-    sheet.write_with_format(11, 0, "Historique des changements", &title.set_font_size(13))?;
-    sheet.write_row_with_format(12, 0, ["Date", "Responsable", "Descriptif"], &heading())?;
-    let mut history = cover.history.clone();
-    history.sort_by_key(|revision| revision.date);
-    let lines = history.into_iter().rev().map(|it| [it.date.to_string(), it.author, it.summary]);
+    sheet.write_with_format(11, 0, language.pick(cover::HISTORY), &title.set_font_size(13))?;
+    sheet.write_row_with_format(
+        12,
+        0,
+        cover::HISTORY_COLUMNS.map(|it| language.pick(it)),
+        &heading(),
+    )?;
+    let mut history = site.point_list.history.clone();
+    history.sort_by(|one, other| one.date.cmp(&other.date));
+    let lines = history.into_iter().rev().map(|it| [it.date, it.author, it.summary]);
     let blanks = std::iter::repeat_n(Default::default(), BLANK_REVISIONS);
     for (row, line) in (13..).zip(lines.chain(blanks)) {
         for (place, value) in (0..).zip(&line) {
             sheet.write_with_format(row, place, value, &filled(value))?;
         }
+        sheet.set_row_height(row, height(&line[1], 24).max(height(&line[2], 52)))?;
     }
     sheet.set_column_width(0, 36)?.set_column_width(1, 24)?.set_column_width(2, 52)?;
-    set_up_printing(sheet.set_screen_gridlines(false), site, LETTER);
+    set_up_printing(sheet.set_screen_gridlines(false), site, LETTER, language);
     Ok(())
 }
 
-fn point_sheet(sheet: &mut Worksheet, entries: &Entries, status: bool) -> Result<(), XlsxError> {
+fn point_sheet(
+    sheet: &mut Worksheet,
+    entries: &Entries,
+    layout: Layout,
+    status: bool,
+) -> Result<(), XlsxError> {
     let columns = Vec::from_iter(Column::exported().filter(|column| column.is_on_sheet(status)));
-    let mut ids = entries.sorted();
+    let (mut ids, language) = (layout.points(entries), layout.language);
     ids.retain(|id| entries.site.points[id.0].kind().is_status() == status);
     for (place, &column) in (0..).zip(&columns) {
         let format = match column {
-            Column::UtilityName | Column::AlarmCode | Column::AlarmText => {
+            _ if ANNOTATIONS.iter().any(|(annotation, _)| *annotation == column) => {
                 text().set_background_color(TO_FILL)
             }
             Column::Flags | Column::Source => boxed().set_num_format("@").set_font_size(8),
@@ -139,21 +149,21 @@ fn point_sheet(sheet: &mut Worksheet, entries: &Entries, status: bool) -> Result
             _ => text(),
         };
         sheet.set_column_width(place, column.width())?;
-        sheet.write_with_format(0, place, column.header(), &heading())?;
+        sheet.write_with_format(0, place, column.header(language), &heading())?;
         for (row, id) in (1..).zip(&ids) {
-            let cell = entries.cell(*id, column);
+            let cell = entries.cell(*id, column, language);
             match cell.parse::<f64>().ok().filter(|_| column.is_number()) {
                 Some(number) => sheet.write_with_format(row, place, number, &format)?,
                 None => sheet.write_with_format(row, place, cell, &format)?,
             };
         }
     }
-    // Not every spreadsheet makes room for wrapped text by itself.
+    let wrapped = [Column::Name, Column::Description, Column::StateOne, Column::Device];
     for (row, id) in (1..).zip(&ids) {
-        let lines = |it: Column| entries.cell(*id, it).chars().count().div_ceil(it.width().into());
-        let wrapped = [Column::Name, Column::Description, Column::StateOne, Column::Device];
-        if let Some(lines @ 2..) = wrapped.map(lines).into_iter().max() {
-            sheet.set_row_height(row, 15 * lines.min(8) as u32)?;
+        let wrapped = wrapped.into_iter().chain(ANNOTATIONS.map(|(column, _)| column));
+        let heights = wrapped.map(|it| height(&entries.cell(*id, it, language), it.width()));
+        if let Some(height) = heights.max().filter(|height| *height > LINE_HEIGHT) {
+            sheet.set_row_height(row, height)?;
         }
     }
     let (last_row, last_column) = (ids.len() as u32, columns.len() as u16 - 1);
@@ -165,6 +175,6 @@ fn point_sheet(sheet: &mut Worksheet, entries: &Entries, status: bool) -> Result
         last_row,
         last_column - 1,
     )?;
-    set_up_printing(sheet.set_landscape(), entries.site, TABLOID);
+    set_up_printing(sheet.set_landscape(), entries.site, TABLOID, language);
     Ok(())
 }

@@ -4,14 +4,19 @@
 //! text of a site file.
 
 mod column;
+mod cover;
+mod derived;
 mod entry;
 mod export;
 mod import;
+mod language;
 mod read;
 mod refusal;
 mod source;
+mod words;
 
-pub use export::{Cover, Revision, csv, workbook};
+pub use export::{Layout, csv, workbook};
 pub use import::{Change, Import, import};
+pub use language::Language;
 pub use read::MAX_FILE_BYTES;
 pub use refusal::Refusal;

@@ -16,8 +16,8 @@ use jiff::Timestamp;
 pub use self::number::{DecimalMark, proof};
 pub use self::rows::DELIMITERS;
 use self::rows::Rows;
-pub use self::text::{Text, decode};
-pub use self::time::{DateOrder, instant};
+pub use self::text::{Text, decode, unpadded};
+pub use self::time::{DateOrder, day, instant};
 
 /// Why a table cannot be read.
 #[derive(Debug, thiserror::Error)]

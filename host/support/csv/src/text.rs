@@ -77,15 +77,20 @@ impl<R: Read> Read for Text<R> {
     }
 }
 
+/// A text without the spaces, and the like, around it.
+pub fn unpadded(text: &str) -> &str {
+    // Old loggers end a file with SUB, and joined files carry a byte-order mark inside.
+    let is_padding = |c: char| c.is_whitespace() || "\0\x1a\u{200b}\u{feff}".contains(c);
+    text.trim_matches(is_padding)
+}
+
 /// A cell's text, without its padding. What is not UTF-8 is Windows-1252.
 pub fn decode(cell: &[u8]) -> String {
     let text = str::from_utf8(cell).map_or_else(|_| legacy(cell), Cow::Borrowed);
-    // Old loggers end a file with SUB, and joined files carry a byte-order mark inside.
-    let is_padding = |c: char| c.is_whitespace() || "\0\x1a\u{200b}\u{feff}".contains(c);
-    let text = text.trim_matches(is_padding);
-    // A space after the delimiter hides a cell's quotes from the CSV reader.
+    let text = unpadded(&text);
+    // A space after the delimiter hides a cell's quotes from the CSV reader. Any others are text.
     let unquoted = text.strip_prefix('"').and_then(|text| text.strip_suffix('"'));
-    unquoted.map_or(text, str::trim).into()
+    unquoted.filter(|_| !cell.starts_with(b"\"")).map_or(text, str::trim).into()
 }
 
 /// A stray byte among UTF-8 letters must not garble them too.

@@ -80,6 +80,14 @@ pub fn instant(text: &str) -> Result<Timestamp, &'static str> {
     parse(text, &[DateOrder::Ymd]).map_err(|_| NOT_A_TIME)
 }
 
+/// The date that a text stands for, if it can stand for only one.
+pub fn day(text: &str) -> Option<Date> {
+    let text = text.to_lowercase().replacen("1er ", "1 ", 1);
+    let (parts, _) = split(&text)?;
+    let mut dates = DateOrder::ALL.into_iter().filter_map(|order| order.date(parts));
+    dates.next().filter(|first| dates.all(|other| other == *first))
+}
+
 /// Drops the orders that a cell rules out, and tells whether no other cell need be asked.
 pub fn narrow(cell: &str, orders: &mut Vec<DateOrder>) -> bool {
     let fits = |order: &DateOrder| parse(cell, &[*order]).is_ok();

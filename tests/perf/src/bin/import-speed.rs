@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 use serde_json::json;
 use vigie_perf::write_report;
-use vigie_pointlist::Cover;
+use vigie_pointlist::Layout;
 
 const POINTS: usize = 10_000;
 const LIMIT: Duration = Duration::from_secs(2);
@@ -40,14 +40,15 @@ fn site_with(points: usize) -> Result<String> {
 fn main() -> Result<()> {
     let points = std::env::args().nth(1).map_or(Ok(POINTS), |count| count.parse())?;
     let site = vigie_site::parse(&site_with(points)?)?;
-    let workbook = vigie_pointlist::workbook(&site, &Cover::default())?;
+    let workbook = vigie_pointlist::workbook(&site, Layout::default())?;
 
     let start = Instant::now();
     let import = vigie_pointlist::import(&workbook, EMPTY_SITE)?;
     let took = start.elapsed();
 
     let imported = vigie_site::parse(&import.text)?;
-    ensure!(vigie_pointlist::csv(&imported)? == vigie_pointlist::csv(&site)?, "points differ");
+    let csv = |site| vigie_pointlist::csv(site, Layout::default());
+    ensure!(csv(&imported)? == csv(&site)?, "points differ");
     println!("{points} points imported in {took:.2?}");
     write_report("import-speed", &json!({ "points": points, "seconds": took.as_secs_f64() }))?;
     ensure!(took <= LIMIT, "the import took longer than {LIMIT:?}");

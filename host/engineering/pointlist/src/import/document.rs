@@ -2,30 +2,31 @@
 
 use std::collections::HashMap;
 
-use toml_edit::{
-    ArrayOfTables, Decor, Document, DocumentMut, InlineTable, Item, Table, TableLike, Value,
-};
+use toml_edit::{Array, ArrayOfTables, Document, DocumentMut, Table, value};
 use vigie_site::{Fault, Rejection};
 
+use super::editing::{count, push_entry, remove_entries, set_key};
 use super::plan::{Edit, Plan};
+use super::point_list::ListPlan;
 use crate::refusal::{Refusal, all};
 
 pub struct SiteFile(DocumentMut);
 
 impl SiteFile {
     /// The text with the plans carried out, if that is a sound site.
-    pub fn edit(text: &str, plans: &[Plan]) -> Result<String, Refusal> {
+    pub fn edit(text: &str, plans: &[Plan], list: &ListPlan) -> Result<String, Refusal> {
         let mut file = Self(text.parse().map_err(|error| format!("the site has faults: {error}"))?);
         // The copies of templates follow the file's own points.
-        let own = file.count();
+        let own = file.0.get("point").map_or(0, count);
         let edited = all(plans.iter().filter(|plan| !plan.edits.is_empty()).map(|plan| {
             let index = plan.id.map_or_else(|| file.add(), |id| id.0);
             let is_own = plan.id.is_none() || index < own;
             let point = file.0.get_mut("point").and_then(|points| points.get_mut(index));
             let point = point.filter(|_| is_own).ok_or_else(|| from_template(plan))?;
-            plan.edits.iter().for_each(|edit| apply(point, edit));
+            plan.edits.iter().for_each(|edit| set_key(point, edit.path, edit.value.clone()));
             Ok((index, plan))
         }))?;
+        file.edit_point_list(list);
         let text = file.0.to_string();
         drop(file);
         match vigie_site::parse(&text) {
@@ -34,24 +35,38 @@ impl SiteFile {
         }
     }
 
-    fn count(&self) -> usize {
-        match self.0.get("point") {
-            Some(Item::ArrayOfTables(points)) => points.len(),
-            Some(Item::Value(Value::Array(points))) => points.len(),
-            _ => 0,
-        }
-    }
-
     /// Adds an empty point, and gives its index.
     fn add(&mut self) -> usize {
-        match self.0.entry("point").or_insert(ArrayOfTables::new().into()) {
-            Item::ArrayOfTables(points) => points.push(Table::new()),
-            Item::Value(Value::Array(points)) => {
-                points.push_formatted(Value::from(InlineTable::new()).decorated("\n  ", ""));
-            }
-            _ => {}
+        push_entry(self.0.entry("point").or_insert(ArrayOfTables::new().into()))
+    }
+
+    fn edit_point_list(&mut self, plan: &ListPlan) {
+        let mut new = Table::new();
+        // It goes at the end of the file, and only if it has a key.
+        new.set_position(isize::MAX);
+        new.set_implicit(true);
+        let table = self.0.entry("point_list").or_insert(new.into());
+        for (key, _, to) in &plan.fields {
+            set_key(table, &[key], (!to.is_empty()).then(|| to.into()));
         }
-        self.count().saturating_sub(1)
+        for revision in &plan.added {
+            let list = table["history"].or_insert(value(Array::new()));
+            let index = push_entry(list);
+            let cells = [&revision.date, &revision.author, &revision.summary];
+            for (key, cell) in ["date", "author", "summary"].into_iter().zip(cells) {
+                set_key(&mut list[index], &[key], Some(cell.into()));
+            }
+        }
+        remove_entries(table, "history", plan.dropped.iter().map(|it| it.0).collect());
+        for annotation in &plan.annotations {
+            let list = table["point"].or_insert(value(Array::new()));
+            let index = annotation.index.unwrap_or_else(|| push_entry(list));
+            let entry = &mut list[index];
+            set_key(entry, &["name"], Some(annotation.name.as_str().into()));
+            annotation.edits.iter().for_each(|it| set_key(entry, it.path, it.value.clone()));
+        }
+        let emptied = plan.annotations.iter().filter(|it| it.is_empty).filter_map(|it| it.index);
+        remove_entries(table, "point", emptied.collect());
     }
 }
 
@@ -64,71 +79,6 @@ fn from_template(plan: &Plan) -> String {
         path.join(".")
     );
     plan.row.fault(*column, problem)
-}
-
-fn apply(point: &mut Item, edit: &Edit) {
-    let mut orphans = String::new();
-    set(point, edit.path, edit.value.clone(), &mut orphans);
-    // The comments of a key that is gone move above its point.
-    if let Some(table) = point.as_table_mut().filter(|_| !orphans.is_empty()) {
-        let above = table.decor().prefix().and_then(|raw| raw.as_str()).unwrap_or("\n");
-        let above = format!("{above}{orphans}");
-        table.decor_mut().set_prefix(above);
-    }
-}
-
-fn set(parent: &mut Item, path: &[&str], value: Option<Value>, orphans: &mut String) {
-    let is_table = parent.is_table();
-    let (Some(table), [key, rest @ ..]) = (parent.as_table_like_mut(), path) else { return };
-    let is_new = !table.contains_key(key);
-    match (value, table.get_mut(key)) {
-        (value, _) if !rest.is_empty() => {
-            let child = table.entry(key).or_insert(Item::Value(InlineTable::new().into()));
-            set(child, rest, value, orphans);
-        }
-        (Some(value), Some(Item::Value(old))) if !old.is_inline_table() => *old = like(old, value),
-        (value, _) => {
-            comments(table, key, orphans);
-            match value {
-                Some(Value::InlineTable(source)) if is_table => {
-                    let mut source = source.into_table();
-                    source.set_dotted(true);
-                    table.insert(key, source.into())
-                }
-                Some(value) => table.insert(key, value.into()),
-                None => table.remove(key),
-            };
-        }
-    }
-    // What was the last value of an inline table keeps the space that stood before the brace.
-    if let Some(inline) = parent.as_inline_table_mut().filter(|_| is_new) {
-        inline.fmt();
-    }
-}
-
-/// A value with the comment of the one that it replaces, and in hexadecimal if that was.
-fn like(old: &Value, mut new: Value) -> Value {
-    if let (Value::Integer(old), Some(number)) = (old, new.as_integer())
-        && let Some(digits) = old.display_repr().strip_prefix("0x").map(str::len)
-    {
-        new = format!("0x{number:0digits$X}").parse().unwrap_or(new);
-    }
-    *new.decor_mut() = old.decor().clone();
-    new
-}
-
-/// Gathers the comments of a key and of all that is under it.
-fn comments(table: &dyn TableLike, key: &str, found: &mut String) {
-    let Some((key, item)) = table.get_key_value(key) else { return };
-    let own = item.as_value().map(Value::decor).or(item.as_table().map(Table::decor));
-    let sides = |decor: &'_ Decor| [decor.prefix().cloned(), decor.suffix().cloned()];
-    for side in [key.leaf_decor()].into_iter().chain(own).flat_map(sides).flatten() {
-        let lines = side.as_str().unwrap_or_default().lines().map(str::trim);
-        found.extend(lines.filter(|line| line.starts_with('#')).flat_map(|line| [line, "\n"]));
-    }
-    if let Some(children) = item.as_table_like() {
-        children.iter().for_each(|(key, _)| comments(children, key, found));
-    }
 }
 
 /// Traces the new site's faults back to the cells that caused them.

@@ -52,11 +52,7 @@ fn holders(site: &Site) -> HashMap<Address, PointId> {
 }
 
 pub fn identify<'a>(rows: &'a [Row], entries: &Entries) -> Result<Vec<Listed<'a>>, Refusal> {
-    // The reader drops the quotes around a cell, though they may be part of a name.
-    let by_name = |row: &Row| {
-        let name = row.raw(Column::Name);
-        entries.named(name).or_else(|| entries.named(&format!("\"{name}\"")))
-    };
+    let by_name = |row: &Row| entries.named(row.raw(Column::Name));
     let (named, holders) = (rows.iter().filter_map(by_name).collect(), holders(entries.site));
     let (mut listed, mut seen) = (Vec::<Listed>::new(), HashMap::new());
     all(rows.iter().map(|row| {

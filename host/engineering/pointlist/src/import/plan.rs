@@ -108,8 +108,7 @@ impl<'a> Plan<'a> {
     fn name_and_source(&mut self) -> Result<(), String> {
         let row = self.row;
         let (name, cell) = (row.text(Column::Name)?, row.text(Column::Source)?);
-        // The reader drops the quotes around a cell, which is no renaming.
-        if !name.is_empty() && name != vigie_csv::decode(self.point.name.as_bytes()) {
+        if !name.is_empty() {
             self.set(Column::Name, &["name"], name, Some(name.into()));
             self.point.name = name.into();
         }
@@ -136,13 +135,8 @@ impl<'a> Plan<'a> {
 
     fn words(&mut self, entries: &Entries) -> Result<(), String> {
         let (row, id) = (self.row, self.id);
-        // A derived description has not been edited, nor one whose padding or line ends the reader
-        // has changed.
-        let as_read = |text: &str| text.replace("\r\n", "\n").replace('\r', "\n");
-        let is_as_exported = |column, text: &str| {
-            let exported = id.map(|id| vigie_csv::decode(entries.cell(id, column).as_bytes()));
-            exported.is_some_and(|exported| as_read(&exported) == as_read(text))
-        };
+        let is_as_exported =
+            |column, text: &str| id.is_some_and(|id| entries.is_as_exported(id, column, text));
         for (column, path) in [(Column::Description, &["description"]), (Column::Unit, &["unit"])] {
             let text = row.text(column)?;
             if row.has(column) && !is_as_exported(column, text) {

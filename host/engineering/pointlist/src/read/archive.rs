@@ -37,6 +37,15 @@ pub fn measure(file: &[u8]) -> Result<(), Refusal> {
     Ok(())
 }
 
+/// Whether someone has attached a note to a cell. The workbook's reader does not see those.
+pub fn has_cell_notes(file: &[u8]) -> bool {
+    zip::ZipArchive::new(Cursor::new(file)).is_ok_and(|mut archive| {
+        (0..archive.len()).any(|index| {
+            archive.by_index(index).is_ok_and(|part| part.name_raw().starts_with(b"xl/comments"))
+        })
+    })
+}
+
 /// The workbook's reader copies a number format and a font's name into each style that uses them.
 fn measure_styles(part: impl Read) -> Result<(), Refusal> {
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(part));

@@ -3,9 +3,9 @@
 use std::io::Cursor;
 
 use calamine::{DataRef, Reader, Xlsx};
-use vigie_csv::{Text, decode};
+use vigie_csv::{Text, decode, unpadded};
 
-use super::archive::{MAX_UNPACKED_BYTES, damaged, measure};
+use super::archive::{MAX_UNPACKED_BYTES, damaged, has_cell_notes, measure};
 use crate::refusal::Refusal;
 
 const MAX_SHEETS: usize = 16;
@@ -119,8 +119,11 @@ pub fn csv(file: &[u8], delimiter: u8, most_lines: usize) -> Result<Grid, Refusa
     Ok(grid)
 }
 
-pub fn workbook(file: &[u8]) -> Result<Vec<Grid>, Refusal> {
+pub fn workbook(file: &[u8], notes: &mut Vec<String>) -> Result<Vec<Grid>, Refusal> {
     measure(file)?;
+    if has_cell_notes(file) {
+        notes.push("the notes attached to cells. Put them in the comment column".to_owned());
+    }
     let mut book = Xlsx::new(Cursor::new(file)).map_err(damaged)?;
     let names = book.sheet_names();
     if names.len() > MAX_SHEETS {
@@ -164,14 +167,20 @@ fn cell(value: &DataRef, percentage: bool) -> Cell {
             (format!("{}%", (number * 1e11).round() / 1e9), Kind::Number)
         }
         DataRef::Empty => (String::new(), Kind::Text),
-        DataRef::String(text) => (decode(text.as_bytes()), Kind::Text),
-        DataRef::SharedString(text) => (decode(text.as_bytes()), Kind::Text),
+        DataRef::String(text) => (unpadded(text).to_owned(), Kind::Text),
+        DataRef::SharedString(text) => (unpadded(text).to_owned(), Kind::Text),
         DataRef::Bool(value) => (value.to_string(), Kind::Text),
         DataRef::Int(number) => (number.to_string(), Kind::Number),
         DataRef::Float(number) => (number.to_string(), Kind::Number),
-        DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
-            ("a date".into(), Kind::Date)
+        // Day 1 is in 1900, and 9999 is the last year. Below that is a time of day.
+        DataRef::DateTime(date)
+            if date.is_datetime() && (1.0..2_958_466.0).contains(&date.as_f64()) =>
+        {
+            let (year, month, day, ..) = date.to_ymd_hms_milli();
+            (format!("{year:04}-{month:02}-{day:02}"), Kind::Date)
         }
+        DataRef::DateTimeIso(text) => (text.chars().take(10).collect(), Kind::Date),
+        DataRef::DateTime(_) | DataRef::DurationIso(_) => ("a time".into(), Kind::Date),
         DataRef::Error(error) => (error.to_string(), Kind::Error),
     };
     Cell { text, kind }

@@ -2,6 +2,7 @@
 
 mod archive;
 mod grid;
+mod header_sheet;
 mod row;
 
 use std::collections::BTreeMap;
@@ -11,9 +12,11 @@ use vigie_csv::DecimalMark;
 use vigie_model::Dnp3Type;
 
 use self::grid::{Grid, Line};
+pub use self::header_sheet::HeaderSheet;
 pub use self::row::Row;
 use self::row::Sheet;
 use crate::column::{Column, fold};
+use crate::cover;
 use crate::refusal::Refusal;
 
 /// The largest list that is read.
@@ -22,17 +25,25 @@ pub const MAX_FILE_BYTES: usize = 8 << 20;
 /// How many rows that are not empty may stand above the header.
 const MOST_TITLE_ROWS: usize = 50;
 
-/// The rows of every sheet that lists points. What is passed over goes into `notes`.
-pub fn rows(file: &[u8], notes: &mut Vec<String>) -> Result<Vec<Row>, Refusal> {
+/// The header sheet, and the rows of every sheet that lists points. What is passed over goes
+/// into `notes`.
+pub fn list(file: &[u8], notes: &mut Vec<String>) -> Result<(HeaderSheet, Vec<Row>), Refusal> {
     if file.len() > MAX_FILE_BYTES {
         return Err(format!("the list is larger than {} MiB", MAX_FILE_BYTES >> 20).into());
     }
-    let grids =
-        if file.starts_with(b"PK\x03\x04") { grid::workbook(file)? } else { vec![csv(file)?] };
-    let mut rows = Vec::new();
+    let grids = if file.starts_with(b"PK\x03\x04") {
+        grid::workbook(file, notes)?
+    } else {
+        vec![csv(file)?]
+    };
+    let (mut header_sheet, mut rows) = (HeaderSheet::default(), Vec::new());
     for grid in grids {
         let name = fold(&grid.name);
-        if ["entete", "header"].contains(&name.as_str()) || grid.lines.is_empty() {
+        if cover::is_one_of(&grid.name, cover::SHEET) {
+            header_sheet.read(&grid, notes)?;
+            continue;
+        }
+        if grid.lines.is_empty() {
             continue;
         }
         match header(&grid.lines) {
@@ -44,14 +55,15 @@ pub fn rows(file: &[u8], notes: &mut Vec<String>) -> Result<Vec<Row>, Refusal> {
     if rows.is_empty() {
         return Err(String::from("the list has no points").into());
     }
-    Ok(rows)
+    Ok((header_sheet, rows))
 }
 
 fn no_header(sheet: &str) -> Refusal {
     let place = if sheet.is_empty() { "the list".into() } else { format!("sheet \"{sheet}\"") };
     Refusal::from(format!(
         "{place} has no header. It needs two known columns, of which one is \"Nom du point\", \
-         \"Adresse DNP3\" or \"Adresse IEC 104\""
+         \"Adresse DNP3\" or \"Adresse IEC 104\", or \"Point name\", \"DNP3 address\" or \
+         \"IEC 104 address\""
     ))
 }
 
@@ -79,7 +91,7 @@ fn sheet_rows(mut grid: Grid, at: usize, notes: &mut Vec<String>) -> Result<Vec<
     let mut body = grid.lines.split_off(at + 1);
     let header = &grid.lines[at];
     let name = fold(&grid.name);
-    let is_status = name.contains("signalisation");
+    let is_status = name.contains("signalisation") || name.contains("statuspoint");
     let mut sheet = Sheet {
         name: grid.name,
         columns: BTreeMap::new(),

@@ -141,9 +141,10 @@ impl Row {
             "alarme" | "alarm" => PointType::Alarm,
             "mesure" | "measurement" | "analog" => PointType::Measurement,
             "mesurestatistique" | "statistique" | "statistic" => PointType::Statistic,
-            "compteurenergie" | "compteur" | "counter" => PointType::Counter,
+            "compteurenergie" | "compteur" | "energycounter" | "counter" => PointType::Counter,
             _ => {
-                let problem = "is not état, alarme, mesure, mesure statistique or compteur";
+                let problem = "is not état, alarme, mesure, mesure statistique or compteur, nor \
+                     status, alarm, measurement, statistic or counter";
                 return Err(self.misfit(Column::Type, problem));
             }
         }))

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use axum::body::Bytes;
+use axum::extract::Query;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
+use serde::Deserialize;
 use serde_json::json;
 use tokio::sync::OwnedSemaphorePermit;
-use vigie_pointlist::{Change, Cover, Import};
+use vigie_pointlist::{Change, Import, Layout};
 
 use super::extract::{Administrator, Answer, Viewer};
 use crate::app::App;
@@ -28,10 +30,19 @@ fn turn(app: &App) -> Outcome<OwnedSemaphorePermit> {
         .map_err(|_| Failure::too_many("other exports are under way: try again when they end"))
 }
 
-async fn export(Viewer(app, _): Viewer) -> Outcome<Response> {
-    let workbook = app.work(|app| {
+#[derive(Deserialize)]
+struct Asked {
+    language: Option<String>,
+    #[serde(default)]
+    dnp3_only: bool,
+}
+
+async fn export(Viewer(app, _): Viewer, Query(asked): Query<Asked>) -> Outcome<Response> {
+    let language = asked.language.map(|code| code.parse()).transpose().map_err(Failure::bad)?;
+    let layout = Layout { language: language.unwrap_or_default(), dnp3_only: asked.dnp3_only };
+    let workbook = app.work(move |app| {
         let _turn = turn(app)?;
-        vigie_pointlist::workbook(app.hub.site(), &Cover::default()).map_err(Failure::internal)
+        vigie_pointlist::workbook(app.hub.site(), layout).map_err(Failure::internal)
     });
     let name = "attachment; filename=\"points.xlsx\"";
     Ok(([(CONTENT_TYPE, XLSX), (CONTENT_DISPOSITION, name)], workbook.await?).into_response())
