@@ -4,7 +4,7 @@ use vigie_model::{Entry, InitCause, Stamp};
 use vigie_sdk::{InputSet, RelaySet};
 
 use crate::contacts::{Levels, Moment};
-use crate::observing::rewind;
+use crate::observing::{Debounce, rewind};
 use crate::{Attachment, Continuity, Engine, Now, Observation, Operation, PersistentState};
 
 impl Engine {
@@ -16,7 +16,7 @@ impl Engine {
         self.time.observe(&first.clock);
         self.contacts.attach(attachment.clock_hz);
         self.matrix.armed = attachment.armed.iter().copied().collect();
-        self.inputs_unfiltered = true;
+        self.debounce = Debounce::Unknown;
 
         let resumed = attachment.continuity == Continuity::Resumed;
         if !resumed {
@@ -68,6 +68,7 @@ impl Engine {
         self.update_state();
         self.attached = false;
         self.operations.clear();
+        self.matrix.freeing.clear();
         self.selections.cancel_all();
         self.points.forget_all();
         self.contacts.fail(stamp, &mut self.points);

@@ -13,11 +13,14 @@ impl Engine {
     /// Reports and frees the cells that the fabric has ended.
     pub(crate) fn absorb_ended(&mut self, observation: &Observation) {
         let seen = self.time.stamp(observation.clock.ticks);
-        let ended = observation.ended.iter().map(|(cell, ..)| matrix::place(*cell)).collect();
-        let told = std::mem::replace(&mut self.state.ended, ended);
+        let told = std::mem::take(&mut self.state.ended);
         for &(cell, key, reason) in &observation.ended {
-            // Two looks before one output see the same cell.
-            if self.operations.contains(&Operation::Free(cell)) {
+            // Each look sees the cell until it is freed. An arming may have claimed it meanwhile.
+            let is_new = self.matrix.freeing.insert(cell);
+            if is_new || told.contains(&matrix::place(cell)) {
+                self.state.ended.insert(matrix::place(cell));
+            }
+            if !is_new {
                 continue;
             }
             let (reason, stamp) = match reason {

@@ -14,6 +14,7 @@ use crate::health::Diagnostics;
 use crate::lab::Lab;
 use crate::listener::Listener;
 use crate::matrix::Matrix;
+use crate::observing::Debounce;
 use crate::points::Points;
 use crate::relays::Relays;
 use crate::selections::Selections;
@@ -31,8 +32,7 @@ pub struct Engine {
     pub(crate) attached: bool,
     pub(crate) key: LocalKey,
     pub(crate) host_faults: HostFaults,
-    /// The ring may hold changes from before the site's debounce was written to the fabric.
-    pub(crate) inputs_unfiltered: bool,
+    pub(crate) debounce: Debounce,
     pub(crate) time: Timekeeper,
     pub(crate) points: Points,
     pub(crate) contacts: Contacts,
@@ -49,6 +49,7 @@ pub struct Engine {
     pub(crate) diagnostics: Diagnostics,
     pub(crate) lab: Lab,
     pub(crate) loss_notice_until: Option<Instant>,
+    pub(crate) missed_signal_until: Option<Instant>,
     pub(crate) operations: Vec<Operation>,
 }
 
@@ -87,7 +88,7 @@ impl Engine {
             attached: false,
             key: LocalKey::Absent,
             host_faults: HostFaults::default(),
-            inputs_unfiltered: true,
+            debounce: Debounce::Unknown,
             time,
             contacts: Contacts::new(&site),
             transducers: Transducers::new(&site),
@@ -97,6 +98,7 @@ impl Engine {
             listener: Listener::new(&site, &points),
             diagnostics: Diagnostics::new(&site),
             loss_notice_until: None,
+            missed_signal_until: None,
             operations: Vec::new(),
             points,
             site,
@@ -112,6 +114,9 @@ impl Engine {
         }
         let mut next = Self::with_time(site, self.state.clone(), latest, time, now);
         (next.key, next.stored) = (self.key, self.stored.clone());
+        next.host_faults = self.host_faults;
+        next.missed_signal_until = self.missed_signal_until;
+        next.loss_notice_until = self.loss_notice_until;
         *self = next;
     }
 
@@ -150,10 +155,11 @@ impl Engine {
         match (operation, done) {
             (Operation::Arm(cell, key), true) => drop(self.matrix.armed.insert(cell, key)),
             (Operation::Disarm(cell), true) => drop(self.matrix.armed.remove(&cell)),
+            (Operation::Free(cell), _) => drop(self.matrix.freeing.remove(&cell)),
+            (Operation::Configure, true) => self.debounce = Debounce::Written,
+            (Operation::Close(_) | Operation::Open(_), true) => self.relays.note_moved(),
             (Operation::Close(_) | Operation::Open(_), false) => {
-                // The master is refused, so a later reset of the fabric must not carry it out.
-                self.relays.moving = None;
-                self.relays.remember(&mut self.state);
+                self.relays.cancel_move(&mut self.state);
             }
             _ => {}
         }

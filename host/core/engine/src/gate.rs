@@ -84,11 +84,11 @@ impl Engine {
                 let require_select = self.command(command)?.require_select || origin.is_operator;
                 self.selections.execute(origin, (command, on), require_select, now.monotonic)?;
                 let operation = self.plan_command(command, on)?;
-                self.relays.moving = match operation {
-                    Operation::Close(relay) => Some((relay, true)),
-                    Operation::Open(relay) => Some((relay, false)),
-                    _ => None,
-                };
+                match operation {
+                    Operation::Close(relay) => self.relays.plan_move(relay, true),
+                    Operation::Open(relay) => self.relays.plan_move(relay, false),
+                    _ => {}
+                }
                 Ok(Some(operation))
             }
             Request::Arm(target, _) => {

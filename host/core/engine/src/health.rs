@@ -2,19 +2,19 @@
 
 use std::time::Duration;
 
-use vigie_model::{Cause, PointId, Quality, Sample, Stamp, Value};
+use vigie_model::{Cause, Entry, PointId, Quality, Sample, Stamp, Value};
 use vigie_site::{Diagnostic, Site, Source};
 
 use crate::points::Points;
 use crate::{Engine, LocalKey, Now, PersistentState};
 
-/// How long "events lost" stays raised.
+/// How long a diagnostic stays raised for lost events or a missed signal.
 const LOSS_NOTICE: Duration = Duration::from_secs(60);
 
 /// What is wrong with the machine, which only the host can see.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct HostFaults {
-    /// The disk refuses what it is given.
+    /// The disk refuses what it is given, or does not answer in time.
     pub storage_failed: bool,
     /// The utility's link runs at a speed at which the fabric hears no trip.
     pub wrong_link_speed: bool,
@@ -77,6 +77,17 @@ impl Engine {
         self.loss_notice_until = Some(now.monotonic + LOSS_NOTICE);
     }
 
+    /// The listener has not sent a signal, so a load that should have been shed may still be on.
+    pub(crate) fn note_missed_signal(&mut self, point: PointId, age: Duration, now: Now) {
+        self.missed_signal_until = Some(now.monotonic + LOSS_NOTICE);
+        let entry = Entry::Request {
+            origin: "the listener".into(),
+            request: format!("send the signal {}", self.site.points[point.0].name),
+            refusal: Some(format!("its edge is {} ms old, past `max_age_ms`", age.as_millis())),
+        };
+        self.points.entries.push((self.time.now(now), entry));
+    }
+
     /// Whether a diagnostic holds, even one that the site has no point for.
     pub fn holds(&mut self, diagnostic: Diagnostic, now: Now) -> bool {
         self.health(now).holds(diagnostic)
@@ -91,6 +102,7 @@ impl Engine {
             device_failure: self.devices.any_failed(&self.points),
             command_failure: !self.attached
                 || self.points.check_overdue(now.monotonic)
+                || self.missed_signal_until.is_some_and(|until| now.monotonic < until)
                 || self.host_faults.wrong_link_speed,
             synchronised: self.time.is_synchronised(now),
             time_source_failure: self.time.source_has_failed(now),

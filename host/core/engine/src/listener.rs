@@ -27,6 +27,10 @@ pub(crate) struct Edge {
     pub lasted: Option<Duration>,
 }
 
+/// An edge that would have been sent, had it been seen in time.
+#[derive(Eq, PartialEq)]
+pub(crate) struct TooOld;
+
 struct Signal {
     ioa: Ioa,
     debounce: Duration,
@@ -83,25 +87,27 @@ impl Listener {
         self.repeating.clear();
     }
 
-    pub fn edge(&mut self, Edge { point, age, lasted }: Edge, now: Instant) {
-        let signal = self
-            .signals
-            .get(&point)
-            .filter(|signal| age <= self.max_age + signal.debounce)
-            .filter(|signal| lasted.is_none_or(|lasted| lasted >= signal.debounce));
-        if let (Some(&Signal { ioa, .. }), Some(test_due)) = (signal, &mut self.test_due) {
-            *test_due = now + self.period;
-            self.output.push(Multicast::Signal(ioa));
-            self.repeating.retain(|repeats| repeats.ioa != ioa);
-            if self.repeats > 0 {
-                self.repeating.push(Repeats {
-                    ioa,
-                    left: self.repeats,
-                    due: now + self.interval,
-                    expires: now + self.interval * self.repeats + self.max_age,
-                });
-            }
+    pub fn edge(&mut self, Edge { point, age, lasted }: Edge, now: Instant) -> Result<(), TooOld> {
+        let is_steady = |signal: &&Signal| lasted.is_none_or(|lasted| lasted >= signal.debounce);
+        let signal = self.signals.get(&point).filter(is_steady);
+        let (Some(&Signal { ioa, debounce }), Some(test_due)) = (signal, &mut self.test_due) else {
+            return Ok(());
+        };
+        if age > self.max_age + debounce {
+            return Err(TooOld);
         }
+        *test_due = now + self.period;
+        self.output.push(Multicast::Signal(ioa));
+        self.repeating.retain(|repeats| repeats.ioa != ioa);
+        if self.repeats > 0 {
+            self.repeating.push(Repeats {
+                ioa,
+                left: self.repeats,
+                due: now + self.interval,
+                expires: now + self.interval * self.repeats + self.max_age,
+            });
+        }
+        Ok(())
     }
 
     pub fn tick(&mut self, now: Instant) {

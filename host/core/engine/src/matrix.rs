@@ -1,6 +1,6 @@
 //! The host's copy of the arming matrix. The fabric holds the real one, and does the timing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use vigie_model::{CommonAddress, Ioa, Refusal, TargetId, Trigger};
 use vigie_sdk::cells::Key;
@@ -30,6 +30,8 @@ pub fn trigger(key: Key) -> Trigger {
 #[derive(Default)]
 pub(crate) struct Matrix {
     pub armed: BTreeMap<Cell, Key>,
+    /// Ended cells that are to be freed once their end is in the journal.
+    pub freeing: BTreeSet<Cell>,
 }
 
 impl Matrix {

@@ -7,22 +7,33 @@ use vigie_sdk::ring::{Event, Record, Snapshot};
 use vigie_sdk::{Input, RelaySet, Ticks};
 
 use crate::contacts::{Levels, Moment};
-use crate::listener::Edge;
+use crate::listener::{Edge, TooOld};
 use crate::{Engine, Observation, Operation, relays};
+
+/// Whether the ring may hold changes from before the site's debounce was written to the fabric.
+#[derive(Clone, Copy, Eq, PartialEq)]
+pub(crate) enum Debounce {
+    Unknown,
+    /// The next look reads the last of them.
+    Written,
+    InForce,
+}
 
 impl Engine {
     /// Takes a later look at the attached fabric.
     pub fn observe(&mut self, observation: &Observation) {
         self.time.observe(&observation.clock);
         self.absorb(observation, RelaySet::default());
-        self.inputs_unfiltered = false;
+        if self.debounce == Debounce::Written {
+            self.debounce = Debounce::InForce;
+        }
     }
 
     /// `restored` are relays that count as closed, because they are about to be.
     pub(crate) fn absorb(&mut self, observation: &Observation, restored: RelaySet) {
         let Observation { clock, snapshot, records, .. } = observation;
         self.update_listener(clock.at);
-        self.relays.moving = None;
+        self.relays.finish_move();
         let lost = snapshot.lost.wrapping_sub(self.state.lost_records);
         for (index, record) in records.iter().enumerate() {
             if lost > 0 && record.after_loss {
@@ -74,8 +85,11 @@ impl Engine {
                 self.time.between(record.stamp, end).try_into().unwrap_or_default()
             };
             let lasted =
-                self.inputs_unfiltered.then(|| until(next_change(input, later).unwrap_or(ticks)));
-            listener.edge(Edge { point, age: until(ticks), lasted }, now);
+                (self.debounce != Debounce::InForce).then(|| until(next_change(input, later).unwrap_or(ticks)));
+            let age = until(ticks);
+            if listener.edge(Edge { point, age, lasted }, now) == Err(TooOld) {
+                self.note_missed_signal(point, age, observation.clock.at);
+            }
         }
     }
 }

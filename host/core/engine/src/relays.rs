@@ -19,11 +19,18 @@ pub(crate) fn with(set: RelaySet, relay: Relay, closed: bool) -> RelaySet {
     RelaySet(set.0 & !(1 << relay.index()) | u16::from(closed) << relay.index())
 }
 
+/// A relay that a command moves. Until a look has seen that, it is remembered as moved already, so
+/// that a power cut undoes no confirmed block or unblock.
+#[derive(Clone, Copy)]
+struct Move {
+    relay: Relay,
+    closes: bool,
+    is_done: bool,
+}
+
 pub(crate) struct Relays {
     pub closed: RelaySet,
-    /// The relay that a command is about to close (true) or open. Until the next look it is
-    /// remembered as moved already, so that a power cut undoes no confirmed block or unblock.
-    pub moving: Option<(Relay, bool)>,
+    moving: Option<Move>,
     points: Vec<(PointId, Relay)>,
     /// The position that a point should take when a relay closes (true) or opens.
     feedback: HashMap<(Relay, bool), (PointId, bool)>,
@@ -97,13 +104,33 @@ impl Relays {
 
     pub fn remember(&self, state: &mut PersistentState) {
         let held = |relay: Relay| match self.moving {
-            Some((moving, closes)) if moving == relay => closes,
+            Some(moving) if moving.relay == relay => moving.closes,
             _ => self.closed.contains(relay),
         };
         let blocked = self.loads.iter().filter(|(_, relay)| held(*relay));
         state.blocked = BTreeSet::from_iter(blocked.map(|(name, _)| name.clone()));
         state.reduced = self.reduce.is_some_and(held);
         state.relays = self.closed.0;
+    }
+
+    pub fn plan_move(&mut self, relay: Relay, closes: bool) {
+        self.moving = Some(Move { relay, closes, is_done: false });
+    }
+
+    pub fn note_moved(&mut self) {
+        self.moving.iter_mut().for_each(|moving| moving.is_done = true);
+    }
+
+    /// Call it with each look, which sees a move that is done.
+    pub fn finish_move(&mut self) {
+        self.moving.take_if(|moving| moving.is_done);
+    }
+
+    /// The master is refused, so a later reset of the fabric must not carry the move out.
+    pub fn cancel_move(&mut self, state: &mut PersistentState) {
+        if self.moving.take_if(|moving| !moving.is_done).is_some() {
+            self.remember(state);
+        }
     }
 
     /// Takes a state that was not reached through records.

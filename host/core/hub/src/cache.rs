@@ -4,14 +4,16 @@ use std::collections::{HashMap, VecDeque};
 use std::time::Instant;
 
 use vigie_journal::Page;
-use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, Update};
+use vigie_model::{Entry, Event, EventSeq, PointId, Quality, Sample, Stamp, Update};
 use vigie_site::{Protocol, Site};
 
 /// How many of the newest events stay in memory. A master further behind reads from the disk.
 const RECENT_EVENTS: usize = 4096;
 
 pub(crate) struct PointCache {
-    pub samples: Vec<Sample>,
+    samples: Vec<Sample>,
+    /// The engine does not turn, so nothing here is topical.
+    is_stalled: bool,
     /// The unit's time at one instant, from which it is told at any other.
     pub clock: (Instant, Stamp),
     pub head: EventSeq,
@@ -34,6 +36,7 @@ impl PointCache {
     pub fn new(samples: Vec<Sample>, stamp: Stamp, head: EventSeq) -> Self {
         Self {
             samples,
+            is_stalled: false,
             clock: (Instant::now(), stamp),
             head,
             recent: VecDeque::new(),
@@ -52,18 +55,56 @@ impl PointCache {
         }
         for update in updates {
             self.samples[update.point.0] = update.sample;
-            for ChangedPoints { order, report } in self.subscribers.values_mut() {
-                *report[update.point.0].get_or_insert_with(|| {
-                    order.push_back(update.point);
-                    false
-                }) |= update.report;
-            }
+            self.note_change(update.point, update.report);
         }
+    }
+
+    fn note_change(&mut self, point: PointId, must_report: bool) {
+        for ChangedPoints { order, report } in self.subscribers.values_mut() {
+            *report[point.0].get_or_insert_with(|| {
+                order.push_back(point);
+                false
+            }) |= must_report;
+        }
+    }
+
+    pub fn sample(&self, point: PointId) -> Sample {
+        let mut sample = self.samples[point.0];
+        if self.is_stalled {
+            sample.quality |= Quality::STALE;
+        }
+        sample
+    }
+
+    pub fn now(&self) -> Stamp {
+        let (then, stamp) = self.clock;
+        Stamp { utc: stamp.utc.checked_add(then.elapsed()).unwrap_or(stamp.utc), ..stamp }
+    }
+
+    /// Has masters told of every point's new quality. The journal cannot take part in this.
+    pub fn set_stalled(&mut self, is_stalled: bool, site: &Site) {
+        if std::mem::replace(&mut self.is_stalled, is_stalled) == is_stalled {
+            return;
+        }
+        // No point changed its value at this time.
+        let stamp = Stamp::unsynchronised(self.now().utc);
+        for (id, point) in site.points() {
+            // A statistic's time names its interval, and a master takes each report for a new one.
+            if !point.is_statistic() {
+                self.samples[id.0].stamp = stamp;
+            }
+            self.note_change(id, !point.is_statistic());
+        }
+    }
+
+    /// Whether memory still has every event that follows `after`.
+    pub fn reaches(&self, after: EventSeq) -> bool {
+        after >= self.recent_after
     }
 
     /// The events that follow `after`, unless memory no longer reaches back that far.
     pub fn page(&self, after: EventSeq, limit: usize) -> Option<Page> {
-        if after < self.recent_after {
+        if !self.reaches(after) {
             return None;
         }
         let start = self.recent.partition_point(|event| event.seq <= after);
@@ -88,7 +129,7 @@ impl PointCache {
         let subscriber = self.subscribers.get_mut(&subscriber)?;
         let point = subscriber.order.pop_front()?;
         let report = subscriber.report[point.0].take()?;
-        Some(Update { point, sample: self.samples[point.0], report })
+        Some(Update { point, sample: self.sample(point), report })
     }
 }
 

@@ -1,17 +1,17 @@
 //! The protocols' side: reading points, and asking the gate.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::convert::Infallible;
+use std::sync::Arc;
 
-use tokio::sync::{oneshot, watch};
-use vigie_journal::{Page, Reader};
+use tokio::sync::oneshot;
 use vigie_model::{
-    DeviceId, Event, EventSeq, Indications, LabOrder, LabRefusal, Origin, PointId, Refusal, Report,
-    Request, Sample, Stamp, TestMode, Update,
+    DeviceId, EventSeq, Indications, LabOrder, LabRefusal, Origin, PointId, Refusal, Report,
+    Request, Sample, Stamp, TestMode,
 };
 use vigie_site::Site;
 
-use crate::cache::PointCache;
 use crate::cursor::SharedCursor;
+use crate::shared::Shared;
 use crate::{MasterQueue, MasterStatus, Observer, UnitStatus};
 
 /// What a protocol has for the engine's thread.
@@ -65,35 +65,6 @@ pub struct Answer {
     pub after: EventSeq,
 }
 
-pub(crate) struct Shared {
-    pub site: Arc<Site>,
-    pub cache: Mutex<PointCache>,
-    /// In the order of [`Site::masters`].
-    pub cursors: Vec<SharedCursor>,
-    pub reader: Reader,
-    pub published: watch::Sender<()>,
-    /// One for the hubs of every site.
-    pub test_mode: watch::Sender<Option<TestMode>>,
-    pub call: Arc<dyn Fn(Call) + Send + Sync>,
-}
-
-impl Shared {
-    pub fn cache(&self) -> MutexGuard<'_, PointCache> {
-        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Up to `limit` of the events that follow `after`, from memory if it reaches back that far.
-    pub fn page(&self, after: EventSeq, limit: usize) -> Page {
-        let in_memory = self.cache().page(after, limit);
-        in_memory.unwrap_or_else(|| self.reader.page(after, limit))
-    }
-
-    pub fn publish(&self, head: EventSeq, events: Vec<Event>, updates: &[Update]) {
-        self.cache().publish(head, events, updates);
-        self.published.send_replace(());
-    }
-}
-
 /// A protocol's handle on the appliance. Clones are cheap.
 #[derive(Clone)]
 pub struct Hub(pub(crate) Arc<Shared>);
@@ -106,13 +77,12 @@ impl Hub {
 
     /// A point's newest state. It is never older than an event that a queue has given.
     pub fn sample(&self, point: PointId) -> Sample {
-        self.0.cache().samples[point.0]
+        self.0.cache().sample(point)
     }
 
     /// The unit's time.
     pub fn now(&self) -> Stamp {
-        let (then, stamp) = self.0.cache().clock;
-        Stamp { utc: stamp.utc.checked_add(then.elapsed()).unwrap_or(stamp.utc), ..stamp }
+        self.0.cache().now()
     }
 
     /// What the master of that name has yet to confirm, and whatever follows.
@@ -138,17 +108,17 @@ impl Hub {
         masters.collect()
     }
 
-    /// How the unit is doing, unless it is stopping. It reads the fabric, so ask sparingly.
+    /// How the unit is doing, unless it is stopping or stalled. It reads the fabric, so ask sparingly.
     pub async fn status(&self) -> Option<UnitStatus> {
         let (reply, status) = oneshot::channel();
-        (self.0.call)(Call::Status(reply));
-        status.await.ok()
+        self.0.call(Call::Status(reply));
+        self.0.common.watchdog.unless_stalled(status).await?.ok()
     }
 
     /// Asks the gate, which journals the request and carries it out or refuses it.
     pub async fn request(&self, origin: Origin, request: Request) -> Answer {
         let (reply, answer) = oneshot::channel();
-        (self.0.call)(Call::Request { origin, request, site: Arc::clone(self.site()), reply });
+        self.0.call(Call::Request { origin, request, site: Arc::clone(self.site()), reply });
         let stopping = Answer { outcome: Err(Refusal::Stopping), after: EventSeq::default() };
         answer.await.unwrap_or(stopping)
     }
@@ -157,29 +127,34 @@ impl Hub {
     /// the device be told that its events have arrived. It fails if the appliance is stopping.
     pub async fn acquired(&self, device: DeviceId, report: Report) -> Result<(), Refusal> {
         let (stored, told) = oneshot::channel();
-        (self.0.call)(Call::Acquired { device, report, site: Arc::clone(self.site()), stored });
+        self.0.call(Call::Acquired { device, report, site: Arc::clone(self.site()), stored });
         told.await.map_err(|_| Refusal::Stopping)
     }
 
     /// The test mode, if the unit is in it.
     pub fn test_mode(&self) -> Option<TestMode> {
-        self.0.test_mode.borrow().clone()
+        self.0.common.test_mode.borrow().clone()
     }
 
     /// The DNP3 indications that a tester has raised.
     pub fn forced_indications(&self) -> Indications {
-        self.0.test_mode.borrow().as_ref().map(|mode| mode.indications).unwrap_or_default()
+        self.0.common.test_mode.borrow().as_ref().map(|mode| mode.indications).unwrap_or_default()
     }
 
     /// Gives the engine a tester's order, which it journals. The caller has checked the role.
     pub async fn lab(&self, origin: Origin, order: LabOrder) -> Result<(), LabRefusal> {
         let (reply, answer) = oneshot::channel();
-        (self.0.call)(Call::Lab { origin, order, reply });
+        self.0.call(Call::Lab { origin, order, reply });
         answer.await.unwrap_or(Err(LabRefusal::Stopping))
+    }
+
+    /// Marks every point as not topical while the engine does not turn. Run it on another thread.
+    pub async fn watch_engine(self) -> Infallible {
+        self.0.common.watchdog.run().await
     }
 
     /// Tells the gate that a connection has ended.
     pub fn hang_up(&self, origin: Origin) {
-        (self.0.call)(Call::HungUp(origin));
+        self.0.call(Call::HungUp(origin));
     }
 }

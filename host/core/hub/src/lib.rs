@@ -1,22 +1,27 @@
 //! Where the protocols meet the engine and the journal.
 //!
-//! The engine's thread holds the [`Recorder`], which commits and only then publishes. Each
-//! protocol holds a [`Hub`], from which it reads points, takes a [`MasterQueue`] for each master's
-//! session and sends requests to the command gate.
+//! The engine hands its turns to the [`JournalThread`], whose [`Recorder`] commits and only then
+//! publishes. Each protocol holds a [`Hub`], from which it reads points, takes a [`MasterQueue`]
+//! for each master's session and sends requests to the command gate.
 
+mod backlog;
 mod cache;
 mod cursor;
 mod hub;
+mod journal_thread;
 mod observer;
 mod queue;
 mod recorder;
 mod remap;
+mod shared;
 mod status;
+mod watchdog;
 
 pub use hub::{Answer, Call, Hub};
+pub use journal_thread::{Commit, JournalThread, Turn};
 pub use observer::Observer;
 pub use queue::MasterQueue;
 pub use recorder::{Recorder, open_journal};
 pub use remap::renumber;
 pub use status::{FabricStatus, MasterStatus, UnitStatus};
-pub use vigie_journal::Error;
+pub use vigie_journal::{Error, MEMORY_EVENTS};

@@ -6,7 +6,7 @@ use tokio::sync::watch;
 use vigie_journal::Page;
 use vigie_model::{EventSeq, Update};
 
-use crate::hub::Shared;
+use crate::shared::Shared;
 
 /// Gives every entry of the journal and every point's updates. It moves no master's cursor.
 pub struct Observer {
@@ -32,9 +32,10 @@ impl Observer {
         self.shared.cache().head
     }
 
-    /// Up to `limit` of the events that follow `after`.
+    /// Up to `limit` of the events that follow `after`. It waits for the disk if they are old.
     pub fn page(&self, after: EventSeq, limit: usize) -> Page {
-        self.shared.page(after, limit)
+        let recent = self.shared.cache().page(after, limit);
+        recent.unwrap_or_else(|| self.shared.reader.page(after, limit))
     }
 
     /// Takes a point that has changed since this was opened, with its newest state.

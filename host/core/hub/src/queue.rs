@@ -3,14 +3,16 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use tokio::sync::watch;
-use vigie_model::{Event, EventSeq, Update};
+use tokio::sync::{oneshot, watch};
+use tokio::time::{Instant, timeout_at};
+use vigie_journal::Page;
+use vigie_model::{Backlog, Event, EventSeq, Update};
 use vigie_site::Protocol;
 
 use crate::Call;
 use crate::cache::{carries, concerns};
 use crate::cursor::SharedCursor;
-use crate::hub::Shared;
+use crate::shared::{Shared, commit_timeout};
 
 const PAGE_EVENTS: usize = 256;
 
@@ -26,6 +28,8 @@ pub struct MasterQueue {
     subscriber: u64,
     /// Events read and not yet given.
     waiting: VecDeque<Event>,
+    /// The page that is being read from the disk, and when the disk will count as hung.
+    loading: Option<(oneshot::Receiver<Page>, Instant)>,
     /// How far the journal has been read.
     read: EventSeq,
     /// The last event given.
@@ -48,6 +52,7 @@ impl MasterQueue {
             protocol,
             subscriber,
             waiting: VecDeque::new(),
+            loading: None,
             read: start,
             given: start,
             told_lost: 0,
@@ -55,13 +60,26 @@ impl MasterQueue {
         }
     }
 
-    /// Waits until something is published. It may be cancelled.
+    /// Waits until something is published, or [`MasterQueue::backlog`] changes. It may be cancelled.
     pub async fn changed(&mut self) {
         // The sender lives in `shared`, so it outlives this receiver.
-        let _ = self.published.changed().await;
+        match self.loading.as_ref().map(|(_, due)| *due).filter(|due| Instant::now() < *due) {
+            Some(due) => _ = timeout_at(due, self.published.changed()).await,
+            None => _ = self.published.changed().await,
+        }
     }
 
-    /// The next event for this master's protocol, without taking it.
+    /// Whether more is to come from the disk, when there is no next event.
+    pub fn backlog(&self) -> Backlog {
+        match &self.loading {
+            None => Backlog::Read,
+            Some((_, due)) if Instant::now() < *due => Backlog::Loading,
+            Some(_) => Backlog::Unreadable,
+        }
+    }
+
+    /// The next event for this master's protocol, without taking it. It never waits for the disk,
+    /// and does a bounded amount of work: see [`MasterQueue::backlog`].
     pub fn peek_event(&mut self) -> Option<&Event> {
         while self.waiting.is_empty() && self.read_page() {}
         self.waiting.front()
@@ -73,7 +91,7 @@ impl MasterQueue {
         self.waiting.pop_front()
     }
 
-    /// Reads on, and says whether there was anything to read.
+    /// Reads on, and says whether there may be more to read at once.
     fn read_page(&mut self) -> bool {
         {
             // With nothing outstanding, the cursor may pass what is meant for others.
@@ -82,7 +100,28 @@ impl MasterQueue {
                 cursor.confirmed = cursor.confirmed.max(self.read);
             }
         }
-        let page = self.shared.page(self.read, PAGE_EVENTS);
+        let Some((page, due)) = &mut self.loading else {
+            let recent = self.shared.cache().page(self.read, PAGE_EVENTS);
+            return match recent {
+                Some(page) => self.take(page),
+                None => self.load(None),
+            };
+        };
+        let (Ok(page), due) = (page.try_recv(), *due) else { return false };
+        self.loading = None;
+        let has_moved = self.take(page);
+        self.shared.cache().reaches(self.read) || self.load((!has_moved).then_some(due))
+    }
+
+    /// Has the next page read from the disk. `due` is that of an attempt that brought nothing.
+    fn load(&mut self, due: Option<Instant>) -> bool {
+        let due = due.unwrap_or_else(|| Instant::now() + commit_timeout(&self.shared.site));
+        self.loading = Some((self.shared.common.backlog.load(&self.shared, self.read), due));
+        false
+    }
+
+    /// Takes a page, and says whether it went any further.
+    fn take(&mut self, page: Page) -> bool {
         // What went for its age has been counted, and the cursor moved past it. Any other may have
         // been meant for this master.
         self.gone += page.gone_since(self.read.max(self.cursor.lock().cursor.confirmed));
@@ -98,11 +137,15 @@ impl MasterQueue {
         cursor.lost = cursor.lost.saturating_sub(std::mem::take(&mut self.told_lost));
     }
 
-    /// Takes a point that has changed since the queue was opened, with its newest state.
+    /// Takes a point that has changed since the queue was opened, with its newest state. While its
+    /// events wait behind a backlog that cannot be read, the state is to be reported in their place.
     pub fn next_update(&mut self) -> Option<Update> {
-        let mut cache = self.shared.cache();
-        std::iter::from_fn(|| cache.next_update(self.subscriber))
-            .find(|update| carries(&self.shared.site, self.protocol, update.point))
+        let (site, mut cache) = (&self.shared.site, self.shared.cache());
+        let mut update = std::iter::from_fn(|| cache.next_update(self.subscriber))
+            .find(|update| carries(site, self.protocol, update.point))?;
+        update.report |=
+            self.backlog() == Backlog::Unreadable && site.points[update.point.0].kind().is_status();
+        Some(update)
     }
 
     /// How many more of this master's events the journal has lost since this was last asked.
@@ -112,7 +155,7 @@ impl MasterQueue {
         let new = lost.saturating_sub(std::mem::replace(&mut self.told_lost, lost))
             + std::mem::take(&mut self.gone);
         if new > 0 {
-            (self.shared.call)(Call::Overflowed);
+            self.shared.call(Call::Overflowed);
         }
         new
     }

@@ -1,4 +1,4 @@
-//! The engine's side: commit first, publish after.
+//! The journal's side: commit first, publish after.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -9,14 +9,16 @@ use jiff::Timestamp;
 use tokio::sync::watch;
 use tracing::warn;
 use vigie_journal::{Batch, Catalogue, Cursor, Journal};
-use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, TestMode, Update};
+use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, Update};
 use vigie_site::Site;
 
 use crate::cache::{PointCache, concerns};
 use crate::cursor::SharedCursor;
-use crate::hub::Shared;
+use crate::backlog::BacklogReader;
+use crate::shared::{Common, Shared, commit_timeout};
+use crate::watchdog::Watchdog;
 use crate::remap::IdRemap;
-use crate::{Call, Error, Hub};
+use crate::{Call, Error, Hub, Turn};
 
 /// How long a moved cursor may wait for a commit to share. Losing it costs only duplicates.
 const CURSOR_DELAY: Duration = Duration::from_secs(1);
@@ -26,7 +28,7 @@ const DROP_STEP: usize = 256;
 
 /// Opens the journal of a site.
 pub fn open_journal(directory: &Path, site: &Site) -> Result<Journal, Error> {
-    Journal::open(directory, catalogue(site))
+    Journal::open(directory, catalogue(site), commit_timeout(site))
 }
 
 fn catalogue(site: &Site) -> Catalogue {
@@ -37,7 +39,7 @@ fn catalogue(site: &Site) -> Catalogue {
 fn share(
     site: Arc<Site>,
     journal: &Journal,
-    call: Arc<dyn Fn(Call) + Send + Sync>,
+    common: Arc<Common>,
     before: Option<&Shared>,
 ) -> Arc<Shared> {
     let (head, dropped_through) = (journal.head(), journal.dropped_through());
@@ -53,15 +55,16 @@ fn share(
         )
     };
     let samples = site.points.iter().map(|point| Sample::unknown(point.kind())).collect();
-    Arc::new(Shared {
+    let shared = Arc::new(Shared {
         cursors: site.masters().map(|master| place(master.name)).collect(),
         cache: Mutex::new(PointCache::new(samples, Stamp::unsynchronised(Timestamp::now()), head)),
         reader: journal.reader(),
         published: watch::Sender::new(()),
-        test_mode: before.map(|before| before.test_mode.clone()).unwrap_or_default(),
         site,
-        call,
-    })
+        common,
+    });
+    shared.common.watchdog.add(&shared);
+    shared
 }
 
 /// Nobody counted what was dropped while a master was out of the site file. All of it may have
@@ -93,24 +96,30 @@ impl Recorder {
         site: Arc<Site>,
         journal: Journal,
         call: impl Fn(Call) + Send + Sync + 'static,
-    ) -> Self {
-        Self {
-            shared: share(site, &journal, Arc::new(call), None),
+    ) -> Result<Self, Error> {
+        let common = Common {
+            call: Box::new(call),
+            test_mode: watch::Sender::default(),
+            backlog: BacklogReader::start()?,
+            watchdog: Watchdog::default(),
+        };
+        Ok(Self {
+            shared: share(site, &journal, Arc::new(common), None),
             earlier: Vec::new(),
             head: journal.head(),
             dropped_through: journal.dropped_through(),
             journal,
             stored_cursors: Vec::new(),
             last_commit: Instant::now(),
-        }
+        })
     }
 
     /// Goes over to another site, and gives the stored states of its points. Hubs that have been
     /// handed out go on serving the points and commands that both sites have.
     pub fn change_site(&mut self, site: Arc<Site>) -> Result<Vec<(PointId, Sample)>, Error> {
         self.store_cursors()?;
-        self.journal.set_catalogue(catalogue(&site));
-        let shared = share(site, &self.journal, Arc::clone(&self.shared.call), Some(&self.shared));
+        self.journal.change_site(catalogue(&site), commit_timeout(&site));
+        let shared = share(site, &self.journal, Arc::clone(&self.shared.common), Some(&self.shared));
         let before = std::mem::replace(&mut self.shared, shared);
         let earlier =
             self.earlier.iter().filter_map(|remap| remap.shared.upgrade()).chain([before]);
@@ -122,6 +131,11 @@ impl Recorder {
     /// A handle for a protocol.
     pub fn hub(&self) -> Hub {
         Hub(Arc::clone(&self.shared))
+    }
+
+    /// Whether all that has been recorded is on the disk.
+    pub fn is_durable(&self) -> bool {
+        self.journal.is_durable()
     }
 
     /// Whether the journal is kept in memory, or was a moment ago.
@@ -152,11 +166,16 @@ impl Recorder {
             .for_each(|shared| shared.cache().clock = (at, stamp));
     }
 
-    /// Publishes the test mode, or its absence.
-    pub fn set_test_mode(&self, mode: Option<&TestMode>) {
-        if self.shared.test_mode.borrow().as_ref() != mode {
-            self.shared.test_mode.send_replace(mode.cloned());
+    /// Commits and publishes all that a turn of the engine has made.
+    pub(crate) fn record_turn(&mut self, turn: Turn) -> Result<(), Error> {
+        self.set_clock(turn.clock.0, turn.clock.1);
+        self.record_apart(turn.entries, &turn.updates, &turn.unforced, turn.state.as_slice())?;
+        let common = &self.shared.common;
+        if *common.test_mode.borrow() != turn.test_mode {
+            common.test_mode.send_replace(turn.test_mode);
         }
+        common.watchdog.feed(turn.polled_at);
+        Ok(())
     }
 
     /// Commits entries, state, and the updates of the points that are stored; then publishes.
@@ -172,7 +191,7 @@ impl Recorder {
 
     /// As [`Recorder::record`], but stores `unforced` and publishes `updates`, so that what a
     /// tester forces never comes back as a source's state.
-    pub fn record_apart(
+    fn record_apart(
         &mut self,
         entries: Vec<(Stamp, Entry)>,
         updates: &[Update],
@@ -208,7 +227,7 @@ impl Recorder {
     }
 
     fn commit(&mut self, batch: Batch<'_>) -> Result<(), Error> {
-        let drop_through = self.make_room(batch.events.len());
+        let drop_through = self.make_room(batch.events.len())?;
         let site = Arc::clone(&self.shared.site);
         let cursors = Vec::from_iter(self.shared.cursors.iter().map(|place| place.lock().cursor));
         let moved: Vec<_> = (site.masters().zip(&cursors).enumerate())
@@ -227,30 +246,32 @@ impl Recorder {
     }
 
     /// Picks the oldest events to delete once the journal is past its limit, and counts them
-    /// against each master that has not confirmed them.
-    fn make_room(&mut self, arriving: usize) -> Option<EventSeq> {
+    /// against each master that has not confirmed them. A disk that has failed keeps them.
+    fn make_room(&mut self, arriving: usize) -> Result<Option<EventSeq>, Error> {
         let site = &self.shared.site;
         let excess = (self.head.0 - self.dropped_through.0).saturating_sub(site.journal.max_events);
-        if excess < DROP_STEP as u64 {
-            return None;
+        if excess < DROP_STEP as u64 || !self.journal.is_durable() {
+            return Ok(None);
         }
         let count = excess.min((DROP_STEP + arriving) as u64) as usize;
         let through = EventSeq(self.dropped_through.0 + count as u64);
         if self.shared.cursors.iter().all(|place| place.lock().cursor.confirmed >= through) {
-            return Some(through);
+            return Ok(Some(through));
         }
-        let doomed = self.shared.reader.page(self.dropped_through, count);
+        let Some(oldest) = self.journal.page_in_time(self.dropped_through, count)? else {
+ return Ok(None);
+ };
         for (master, place) in site.masters().zip(&self.shared.cursors) {
             let cursor = &mut place.lock().cursor;
-            let unconfirmed = doomed.events.iter().filter(|event| event.seq > cursor.confirmed);
+            let unconfirmed = oldest.events.iter().filter(|event| event.seq > cursor.confirmed);
             let meant = unconfirmed.filter(|event| concerns(site, master.protocol, &event.entry));
-            let lost = meant.count() as u64 + doomed.gone_since(cursor.confirmed);
+            let lost = meant.count() as u64 + oldest.gone_since(cursor.confirmed);
             if lost > 0 && cursor.lost == 0 {
                 warn!("the journal is full and drops events that {} has not had", master.name);
             }
             cursor.lost += lost;
-            cursor.confirmed = cursor.confirmed.max(doomed.through);
+            cursor.confirmed = cursor.confirmed.max(oldest.through);
         }
-        Some(doomed.through)
+        Ok(Some(oldest.through))
     }
 }

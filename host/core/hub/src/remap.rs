@@ -9,7 +9,7 @@ use std::sync::{Arc, Weak};
 use vigie_model::{CommandId, Entry, Event, PointId, Request, TargetId, Update};
 use vigie_site::Site;
 
-use crate::hub::Shared;
+use crate::shared::Shared;
 
 pub(crate) struct IdRemap {
     pub shared: Weak<Shared>,

@@ -4,24 +4,14 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rusqlite::Connection;
+use rusqlite::backup::Backup;
 use tracing::error;
 use vigie_model::EventSeq;
 
 use crate::{Error, open};
 
-/// Where the journal is read from. While this is held, no event moves from memory to the file.
-pub(crate) struct Sources<'a> {
-    file: MutexGuard<'a, Option<Connection>>,
-    pub memory: MutexGuard<'a, Connection>,
-}
-
-impl Sources<'_> {
-    /// The older first.
-    pub fn each(&self) -> impl DoubleEndedIterator<Item = &Connection> {
-        self.file.iter().chain([&*self.memory])
-    }
-}
-
+/// The file and the database in memory, each under its own lock. Nobody holds both: whoever has
+/// the file may be waiting for the disk, and a commit to memory must not wait with them.
 #[derive(Debug)]
 pub(crate) struct ReadConnections {
     file: Mutex<Option<Connection>>,
@@ -47,13 +37,16 @@ impl ReadConnections {
         self.file.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What the file has refused. It has its own lock, so that a commit never waits for the recovery.
+    /// What the file has yet to take. An event leaves it only once the file can be read for it.
     pub fn memory(&self) -> MutexGuard<'_, Connection> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn sources(&self) -> Sources<'_> {
-        Sources { file: self.file(), memory: self.memory() }
+    /// A copy of the database in memory, which can go to the disk while commits go on.
+    pub fn copy_memory(&self) -> Result<Connection, Error> {
+        let mut copy = Connection::open_in_memory()?;
+        Backup::new(&self.memory(), &mut copy)?.step(-1)?;
+        Ok(copy)
     }
 
     /// The newest event that has been committed.

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use rusqlite::{ErrorCode, ffi};
 
@@ -23,6 +24,8 @@ pub enum Error {
         "{path} has format version {version}, and this program reads up to {FORMAT_VERSION}; upgrade Vigie"
     )]
     Newer { path: PathBuf, version: u32 },
+    #[error("the disk has not answered within {} ms", .0.as_millis())]
+    Stalled(Duration),
     #[error(transparent)]
     Io(#[from] io::Error),
     #[error(transparent)]

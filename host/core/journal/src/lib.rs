@@ -3,10 +3,12 @@
 //! One [`Journal`] writes; a [`Reader`] serves backlogs beside it. A commit has reached the disk
 //! when it returns, and it is kept whole or not at all.
 //!
-//! A disk that fails stops neither. Commits then go to a database in memory, which is read like the
-//! file and after it, while a thread tries to bring the file back. [`Journal::is_failing`] tells.
+//! A disk that fails, or does not answer in time, stops neither. Commits then go to a database in
+//! memory, which is read like the file and after it, while a thread tries to bring the file back.
+//! [`Journal::is_failing`] tells.
 
 mod connections;
+mod disk_thread;
 mod error;
 mod format;
 mod open;

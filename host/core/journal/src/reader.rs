@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use rusqlite::Connection;
 use vigie_model::{Event, EventSeq};
 
 use crate::Catalogue;
@@ -38,22 +39,28 @@ pub struct Reader {
 
 impl Reader {
     /// Up to `limit` of the events that follow `after`.
+    ///
+    /// It waits for the disk, unless the first of them is in memory.
     pub fn page(&self, after: EventSeq, limit: usize) -> Page {
-        let mut page = Page { after, events: Vec::new(), through: after };
+        let unmoved = || Page { after, events: Vec::new(), through: after };
         let head = self.connections.head();
         if limit == 0 || after >= head {
-            return page;
+            return unmoved();
         }
-        for source in self.connections.sources().each() {
-            let damaged = |cause: &_| self.connections.suspect(cause);
+        let read = |source: &Connection| {
+            let (mut page, damaged) = (unmoved(), |cause: &_| self.connections.suspect(cause));
             let walked =
                 walk(source, (after.0, head.0), damaged, |row| self.extend(&mut page, row, limit));
             // After an error that may pass, nothing is taken for gone.
-            if walked.is_err() || page.through > after {
-                return page;
-            }
-        }
-        Page { after: head, events: Vec::new(), through: head }
+            (walked.is_err() || page.through > after).then_some(page)
+        };
+        // Memory is read first, so an event that moves to the file meanwhile is found in one of them.
+        let in_memory = read(&self.connections.memory());
+        let page = match in_memory {
+            Some(page) if page.after == after => Some(page),
+            later => self.connections.file().as_ref().and_then(read).or(later),
+        };
+        page.unwrap_or(Page { after: head, events: Vec::new(), through: head })
     }
 
     fn extend(&self, page: &mut Page, row: Row, limit: usize) -> ControlFlow<()> {

@@ -5,49 +5,43 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rusqlite::Connection;
-use rusqlite::backup::Backup;
 use tracing::error;
 use vigie_model::EventSeq;
 
 use crate::connections::ReadConnections;
+use crate::disk_thread::DiskThread;
 use crate::{Error, FILE_NAME, open, salvage, tables};
 
 /// The pause before an attempt doubles from the first to the longest.
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(16);
 
-/// A file that takes commits again.
-#[derive(Debug)]
-pub(crate) struct Recovered {
-    pub connection: Connection,
-    /// The last event from memory that it has.
-    pub through: EventSeq,
-}
-
+/// It ends with a connection to the file, which has all but the newest of what is in memory.
 #[derive(Debug)]
 pub(crate) struct Recovery {
     carry_on: Sender<()>,
-    thread: JoinHandle<Option<Recovered>>,
+    thread: JoinHandle<Option<Connection>>,
 }
 
 impl Recovery {
+    /// `writer` wrote the file until now, and may still be waiting for the disk.
     pub fn start(
         directory: &Path,
         connections: &Arc<ReadConnections>,
-        had_writer: bool,
+        writer: Option<DiskThread>,
+        commit_timeout: Duration,
     ) -> Result<Self, Error> {
         let (carry_on, stop) = mpsc::channel();
-        let job = Job {
-            directory: directory.to_owned(),
-            has_read_file: connections.file().is_some(),
-            reader_follows: had_writer,
-            connections: Arc::clone(connections),
+        let (directory, connections) = (directory.to_owned(), Arc::clone(connections));
+        let recover = move || {
+            let reader_follows = writer.map(DiskThread::close).is_some();
+            let has_read_file = connections.file().is_some();
+            Job { directory, connections, commit_timeout, has_read_file, reader_follows }.run(&stop)
         };
-        let thread =
-            thread::Builder::new().name("recovery".into()).spawn(move || job.run(&stop))?;
+        let thread = thread::Builder::new().name("recovery".into()).spawn(recover)?;
         Ok(Self { carry_on, thread })
     }
 
@@ -56,7 +50,7 @@ impl Recovery {
     }
 
     /// Waits for the outcome, which takes one last attempt at most.
-    pub fn finish(self) -> Option<Recovered> {
+    pub fn finish(self) -> Option<Connection> {
         drop(self.carry_on);
         self.thread.join().ok().flatten()
     }
@@ -65,6 +59,7 @@ impl Recovery {
 struct Job {
     directory: PathBuf,
     connections: Arc<ReadConnections>,
+    commit_timeout: Duration,
     /// Whether the events in memory are numbered on from those of the file.
     has_read_file: bool,
     /// Whether the readers' connection was opened beside a writer, and so sees what one does.
@@ -72,12 +67,12 @@ struct Job {
 }
 
 impl Job {
-    fn run(mut self, stop: &Receiver<()>) -> Option<Recovered> {
+    fn run(mut self, stop: &Receiver<()>) -> Option<Connection> {
         let (mut pause, mut last_cause) = (FIRST_PAUSE, String::new());
         loop {
             let is_last = stop.recv_timeout(pause) != Err(RecvTimeoutError::Timeout);
-            let cause = match self.attempt() {
-                Ok(recovered) => return Some(recovered),
+            let cause = match self.open().and_then(|file| self.catch_up(file, stop)) {
+                Ok(file) => return Some(file),
                 Err(cause) => cause,
             };
             self.connections.suspect(&cause);
@@ -92,7 +87,7 @@ impl Job {
         }
     }
 
-    fn attempt(&mut self) -> Result<Recovered, Error> {
+    fn open(&mut self) -> Result<Connection, Error> {
         fs::create_dir_all(&self.directory)?;
         let path = self.directory.join(FILE_NAME);
         if self.has_read_file && !path.exists() {
@@ -108,15 +103,25 @@ impl Job {
                 self.connections.head(),
             )?;
         }
-        let mut connection = match self.reader_follows && !is_damaged {
-            true => open::writer(&path)?,
-            false => self.reopen(&path, is_damaged)?,
-        };
-        // The writer goes on with the database in memory while its copy goes to the disk.
-        let mut copy = Connection::open_in_memory()?;
-        Backup::new(&self.connections.memory(), &mut copy)?.step(-1)?;
-        tables::merge(&copy, EventSeq(0), &mut connection)?;
-        Ok(Recovered { connection, through: tables::head(&copy)? })
+        match self.reader_follows && !is_damaged {
+            true => open::writer(&path),
+            false => self.reopen(&path, is_damaged),
+        }
+    }
+
+    /// Moves what is in memory to the file, again and again while the disk is too slow to be waited
+    /// for. Events are then stored late, but masters do not wait for them.
+    fn catch_up(&self, mut file: Connection, stop: &Receiver<()>) -> Result<Connection, Error> {
+        loop {
+            let (copy, began) = (self.connections.copy_memory()?, Instant::now());
+            tables::merge(&copy, &mut file)?;
+            let is_quick = began.elapsed() < self.commit_timeout;
+            let stored = tables::head(&copy)?.0;
+            self.connections.memory().execute("DELETE FROM events WHERE seq <= ?", [stored])?;
+            if is_quick || stop.recv_timeout(FIRST_PAUSE) != Err(RecvTimeoutError::Timeout) {
+                return Ok(file);
+            }
+        }
     }
 
     /// The damaged file, unless nothing is to be had from it.

@@ -41,9 +41,10 @@ impl Journal {
     /// The last stored state of each point that the site still has.
     pub fn latest(&self) -> Vec<(PointId, Sample)> {
         let mut latest = BTreeMap::new();
-        for source in self.connections.sources().each() {
-            self.unless_damaged(self.read_latest(source, &mut latest));
+        if let Some(file) = &*self.connections.file() {
+            self.unless_damaged(self.read_latest(file, &mut latest));
         }
+        self.unless_damaged(self.read_latest(&self.connections.memory(), &mut latest));
         Vec::from_iter(latest)
     }
 
@@ -79,11 +80,9 @@ impl Journal {
     }
 
     fn newest<T>(&self, read: impl Fn(&Connection) -> Result<Option<T>, Error>) -> Option<T> {
-        self.connections
-            .sources()
-            .each()
-            .rev()
-            .find_map(|source| self.unless_damaged(read(source))?)
+        let read = |source: &Connection| self.unless_damaged(read(source))?;
+        let in_memory = read(&self.connections.memory());
+        in_memory.or_else(|| read(self.connections.file().as_ref()?))
     }
 
     fn unless_damaged<T>(&self, read: Result<T, impl Into<Error>>) -> Option<T> {

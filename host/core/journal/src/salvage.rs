@@ -47,7 +47,7 @@ fn build(draft: &Path, damaged: Option<&Connection>, head: EventSeq) -> Result<(
     let Some(damaged) = damaged else { return Ok(()) };
     let transaction = connection.transaction()?;
     for table in STANDING {
-        match tables::copy(damaged, table, "", &transaction) {
+        match tables::copy(damaged, table, &transaction) {
             Err(cause) if cause.is_damage() => {
                 warn!("part of the table `{table}` is lost: {cause}")
             }

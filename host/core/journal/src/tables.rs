@@ -1,5 +1,7 @@
 //! Writing the tables, whether of the file or of the database in memory.
 
+use std::sync::Arc;
+
 use rusqlite::types::Value;
 use rusqlite::{Connection, Transaction, params_from_iter};
 use vigie_model::{Event, EventSeq, PointId, Sample};
@@ -39,6 +41,27 @@ impl Batch<'_> {
     pub fn is_empty(&self) -> bool {
         let Self { events, latest, cursors, state, drop_through } = self;
         events.len() + latest.len() + cursors.len() + state.len() == 0 && drop_through.is_none()
+    }
+
+    /// The commit, with its own copy of the batch, for another thread.
+    pub(crate) fn to_job(
+        &self,
+        catalogue: Arc<Catalogue>,
+    ) -> impl FnOnce(&mut Connection) -> Result<(), Error> + Send + use<> {
+        fn owned<T: Clone>(pairs: &[(&str, T)]) -> Vec<(String, T)> {
+            pairs.iter().map(|(key, value)| (key.to_string(), value.clone())).collect()
+        }
+        fn borrowed<T: Clone>(pairs: &[(String, T)]) -> Vec<(&str, T)> {
+            pairs.iter().map(|(key, value)| (key.as_str(), value.clone())).collect()
+        }
+        let (events, latest) = (self.events.to_vec(), self.latest.to_vec());
+        let (cursors, state) = (owned(self.cursors), owned(self.state));
+        let drop_through = self.drop_through;
+        move |to| {
+            let (cursors, state) = (&borrowed(&cursors), &borrowed(&state));
+            Batch { events: &events, latest: &latest, cursors, state, drop_through }
+                .commit(to, &catalogue)
+        }
     }
 
     pub(crate) fn commit(&self, to: &mut Connection, catalogue: &Catalogue) -> Result<(), Error> {
@@ -82,13 +105,12 @@ pub(crate) fn head(connection: &Connection) -> Result<EventSeq, Error> {
     Ok(EventSeq(connection.query_row(query, [], |row| row.get(0))?))
 }
 
-/// Commits the events of one journal that follow `after` to another, with all that stands in it.
+/// Commits the events of one journal to another, with all that stands in it.
 ///
 /// A commit that was reported as failed may have reached the disk, so events too are replaced.
-pub(crate) fn merge(from: &Connection, after: EventSeq, to: &mut Connection) -> Result<(), Error> {
+pub(crate) fn merge(from: &Connection, to: &mut Connection) -> Result<(), Error> {
     let transaction = to.transaction()?;
-    copy(from, "events", &format!("WHERE seq > {}", after.0), &transaction)?;
-    STANDING.iter().try_for_each(|table| copy(from, table, "", &transaction))?;
+    ["events"].iter().chain(&STANDING).try_for_each(|table| copy(from, table, &transaction))?;
     Ok(transaction.commit()?)
 }
 
@@ -96,10 +118,9 @@ pub(crate) fn merge(from: &Connection, after: EventSeq, to: &mut Connection) -> 
 pub(crate) fn copy(
     from: &Connection,
     table: &str,
-    condition: &str,
     to: &Transaction<'_>,
 ) -> Result<(), Error> {
-    let mut select = from.prepare(&format!("SELECT * FROM {table} {condition}"))?;
+    let mut select = from.prepare(&format!("SELECT * FROM {table}"))?;
     let columns = select.column_count();
     let places = vec!["?"; columns].join(", ");
     let mut replace = to.prepare(&format!("REPLACE INTO {table} VALUES ({places})"))?;

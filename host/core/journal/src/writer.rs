@@ -10,8 +10,9 @@ use tracing::{error, info};
 use vigie_model::EventSeq;
 
 use crate::connections::ReadConnections;
-use crate::recovery::{Recovered, Recovery};
-use crate::{Batch, Catalogue, Error, FILE_NAME, Reader, open, salvage, tables};
+use crate::disk_thread::DiskThread;
+use crate::recovery::Recovery;
+use crate::{Batch, Catalogue, Error, FILE_NAME, Page, Reader, open, salvage, tables};
 
 /// How many events wait in memory for a failing disk. Beyond it the oldest go.
 pub const MEMORY_EVENTS: u64 = 50_000;
@@ -23,22 +24,22 @@ const PROBATION: Duration = Duration::from_secs(10);
 /// The open journal of one state directory.
 #[derive(Debug)]
 pub struct Journal {
-    // First, so that the writer is the last to close the file and can fold its log into it.
     pub(crate) connections: Arc<ReadConnections>,
     pub(crate) catalogue: Arc<Catalogue>,
     pub(crate) opened_damaged: bool,
     /// Either the file takes commits, or it is being recovered.
-    file: Option<Connection>,
+    file: Option<DiskThread>,
     recovery: Option<Recovery>,
     recovered_at: Option<Instant>,
+    commit_timeout: Duration,
     directory: PathBuf,
     _lock: Option<File>,
 }
 
 impl Journal {
     /// Opens the journal in `directory`, creating both if need be. A full or read-only disk and a
-    /// damaged file are no errors.
-    pub fn open(directory: &Path, catalogue: Catalogue) -> Result<Self, Error> {
+    /// damaged file are no errors. A disk that takes longer than `commit_timeout` has failed.
+    pub fn open(directory: &Path, catalogue: Catalogue, commit_timeout: Duration) -> Result<Self, Error> {
         let mut journal = Self {
             _lock: open::lock(directory)?,
             connections: Arc::new(ReadConnections::new()?),
@@ -47,6 +48,7 @@ impl Journal {
             file: None,
             recovery: None,
             recovered_at: None,
+            commit_timeout,
             directory: directory.to_owned(),
         };
         let path = directory.join(FILE_NAME);
@@ -63,16 +65,16 @@ impl Journal {
         };
         journal.connections.advance(journal.find_head());
         match writer {
-            Ok(file) => journal.file = Some(file),
+            Ok(file) => journal.file = Some(DiskThread::start(file)?),
             Err(cause) => journal.fall_back(&cause)?,
         }
         journal.opened_damaged = journal.connections.is_damaged();
         Ok(journal)
     }
 
-    /// Takes the points of another site. Readers that exist keep those that they had.
-    pub fn set_catalogue(&mut self, catalogue: Catalogue) {
-        self.catalogue = Arc::new(catalogue);
+    /// Takes the points and the setting of another site. Readers that exist keep their points.
+    pub fn change_site(&mut self, catalogue: Catalogue, commit_timeout: Duration) {
+        (self.catalogue, self.commit_timeout) = (Arc::new(catalogue), commit_timeout);
     }
 
     /// A handle for another thread.
@@ -88,6 +90,11 @@ impl Journal {
         self.connections.head()
     }
 
+    /// Whether all that has been committed is on the disk.
+    pub fn is_durable(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// Whether commits go to memory, or did so a moment ago.
     pub fn is_failing(&self) -> bool {
         self.file.is_none() || self.recovered_at.is_some_and(|then| then.elapsed() < PROBATION)
@@ -98,13 +105,18 @@ impl Journal {
         self.connections.take_damage()
     }
 
-    /// Stores a batch, whole or not at all, and waits for the disk unless that is failing. An error
-    /// means that memory has refused it too.
+    /// As [`Reader::page`], but there is none if the disk has failed or does not answer in time.
+    pub fn page_in_time(&mut self, after: EventSeq, limit: usize) -> Result<Option<Page>, Error> {
+        let reader = self.reader();
+        self.on_disk(move |_| Ok(reader.page(after, limit)))
+    }
+
+    /// Stores a batch, whole or not at all. It waits for the disk no longer than the time-out, and
+    /// not at all once that has failed. An error means that memory has refused it too.
     pub fn commit(&mut self, batch: &Batch<'_>) -> Result<(), Error> {
         self.tend()?;
-        if let Some(Err(cause)) = self.file.as_mut().map(|file| batch.commit(file, &self.catalogue))
-        {
-            self.fall_back(&cause)?;
+        if self.is_durable() {
+            self.on_disk(batch.to_job(Arc::clone(&self.catalogue)))?;
         }
         let head = batch.events.last().map_or(self.head(), |event| event.seq);
         if self.file.is_none() {
@@ -119,15 +131,22 @@ impl Journal {
     /// Leaves a file that a reader has found damaged, and returns to one that is recovered. Call it
     /// every so often.
     pub fn tend(&mut self) -> Result<(), Error> {
-        if let Some(recovery) = self.recovery.take_if(|recovery| recovery.is_finished())
-            && let Some(Err(cause)) = recovery.finish().map(|recovered| self.return_to(recovered))
-        {
-            return self.fall_back(&cause);
+        if let Some(file) = self.recovery.take_if(|it| it.is_finished()).and_then(Recovery::finish) {
+            self.return_to(file)?;
         }
         if self.recovery.is_none() && (self.file.is_none() || self.connections.is_damaged()) {
             self.start_recovery()?;
         }
         Ok(())
+    }
+
+    /// Runs a job on the file. If that fails or is late, the journal goes over to memory.
+    fn on_disk<T: Send + 'static>(
+        &mut self,
+        job: impl FnOnce(&mut Connection) -> Result<T, Error> + Send + 'static,
+    ) -> Result<Option<T>, Error> {
+        let outcome = self.file.as_ref().map(|file| file.run(self.commit_timeout, job));
+        outcome.transpose().or_else(|cause| self.fall_back(&cause).map(|()| None))
     }
 
     fn fall_back(&mut self, cause: &Error) -> Result<(), Error> {
@@ -138,26 +157,36 @@ impl Journal {
     }
 
     fn start_recovery(&mut self) -> Result<(), Error> {
-        let had_writer = self.file.take().is_some();
-        self.recovery = Some(Recovery::start(&self.directory, &self.connections, had_writer)?);
+        let (writer, timeout) = (self.file.take(), self.commit_timeout);
+        self.recovery = Some(Recovery::start(&self.directory, &self.connections, writer, timeout)?);
         Ok(())
     }
 
-    fn return_to(&mut self, Recovered { mut connection, through }: Recovered) -> Result<(), Error> {
-        let mut sources = self.connections.sources();
-        tables::merge(&sources.memory, through, &mut connection)?;
-        *sources.memory = open::memory()?;
-        (self.file, self.recovered_at) = (Some(connection), Some(Instant::now()));
-        info!("the journal is written again, with what waited in memory");
+    fn return_to(&mut self, file: Connection) -> Result<(), Error> {
+        let rest = self.connections.copy_memory()?;
+        self.file = Some(DiskThread::start(file)?);
+        if self.on_disk(move |file| tables::merge(&rest, file))?.is_some() {
+            *self.connections.memory() = open::memory()?;
+            self.recovered_at = Some(Instant::now());
+            info!("the journal is written again, with what waited in memory");
+        }
         Ok(())
     }
 }
 
+/// A clean stop waits for the disk however long it takes, since memory goes with the process.
 impl Drop for Journal {
     fn drop(&mut self) {
-        let Some(recovery) = self.recovery.take() else { return };
-        if recovery.finish().is_none_or(|recovered| self.return_to(recovered).is_err()) {
-            error!("the journal cannot be written, so what waited in memory is lost");
+        if let Some(recovery) = self.recovery.take() {
+            let store = |mut file| tables::merge(&self.connections.copy_memory()?, &mut file);
+            if !matches!(recovery.finish().map(store), Some(Ok(()))) {
+                error!("the journal cannot be written, so what waited in memory is lost");
+            }
         }
+        if Arc::strong_count(&self.connections) == 1 {
+            // The writer can fold its log into the file only if it is the last to close it.
+            *self.connections.file() = None;
+        }
+        self.file.take().into_iter().for_each(DiskThread::close);
     }
 }

@@ -17,6 +17,17 @@ impl EventSeq {
     }
 }
 
+/// Whether a master's queue has more to give, when it has no next event.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum Backlog {
+    /// It has given every event.
+    Read,
+    /// Older events are on their way from the disk. Nothing newer should overtake them.
+    Loading,
+    /// The disk does not answer. The present values go first, and the events when it does.
+    Unreadable,
+}
+
 /// Why a point changed.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Cause {

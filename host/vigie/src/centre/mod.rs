@@ -134,7 +134,7 @@ enum Order {
 }
 
 pub fn run(options: &Options) -> Result<()> {
-    let _log = Log::start(options.trace);
+    let _log = Log::start(options.trace)?;
     let tls = options.tls.client()?;
     if let Some(deed) = options.procedure.deed().filter(|_| !options.yes) {
         confirm(&deed)?;

@@ -10,6 +10,7 @@ use vigie_engine::{Attachment, ClockReading, Continuity, Observation, Operation,
 use vigie_hub::FabricStatus;
 use vigie_sdk::bus::{Bus, Interrupt, SimBus};
 use vigie_sdk::cells::{CellState, Change};
+use vigie_sdk::ring::DEPTH;
 use vigie_sdk::{Error, Fabric, Sequence, Target};
 use vigie_site::Site;
 
@@ -18,6 +19,14 @@ use crate::run::now;
 
 /// How long the interrupt's thread may outlive its driver.
 const INTERRUPT_WAIT: Duration = Duration::from_secs(1);
+
+/// The bit of the epoch that is cleared while the journal has commits that are not on the disk, so
+/// that the next host can tell that they were lost.
+const STORED: u64 = 1;
+
+/// When the ring holds this many records that are not on the disk, only the newest are kept.
+const NEARLY_FULL: u32 = DEPTH as u32 * 3 / 4;
+const KEPT: u32 = DEPTH as u32 / 2;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Fault {
@@ -37,6 +46,10 @@ pub struct Driver {
     site: Arc<Site>,
     /// The mark that the fabric must still bear.
     epoch: u64,
+    /// Whether that mark is this journal's.
+    is_claimed: bool,
+    /// The first record that has not been released.
+    tail: Sequence,
     /// The first record that has not been observed.
     next_record: Sequence,
     /// The interrupt's thread ends when this is dropped.
@@ -59,7 +72,8 @@ impl Driver {
         let epoch = fabric.epoch()?;
         let ring = fabric.ring().snapshot()?;
         let is_held = |next: Sequence| next.since(ring.tail) <= ring.head.since(ring.tail);
-        let (continuity, next_record) = match state.resume_at(epoch) {
+        let resume_at = state.resume_at(epoch | STORED).filter(|_| epoch != 0);
+        let (continuity, next_record) = match resume_at {
             Some(next) if is_held(next) => (Continuity::Resumed, next),
             Some(next) => (Continuity::Overtaken(ring.tail.since(next)), ring.tail),
             None if epoch == 0 => (Continuity::Reset, ring.tail),
@@ -67,7 +81,7 @@ impl Driver {
         };
         let mut attachment = Attachment {
             continuity,
-            epoch: state.resume_at(epoch).map_or_else(new_epoch, |_| epoch),
+            epoch: resume_at.map_or_else(new_epoch, |_| epoch | STORED),
             clock_hz: fabric.identity().clock_hz,
             wiring: [None; Target::COUNT],
             armed: Vec::new(),
@@ -82,7 +96,7 @@ impl Driver {
             }
         }
         let (simulator, alive) = (connection.simulator, Arc::new(()));
-        let mut driver = Self { fabric, simulator, site, epoch, next_record, alive, _claim };
+        let mut driver = Self { fabric, simulator, site, epoch, is_claimed: resume_at.is_some(), tail: ring.tail, next_record, alive, _claim };
         let first = driver.observe()?;
         driver.watch(connection.interrupt, on_interrupt)?;
         Ok((driver, attachment, first))
@@ -111,11 +125,7 @@ impl Driver {
     pub fn observe(&mut self) -> Result<Observation, Fault> {
         let observation = self.read();
         // A reset part-way through makes nonsense of the rest, errors included.
-        match self.fabric.epoch()? {
-            epoch if epoch == self.epoch => {}
-            0 => return Err(Fault::Reset),
-            _ => return Err(Fault::Taken),
-        }
+        self.check_epoch()?;
         let observation = observation?;
         self.next_record = observation.snapshot.head;
         Ok(observation)
@@ -139,6 +149,49 @@ impl Driver {
             }
         };
         Ok(Observation { clock, ended, snapshot, records })
+    }
+
+    /// Releases observed records before their commit, if the ring would otherwise lose new ones.
+    pub fn prevent_overflow(&mut self) -> Result<(), Fault> {
+        if self.next_record.since(self.tail) >= NEARLY_FULL {
+            self.release(Sequence(self.next_record.0.wrapping_sub(KEPT)))?;
+        }
+        Ok(())
+    }
+
+    fn release(&mut self, to: Sequence) -> Result<(), Error<io::Error>> {
+        if (1..=self.next_record.since(self.tail)).contains(&to.since(self.tail)) {
+            self.fabric.ring().release(to)?;
+            self.tail = to;
+        }
+        Ok(())
+    }
+
+    /// Whether the fabric says that the journal has, or had, commits that are not on the disk.
+    pub fn is_marked_unstored(&self) -> bool {
+        self.is_claimed && self.epoch & STORED == 0
+    }
+
+    pub fn mark_unstored(&mut self, is_unstored: bool) -> Result<(), Fault> {
+        if self.is_claimed && is_unstored != self.is_marked_unstored() {
+            self.set_epoch(self.epoch ^ STORED)?;
+        }
+        Ok(())
+    }
+
+    fn set_epoch(&mut self, epoch: u64) -> Result<(), Fault> {
+        // Written over a reset, the mark would hide it.
+        self.check_epoch()?;
+        (self.epoch, self.is_claimed) = (epoch, true);
+        Ok(self.fabric.set_epoch(epoch)?)
+    }
+
+    fn check_epoch(&self) -> Result<(), Fault> {
+        match self.fabric.epoch()? {
+            epoch if epoch == self.epoch => Ok(()),
+            0 => Err(Fault::Reset),
+            _ => Err(Fault::Taken),
+        }
     }
 
     /// Feeds the watchdog, and reads the IRIG-B input and the counter.
@@ -169,11 +222,9 @@ impl Driver {
         let done = |()| true;
         let outcome = match operation {
             Operation::Configure => settings::configure(&self.fabric, &self.site).map(done),
-            Operation::SetEpoch(epoch) => {
-                self.epoch = epoch;
-                self.fabric.set_epoch(epoch).map(done)
-            }
-            Operation::Release(sequence) => self.fabric.ring().release(sequence).map(done),
+            Operation::SetEpoch(_) if self.is_claimed => Ok(true),
+            Operation::SetEpoch(epoch) => return self.set_epoch(epoch).map(done),
+            Operation::Release(sequence) => self.release(sequence).map(done),
             Operation::Arm(cell, key) => cells.arm(cell, key, lifetime_ms).map(changed),
             Operation::Refresh(cell) => cells.refresh(cell, lifetime_ms).map(changed),
             Operation::Disarm(cell) => cells.disarm(cell).map(changed),
@@ -189,7 +240,7 @@ impl Driver {
     }
 }
 
-/// A mark that no earlier run of the fabric is likely to have borne. It is never 0.
+/// A mark that no earlier run of the fabric is likely to have borne. It is never 0, marked or not.
 fn new_epoch() -> u64 {
-    RandomState::new().hash_one(()) | 1
+    RandomState::new().hash_one(()) | 2 | STORED
 }

@@ -80,7 +80,7 @@ pub fn run(options: &Options) -> Result<()> {
 fn run_until_stopped(options: &Options, service: &Arc<Service>) -> Result<()> {
     let (site, text) = check::load(&options.site)?;
     let site = Arc::new(site);
-    let log = Log::start(options.trace);
+    let log = Log::start(options.trace)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     // Ports come first: a second appliance started by mistake must fail before it touches the fabric.
     let ports = Ports::open(&site, None)?;
@@ -138,6 +138,7 @@ async fn serve(
     let mut toggle = listen(SignalKind::user_defined1())?;
     // If the engine did not start, its own error is the one to report.
     let Ok(hub) = hub.await else { return Ok(()) };
+    tokio::spawn(hub.clone().watch_engine());
     let (switcher, mut switches) = tokio::sync::mpsc::unbounded_channel();
     let (step_sender, mut steps) = tokio::sync::mpsc::unbounded_channel();
     let running = (Arc::clone(&supervisor.site), text.as_str());

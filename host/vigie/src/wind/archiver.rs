@@ -17,29 +17,35 @@ const GATHERING: Duration = Duration::from_secs(60);
 /// How many rows may wait for a slow disk, and again for one that refuses them.
 const MOST_WAITING: usize = 3_600;
 
+#[derive(Default)]
 pub struct Archiver {
-    thread: Option<(SyncSender<Row>, JoinHandle<()>)>,
+    /// There is none for a site without mast channels.
+    rows: Option<SyncSender<Row>>,
+    /// The newest thread, which ends after those of earlier sites.
+    thread: Option<JoinHandle<()>>,
     overflowing: bool,
 }
 
 impl Archiver {
-    /// A site without mast channels gets no thread.
-    pub fn start(site: &Site, state: &Path) -> Result<Self> {
-        let mut archiver = Self { thread: None, overflowing: false };
+    /// Keeps this site's samples from now on. It does not wait for those of the last to be stored.
+    pub fn change_site(&mut self, site: &Site, state: &Path) -> Result<()> {
+        self.rows = None;
         if let Some(wind) = site.wind.as_ref().filter(|wind| !wind.mast_channels.is_empty()) {
             let archive = Archive::new(state, wind.mast_channels.clone());
             let gathering = GATHERING.min(Duration::from_secs(wind.interval_s.into()));
-            let (sender, rows) = mpsc::sync_channel(MOST_WAITING);
-            let thread = std::thread::Builder::new().name("mast".into());
-            archiver.thread =
-                Some((sender, thread.spawn(move || store(archive, &rows, gathering))?));
+            let ((sender, rows), earlier) = (mpsc::sync_channel(MOST_WAITING), self.thread.take());
+            self.thread = Some(std::thread::Builder::new().name("mast".into()).spawn(move || {
+                let _ = earlier.map(JoinHandle::join);
+                store(archive, &rows, gathering);
+            })?);
+            self.rows = Some(sender);
         }
-        Ok(archiver)
+        Ok(())
     }
 
     /// Never waits.
     pub fn keep(&mut self, stamp: Stamp, values: &[Option<f64>]) {
-        let Some((sender, _)) = &self.thread else { return };
+        let Some(sender) = &self.rows else { return };
         let values = values.iter().map(|value| value.map(|value| value as f32)).collect();
         let row = Row { utc: stamp.utc, synchronised: stamp.source.is_trusted(), values };
         let overflowing = sender.try_send(row).is_err();
@@ -48,19 +54,13 @@ impl Archiver {
         }
         self.overflowing = overflowing;
     }
-
-    /// Stores what has gathered, and keeps no more.
-    pub fn stop(&mut self) {
-        if let Some((sender, thread)) = self.thread.take() {
-            drop(sender);
-            let _ = thread.join();
-        }
-    }
 }
 
+/// Stores what has gathered.
 impl Drop for Archiver {
     fn drop(&mut self) {
-        self.stop();
+        self.rows = None;
+        let _ = self.thread.take().map(JoinHandle::join);
     }
 }
 

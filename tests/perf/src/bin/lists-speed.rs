@@ -25,7 +25,7 @@ fn main() -> Result<()> {
     let directory = tempfile::tempdir_in("target")?;
     let site = Arc::new(site()?);
     let journal = open_journal(directory.path(), &site)?;
-    let mut recorder = Recorder::new(Arc::clone(&site), journal, drop);
+    let mut recorder = Recorder::new(Arc::clone(&site), journal, drop)?;
     let (lists, _worker) = Lists::start(directory.path(), &recorder.hub())?;
 
     let alarms_per_s = flood(&mut recorder, &lists)?;

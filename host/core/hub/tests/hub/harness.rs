@@ -72,7 +72,7 @@ impl Unit {
         let site = Arc::new(vigie_site::parse(site).unwrap());
         let journal = open_journal(directory.path(), &site).unwrap();
         let (sender, calls) = mpsc::channel();
-        let recorder = Recorder::new(site, journal, move |call| drop(sender.send(call)));
+        let recorder = Recorder::new(site, journal, move |call| drop(sender.send(call))).expect("its threads start");
         Self { recorder, calls, directory }
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::time::Duration;
 
 use jiff::Timestamp;
 use vigie_journal::{Batch, Catalogue, Error, FILE_NAME, Journal};
@@ -10,10 +11,13 @@ use vigie_model::*;
 pub const POINTS: [(&str, PointKind); 2] =
     [("door", PointKind::Single), ("fan", PointKind::Single)];
 
+/// Long enough for a busy machine, so that only what a test does to the disk makes it fail.
+pub const TIMEOUT: Duration = Duration::from_secs(60);
+
 pub const KEPT: &str = "journal-damaged-1.sqlite";
 
 pub fn try_open(directory: &Path) -> Result<Journal, Error> {
-    Journal::open(directory, Catalogue::new(POINTS))
+    Journal::open(directory, Catalogue::new(POINTS), TIMEOUT)
 }
 
 pub fn open(directory: &Path) -> Journal {

@@ -111,7 +111,7 @@ fn events_follow_their_points_through_a_reordered_site() {
     let directory = tempdir().unwrap();
     append(&mut open(directory.path()), &[change(1, 0), change(2, 1)]);
     let journal =
-        Journal::open(directory.path(), Catalogue::new(POINTS.into_iter().rev())).unwrap();
+        Journal::open(directory.path(), Catalogue::new(POINTS.into_iter().rev()), TIMEOUT).unwrap();
     assert_eq!(all_events(&journal), [change(1, 1), change(2, 0)]);
     assert!(journal.latest().contains(&change(1, 1).change().unwrap()));
 }
@@ -123,7 +123,7 @@ fn a_point_that_is_gone_or_of_another_kind_is_passed_over_and_not_erased() {
     append(&mut open(directory.path()), &events);
     {
         let catalogue = Catalogue::new([("door", PointKind::Double)]);
-        let journal = Journal::open(directory.path(), catalogue).unwrap();
+        let journal = Journal::open(directory.path(), catalogue, TIMEOUT).unwrap();
         let page = journal.reader().page(EventSeq(0), 10);
         assert_eq!((page.events, page.through), (vec![], EventSeq(2)));
         assert_eq!(journal.latest(), []);

@@ -82,6 +82,8 @@ fn unit(check: &mut Checker<'_>, site: &Site) {
     check.range(&Path::new("fabric").key("watchdog_ms"), site.fabric.watchdog_ms, 1_000..=65_000);
     let max_events = site.journal.max_events;
     check.range(&Path::new("journal").key("max_events"), max_events, 1_000..=100_000_000);
+    let commit_ms = site.journal.commit_timeout_ms;
+    check.range(&Path::new("journal").key("commit_timeout_ms"), commit_ms, 50..=10_000);
     let gate = Path::new("gate");
     check.range(&gate.key("select_timeout_s"), site.gate.select_timeout_s, 1..=600);
     check.range(&gate.key("feedback_timeout_ms"), site.gate.feedback_timeout_ms, 100..=600_000);

@@ -32,11 +32,13 @@ impl Default for Fabric {
 pub struct Journal {
     /// How many events are kept. Beyond it the oldest go, even if a master has not had them.
     pub max_events: u64,
+    /// How long the disk may take over a commit before it counts as failed.
+    pub commit_timeout_ms: u32,
 }
 
 impl Default for Journal {
     fn default() -> Self {
-        Self { max_events: 1_000_000 }
+        Self { max_events: 1_000_000, commit_timeout_ms: 500 }
     }
 }
 

@@ -72,7 +72,7 @@ impl Unit {
     pub fn without_lists(site: &str, directory: TempDir) -> Self {
         let site = Arc::new(vigie_site::parse(site).unwrap());
         let journal = open_journal(directory.path(), &site).unwrap();
-        let recorder = Recorder::new(site, journal, drop);
+        let recorder = Recorder::new(site, journal, drop).expect("its threads start");
         recorder.set_clock(Instant::now(), stamp(START));
         Self { running: None, recorder, directory }
     }

@@ -58,7 +58,7 @@ impl Unit {
         let engine = move |call| {
             flag.fetch_or(matches!(call, Call::Overflowed), Ordering::Relaxed);
         };
-        let recorder = Recorder::new(site, journal, engine);
+        let recorder = Recorder::new(site, journal, engine).expect("its threads start");
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
         Self {
             address: listener.local_addr().unwrap(),

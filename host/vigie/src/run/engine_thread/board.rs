@@ -27,7 +27,7 @@ impl EngineThread {
     pub(super) fn light_lamps(&mut self) {
         let Some(board) = &self.board else { return };
         board.show(LampStates {
-            linked: self.recorder.hub().masters().iter().any(|master| master.connected),
+            linked: self.hub.masters().iter().any(|master| master.connected),
             synchronised: self.engine.holds(Diagnostic::Synchronised, now()),
             anomaly: self.engine.holds(Diagnostic::Anomaly, now()),
         });

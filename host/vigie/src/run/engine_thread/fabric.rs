@@ -55,21 +55,27 @@ impl EngineThread {
         Ok(())
     }
 
+    /// Uses the fabric, unless it is lost or this loses it.
+    pub(super) fn with_fabric<T>(
+        &mut self,
+        work: impl FnOnce(&mut Driver) -> Result<T, Fault>,
+    ) -> Result<Option<T>> {
+        let outcome = self.driver.as_mut().map(work).transpose();
+        outcome.or_else(|fault| self.detach(&fault).map(|()| None))
+    }
+
     pub(super) fn observe(&mut self) -> Result<()> {
-        match self.driver.as_mut().map(Driver::observe) {
-            Some(Ok(observation)) => self.engine.observe(&observation),
-            Some(Err(fault)) => self.detach(&fault)?,
-            None => {}
+        if !self.commits.is_congested() {
+            self.with_fabric(Driver::prevent_overflow)?;
+        }
+        if let Some(observation) = self.with_fabric(Driver::observe)? {
+            self.engine.observe(&observation);
         }
         Ok(())
     }
 
     pub(super) fn perform(&mut self, operation: Operation) -> Result<bool> {
-        let done = match self.driver.as_mut().map(|driver| driver.perform(operation)) {
-            Some(Ok(done)) => done,
-            Some(Err(fault)) => self.detach(&fault).map(|()| false)?,
-            None => false,
-        };
+        let done = self.with_fabric(|driver| driver.perform(operation))? == Some(true);
         self.engine.performed(operation, done);
         Ok(done)
     }

@@ -1,10 +1,11 @@
-//! The engine's thread. It alone touches the fabric and writes the journal.
+//! The engine's thread. It alone touches the fabric, and it does not wait for the disk.
 //!
-//! Each turn observes, lets the engine decide, commits, and only then operates. Whatever arrives
-//! during one commit shares the next.
+//! Each turn observes, lets the engine decide, and hands the result to the journal's thread. What
+//! must follow the commit, such as moving a relay, is done when that thread reports it.
 
 mod board;
 mod calls;
+mod commits;
 mod fabric;
 
 use std::path::PathBuf;
@@ -14,14 +15,15 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use tokio::sync::oneshot;
+use tracing::error;
 use vigie_bsp::Board;
-use vigie_engine::{Engine, HostFaults, PersistentState};
-use vigie_hub::{Call, Hub, Recorder};
+use vigie_engine::{Engine, PersistentState};
+use vigie_hub::{Call, Hub, JournalThread, Recorder};
 use vigie_site::Site;
 
+use self::commits::Commits;
 use super::board::Peripherals;
 use super::clock::{self, Clock};
-use super::entry_log::log_entry;
 use super::service::Heartbeat;
 use super::{Options, multicast, now};
 use crate::fabric::{Address, Driver};
@@ -33,7 +35,7 @@ const POLL_PERIOD: Duration = Duration::from_millis(100);
 /// How often a lost fabric is looked for.
 const RETRY_PERIOD: Duration = Duration::from_millis(500);
 
-/// How many messages may share one commit. An interrupt ends the batch: a trip signal must not wait.
+/// How many messages may share one turn. An interrupt ends the batch: a trip signal must not wait.
 const BATCH: usize = 256;
 
 /// The journal's key for the engine's [`PersistentState`].
@@ -43,6 +45,8 @@ pub enum Message {
     Call(Call),
     /// The interrupt's thread waits until this sender is dropped.
     Interrupt(Sender<()>),
+    /// The journal's thread has a commit to report.
+    Committed,
     /// Go over to another site, and answer with its hub.
     Switch {
         site: Arc<Site>,
@@ -77,7 +81,9 @@ pub struct EngineThread {
     site: Arc<Site>,
     engine: Engine,
     sockets: Sockets,
-    recorder: Recorder,
+    hub: Hub,
+    journal: JournalThread,
+    commits: Commits,
     archiver: Archiver,
     state: PathBuf,
     address: Address,
@@ -88,8 +94,7 @@ pub struct EngineThread {
     host_faults: SupervisorFaults,
     mailbox: Sender<Message>,
     next_poll: Instant,
-    /// The devices' readers that wait for the next commit.
-    awaiting_commit: Vec<oneshot::Sender<()>>,
+    polled_at: Instant,
 }
 
 impl EngineThread {
@@ -108,32 +113,41 @@ impl EngineThread {
         let calls = mailbox.clone();
         let recorder = Recorder::new(Arc::clone(&site), journal, move |call| {
             drop(calls.send(Message::Call(call)))
-        });
+        })?;
+        let (hub, commits) = (recorder.hub(), mailbox.clone());
+        let journal = JournalThread::start(recorder, move || _ = commits.send(Message::Committed))?;
         let board = options.board.as_ref().map(Board::at);
         let mut thread = Self {
             sockets,
             state: options.state.clone(),
-            archiver: Archiver::start(&site, &options.state)?,
+            archiver: Archiver::default(),
             address: options.fabric.clone(),
             driver: None,
             board: board.as_ref().map(Peripherals::start).transpose()?,
             absence: String::new(),
             host_faults: SupervisorFaults::default(),
             next_poll: Instant::now(),
-            awaiting_commit: Vec::new(),
+            polled_at: Instant::now(),
+            commits: Commits::default(),
             site,
             engine,
-            recorder,
+            hub,
+            journal,
             mailbox,
         };
+        thread.archiver.change_site(&thread.site, &thread.state)?;
         thread.attach().with_context(|| format!("cannot use the fabric at {}", options.fabric))?;
+        if thread.driver.as_ref().is_some_and(Driver::is_marked_unstored) {
+            error!("the last host stopped while its newest events were only in memory");
+            thread.engine.events_lost(now());
+        }
         thread.read_board();
-        thread.flush()?;
+        thread.await_commits()?;
         Ok(thread)
     }
 
     pub fn hub(&self) -> Hub {
-        self.recorder.hub()
+        self.hub.clone()
     }
 
     pub fn run(mut self, messages: &Receiver<Message>, heartbeat: &Heartbeat) -> Result<()> {
@@ -147,83 +161,62 @@ impl EngineThread {
                         break;
                     }
                     Message::Call(call) => self.take_call(call)?,
+                    Message::Committed => self.take_commits()?,
                     Message::Switch { site, sockets, switched } => {
                         self.switch(site, *sockets)?;
                         let _ = switched.send(self.hub());
                     }
                     Message::SupervisorFaults(host_faults) => self.host_faults = host_faults,
                     Message::Stop => {
-                        self.engine.end_test_mode("the host stops", now());
-                        self.engine.prepare_to_end();
-                        self.flush()?;
-                        return Ok(self.recorder.store_cursors()?);
+                        self.finish_site("the host stops")?;
+                        return Ok(self.journal.with_recorder(Recorder::store_cursors)?);
                     }
                 }
             }
             if Instant::now() >= self.next_poll {
                 self.poll()?;
             }
-            self.flush()?;
+            self.end_turn()?;
             heartbeat.beat();
         }
     }
 
+    /// Stores all that the engine holds. The test mode ends under this site, since the next may
+    /// lack a point that masters hold as forced.
+    fn finish_site(&mut self, reason: &str) -> Result<()> {
+        self.engine.end_test_mode(reason, now());
+        self.engine.prepare_to_end();
+        self.await_commits()
+    }
+
     /// As far as the fabric and the journal can tell, the host restarts with another site file.
     fn switch(&mut self, site: Arc<Site>, sockets: Sockets) -> Result<()> {
-        // Under the old site, since the new one may lack a point that masters hold as forced.
-        self.engine.end_test_mode("the site changes", now());
-        self.engine.prepare_to_end();
-        self.flush()?;
-        let latest = self.recorder.change_site(Arc::clone(&site))?;
+        self.finish_site("the site changes")?;
+        let next = Arc::clone(&site);
+        let change = |recorder: &mut Recorder| Ok((recorder.change_site(next)?, recorder.hub()));
+        let (latest, hub) = self.journal.with_recorder(change)?;
         self.engine.change_site(Arc::clone(&site), &latest, now());
         clock::check_ntp(self.engine.timekeeper());
-        self.archiver.stop();
-        self.archiver = Archiver::start(&site, &self.state)?;
-        (self.site, self.sockets, self.driver) = (site, sockets, None);
+        self.archiver.change_site(&site, &self.state)?;
+        (self.site, self.hub, self.sockets, self.driver) = (site, hub, sockets, None);
         self.reattach();
         self.read_board();
-        self.flush()
+        self.await_commits()
     }
 
     fn poll(&mut self) -> Result<()> {
         if self.driver.is_some() {
             self.observe()?;
-        } else {
+        } else if !self.commits.precede_operations() {
+            // Nothing that was meant for the fabric that was lost may be done to the next.
             self.reattach();
         }
         self.sockets.clock.poll(self.engine.timekeeper());
         self.read_board();
         self.light_lamps();
+        self.polled_at = Instant::now();
         self.next_poll =
-            Instant::now() + if self.driver.is_some() { POLL_PERIOD } else { RETRY_PERIOD };
+            self.polled_at + if self.driver.is_some() { POLL_PERIOD } else { RETRY_PERIOD };
         Ok(())
-    }
-
-    /// Does what the engine wants done.
-    fn flush(&mut self) -> Result<()> {
-        let now = now();
-        let storage_failed = self.recorder.is_failing() || self.host_faults.without_lists;
-        self.engine.set_host_faults(HostFaults {
-            storage_failed,
-            wrong_link_speed: self.host_faults.wrong_link_speed,
-        });
-        if self.recorder.take_damage() {
-            self.engine.journal_damaged(now);
-        }
-        let output = self.engine.output(now);
-        if let Some(sender) = &mut self.sockets.multicast {
-            output.multicast.into_iter().for_each(|multicast| sender.send(multicast));
-        }
-        output.mast_samples.iter().for_each(|(stamp, values)| self.archiver.keep(*stamp, values));
-        output.entries.iter().for_each(|(_, entry)| log_entry(&self.site, entry));
-        let state = output.state.as_ref().map(serde_json::to_string).transpose()?;
-        let state = state.map(|json| (STATE_KEY, json));
-        self.recorder.set_clock(now.monotonic, self.engine.time(now));
-        self.recorder
-            .record_apart(output.entries, &output.updates, &output.unforced, state.as_slice())
-            .context("cannot keep the journal even in state; what it lacks waits in the ring")?;
-        self.recorder.set_test_mode(self.engine.test_mode());
-        self.awaiting_commit.drain(..).for_each(|stored| _ = stored.send(()));
-        output.operations.into_iter().try_for_each(|operation| self.perform(operation).map(drop))
     }
 }

@@ -127,7 +127,7 @@ impl Station {
             alarm.acknowledge = Some(Acknowledge::Never);
         }
         let (site, state) = (Arc::new(site), PathBuf::from(self.workplace.path("state")));
-        let mut recorder = Recorder::new(Arc::clone(&site), open_journal(&state, &site)?, drop);
+        let mut recorder = Recorder::new(Arc::clone(&site), open_journal(&state, &site)?, drop)?;
         let (lists, _worker) = Lists::start(&state, &recorder.hub())?;
         let mut feed = recorder.hub().queue("centre").context("the site has no master")?;
         while recorder.head().0 < site.journal.max_events {

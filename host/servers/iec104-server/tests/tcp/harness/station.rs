@@ -60,7 +60,7 @@ impl Station {
         let state = TempDir::new().expect("a directory");
         let journal = open_journal(state.path(), &site).expect("a journal");
         let (caller, calls) = mpsc::unbounded_channel();
-        let recorder = Recorder::new(site, journal, move |call| drop(caller.send(call)));
+        let recorder = Recorder::new(site, journal, move |call| drop(caller.send(call))).expect("its threads start");
         let listener = socket(CENTRE).listen(16).expect("a listener");
         Self {
             address: listener.local_addr().expect("a port"),

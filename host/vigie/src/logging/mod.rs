@@ -1,11 +1,15 @@
 //! The log on standard error, and the switch of the protocol trace.
 
-use std::io::{IsTerminal, stderr};
+mod writer;
+
+use std::io::{self, IsTerminal, stderr};
 
 use tracing::info;
 use tracing_subscriber::prelude::*;
 use tracing_subscriber::{EnvFilter, Registry, fmt, reload};
 use vigie_iec104_tcp::TRACE_TARGET;
+
+use self::writer::LogWriter;
 
 /// The `dnp3` crate logs each session by the proxy's address, which would only mislead.
 const USUAL: &str = "info,dnp3=off";
@@ -16,12 +20,13 @@ pub struct Log {
 }
 
 impl Log {
-    pub fn start(tracing: bool) -> Self {
+    pub fn start(tracing: bool) -> io::Result<Self> {
+        let writer = LogWriter::start(stderr())?;
         let (layer, filter) = reload::Layer::new(filter(tracing));
         let lines =
-            fmt::layer().with_writer(stderr).with_ansi(stderr().is_terminal()).with_target(false);
+            fmt::layer().with_writer(writer).with_ansi(stderr().is_terminal()).with_target(false);
         tracing_subscriber::registry().with(layer).with(lines).init();
-        Self { filter, tracing }
+        Ok(Self { filter, tracing })
     }
 
     pub fn toggle_trace(&mut self) {

@@ -1,0 +1,91 @@
+//! Notices that the engine has stopped turning, so that its last values do not stay good.
+
+use std::convert::Infallible;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::{Duration, Instant};
+
+use tokio::sync::watch;
+use tracing::{error, info};
+
+use crate::shared::{Shared, commit_timeout};
+
+const TICK: Duration = Duration::from_millis(250);
+
+/// How long nothing may be published, beyond the one wait that a failing disk may cause.
+const MARGIN: Duration = Duration::from_millis(1_500);
+
+#[derive(Default)]
+pub(crate) struct Watchdog {
+    state: Mutex<State>,
+    is_stalled: watch::Sender<bool>,
+}
+
+#[derive(Default)]
+struct State {
+    hubs: Vec<Weak<Shared>>,
+    limit: Duration,
+    /// When the engine last read its sources, for a turn that has been published.
+    polled_at: Option<Instant>,
+    /// Counted in ticks, so that it does not grow while the whole process stands still.
+    silence: Duration,
+    stalled_at: Option<Instant>,
+}
+
+impl Watchdog {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Watches over the points of the site that runs from now on, beside those of earlier ones.
+    pub fn add(&self, shared: &Arc<Shared>) {
+        let mut state = self.state();
+        state.hubs.retain(|hub| hub.strong_count() > 0);
+        state.hubs.push(Arc::downgrade(shared));
+        state.limit = MARGIN + commit_timeout(&shared.site);
+        shared.cache().set_stalled(state.stalled_at.is_some(), &shared.site);
+    }
+
+    /// Notes that a turn has been published. One from before a stall does not end it.
+    pub fn feed(&self, polled_at: Instant) {
+        let mut state = self.state();
+        if state.polled_at.replace(polled_at) != Some(polled_at) {
+            state.silence = Duration::ZERO;
+        }
+        if state.stalled_at.take_if(|since| polled_at > *since).is_some() {
+            info!("the engine turns again");
+            self.tell(&state);
+        }
+    }
+
+    pub async fn run(&self) -> Infallible {
+        loop {
+            tokio::time::sleep(TICK).await;
+            let mut state = self.state();
+            state.silence += TICK;
+            if state.silence > state.limit && state.stalled_at.is_none() {
+                state.stalled_at = Some(Instant::now());
+                error!("the engine has stopped turning, so no value is topical");
+                self.tell(&state);
+            }
+        }
+    }
+
+    fn tell(&self, state: &State) {
+        let is_stalled = state.stalled_at.is_some();
+        for hub in state.hubs.iter().filter_map(Weak::upgrade) {
+            hub.cache().set_stalled(is_stalled, &hub.site);
+            hub.published.send_replace(());
+        }
+        self.is_stalled.send_replace(is_stalled);
+    }
+
+    /// Waits for an answer from the engine, unless that stalls first.
+    pub async fn unless_stalled<T>(&self, answer: impl Future<Output = T>) -> Option<T> {
+        let mut is_stalled = self.is_stalled.subscribe();
+        tokio::select! {
+            biased;
+            answer = answer => Some(answer),
+            _ = is_stalled.wait_for(|is_stalled| *is_stalled) => None,
+        }
+    }
+}
