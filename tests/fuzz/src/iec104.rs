@@ -82,13 +82,13 @@ pub fn session(mut input: &[u8]) {
 fn assert_asked(frame: &Apdu, request: Request) {
     let Apdu::I { asdu, .. } = frame else { panic!("{frame} led to {request:?}") };
     assert!(!asdu.header.test, "the test {frame} led to {request:?}");
-    if let Request::Execute(command, on) = request {
+    if let Request::Execute(command, value) = request {
         let [object] = Vec::from_iter(asdu.objects())[..] else { panic!("{frame} was executed") };
         let address = SITE.commands[command.0].iec104.as_ref().map(|it| it.ioa);
         assert_eq!((Some(object.ioa), asdu.header.common_address.0), (address, 257));
         assert_eq!((asdu.header.cause, asdu.header.negative), (Cot(6), false));
         assert!(
-            matches!(object.element, Element::SingleCommand(state, it) if state == on && !it.select)
+            matches!(object.element, Element::SingleCommand(state, it) if value == state.into() && !it.select)
         );
     }
 }
@@ -163,6 +163,10 @@ impl Process for Plant {
 
     fn peek_event(&mut self) -> Option<&Event> {
         self.events.front()
+    }
+
+    fn backlog(&self) -> vigie_model::Backlog {
+        vigie_model::Backlog::Read
     }
 
     fn take_event(&mut self) {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::time::{Duration, Instant};
 
-use vigie_model::{Cause, DeviceId, PointId, Quality, Reading, Report, Sample, Stamp};
+use vigie_model::{Cause, DeviceId, PointId, Quality, Reading, ReadingKind, Report, Sample, Stamp};
 use vigie_site::Site;
 
 use crate::points::Points;
@@ -15,6 +15,7 @@ struct Device {
     stale_after: Duration,
     /// When it last answered, or else when the engine started.
     heard: Instant,
+    has_answered: bool,
     failed: bool,
 }
 
@@ -45,6 +46,7 @@ impl Devices {
             flags: Vec::new(),
             stale_after: Duration::from_millis(device.stale_ms.into()),
             heard: now,
+            has_answered: false,
             failed: false,
         };
         let mut devices: Vec<Device> = site.devices.iter().map(device).collect();
@@ -82,17 +84,13 @@ impl Devices {
         let Report::Alive(readings) = report else {
             return device.points.iter().for_each(|point| points.fail(*point, stamp));
         };
-        device.heard = now;
+        (device.heard, device.has_answered) = (now, true);
         self.next_look = self.next_look.into_iter().chain(device.silent_at()).min();
-        for &Reading { point, value, quality, stamp: theirs } in readings {
-            let stamp = theirs.unwrap_or(stamp);
-            match value.filter(|value| value.kind() == points.actual(point).value.kind()) {
-                Some(value) => {
-                    points.set(point, Sample { value, quality, stamp }, Cause::Spontaneous)
-                }
-                None => points.fail(point, stamp),
-            }
-        }
+        readings.iter().for_each(|reading| take(reading, stamp, points));
+    }
+
+    pub fn is_reachable(&self, id: DeviceId) -> bool {
+        self.all[id.0].has_answered && !self.all[id.0].failed
     }
 
     /// Notices the devices that have fallen silent without failing outright.
@@ -135,4 +133,24 @@ impl Devices {
     pub fn any_failed(&self, points: &Points) -> bool {
         self.failed > 0 || points.any_device_point_failed()
     }
+}
+
+fn take(&Reading { point, value, quality, kind }: &Reading, now: Stamp, points: &mut Points) {
+    const UNWATCHED: Quality =
+        Quality::NOT_INITIALISED.union(Quality::SOURCE_FAILED).union(Quality::STALE);
+    let before = points.actual(point);
+    let Some(value) = value.filter(|value| value.kind() == before.value.kind()) else {
+        return points.fail(point, now);
+    };
+    let happened_now = match kind {
+        ReadingKind::Event(Some(stamp)) => {
+            return points.set_event(point, Sample { value, quality, stamp });
+        }
+        // A measurement's time is that of its reading. An event's must be that of the change.
+        _ if !points.is_journaled(point) => true,
+        ReadingKind::Event(None) | ReadingKind::Polled => !before.quality.intersects(UNWATCHED),
+        ReadingKind::Static => false,
+    };
+    let stamp = if happened_now { now } else { Stamp::unsynchronised(now.utc) };
+    points.set(point, Sample { value, quality, stamp }, Cause::Spontaneous);
 }

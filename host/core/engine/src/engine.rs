@@ -11,6 +11,7 @@ use crate::computed::{Formulas, Groups};
 use crate::contacts::Contacts;
 use crate::devices::Devices;
 use crate::health::Diagnostics;
+use crate::interlocks::Interlocks;
 use crate::lab::Lab;
 use crate::listener::Listener;
 use crate::matrix::Matrix;
@@ -44,12 +45,13 @@ pub struct Engine {
     pub(crate) statistics: Statistics,
     pub(crate) relays: Relays,
     pub(crate) matrix: Matrix,
+    pub(crate) interlocks: Interlocks,
     pub(crate) selections: Selections,
     pub(crate) listener: Option<Listener>,
     pub(crate) diagnostics: Diagnostics,
     pub(crate) lab: Lab,
     pub(crate) loss_notice_until: Option<Instant>,
-    pub(crate) missed_signal_until: Option<Instant>,
+    pub(crate) command_failure_until: Option<Instant>,
     pub(crate) operations: Vec<Operation>,
 }
 
@@ -62,17 +64,19 @@ impl Engine {
         now: Now,
     ) -> Self {
         let time = Timekeeper::new(&site.time);
-        Self::with_time(site, state, latest, time, now)
+        let points = Points::new(&site, latest);
+        let mut engine = Self::with_points(site, state, points, time, now);
+        engine.abandon_unanswered(now);
+        engine
     }
 
-    fn with_time(
+    fn with_points(
         site: Arc<Site>,
         state: PersistentState,
-        latest: &[(PointId, Sample)],
+        mut points: Points,
         time: Timekeeper,
         now: Now,
     ) -> Self {
-        let mut points = Points::new(&site, latest);
         points.freeze(state.acquisition_stopped, time.now(now));
         let dependencies = Dependencies::of(&site);
         Self {
@@ -81,6 +85,7 @@ impl Engine {
             farm: Quantities::new(&site, &points),
             statistics: Statistics::new(&site, &points, now.monotonic),
             devices: Devices::new(&site, time.now(now), now.monotonic, &mut points),
+            interlocks: Interlocks::new(&site, &dependencies, &points),
             lab: Lab::new(&site, dependencies, &state, &points),
             stored: state.clone(),
             ending: false,
@@ -98,7 +103,7 @@ impl Engine {
             listener: Listener::new(&site, &points),
             diagnostics: Diagnostics::new(&site),
             loss_notice_until: None,
-            missed_signal_until: None,
+            command_failure_until: None,
             operations: Vec::new(),
             points,
             site,
@@ -112,10 +117,12 @@ impl Engine {
         if site.time == self.site.time {
             std::mem::swap(&mut time, &mut self.time);
         }
-        let mut next = Self::with_time(site, self.state.clone(), latest, time, now);
+        let mut points = Points::new(&site, latest);
+        points.carry_over(&self.points, time.now(now));
+        let mut next = Self::with_points(site, self.state.clone(), points, time, now);
         (next.key, next.stored) = (self.key, self.stored.clone());
         next.host_faults = self.host_faults;
-        next.missed_signal_until = self.missed_signal_until;
+        next.command_failure_until = self.command_failure_until;
         next.loss_notice_until = self.loss_notice_until;
         *self = next;
     }

@@ -1,58 +1,87 @@
 //! The command gate: every request passes here, and is journaled with who asked.
 
-use std::num::NonZeroU16;
-
 use vigie_model::{
-    CommandId, Double, Entry, InitCause, Origin, Refusal, Request, ServiceOrder, TargetId,
+    CommandId, CommandValue, DeviceId, Entry, InitCause, Origin, Refusal, Request, ServiceOrder,
+    TargetId,
 };
-use vigie_site::{Action, Command};
 
-use crate::relays::relay;
 use crate::{Engine, Now, Operation, matrix};
 
-fn require(condition: bool, otherwise: Refusal) -> Result<(), Refusal> {
+/// What is left to do for a request that the gate has accepted, once that is in the journal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Effect {
+    /// Do this to the fabric, and report it to [`Engine::performed`].
+    Fabric(Operation),
+    /// Hand a command to a device's driver, and report it to [`Engine::command_sent`].
+    Device(DeviceId, CommandId, CommandValue),
+}
+
+pub(crate) fn require(condition: bool, otherwise: Refusal) -> Result<(), Refusal> {
     if condition { Ok(()) } else { Err(otherwise) }
 }
 
 impl Engine {
-    /// Judges and journals a request. Commit the next [`Engine::output`] before doing the
-    /// operation that it returns.
+    /// Judges and journals a request. Commit the next [`Engine::output`] before its effect, and
+    /// finish with one request before making the next.
     pub fn request(
         &mut self,
         origin: &Origin,
         request: Request,
         now: Now,
-    ) -> Result<Option<Operation>, Refusal> {
+    ) -> Result<Option<Effect>, Refusal> {
         self.compute(now);
         let (place, stamp) = (self.points.entries.len(), self.time.now(now));
         let verdict = self.judge(origin, request, now);
-        let entry = self.entry(origin, request, verdict.err());
+        let entry = self.entry(origin, request, verdict.as_ref().err());
         self.points.entries.insert(place, (stamp, entry));
         verdict
     }
 
-    /// Journals that an accepted request could not be carried out after all.
-    pub fn failed(&mut self, origin: &Origin, request: Request, refusal: Refusal, now: Now) {
+    /// Whether an accepted request may still have its effect, since the plant may have changed
+    /// during the commit.
+    pub fn recheck(&mut self, request: Request, now: Now) -> Result<(), Refusal> {
+        self.compute(now);
+        match request {
+            Request::Execute(command, value) => self.plan_command(command, value).map(drop),
+            Request::Arm(..) => self.check_remote(),
+            _ => Ok(()),
+        }
+    }
+
+    /// Journals a request that is refused without being judged. An execute uses up its selection.
+    pub fn refuse(&mut self, origin: &Origin, request: Request, refusal: &Refusal, now: Now) {
+        if let Request::Execute(command, _) = request {
+            let _ = self.selections.deselect(origin, command, now.monotonic);
+        }
         let entry = self.entry(origin, request, Some(refusal));
         self.points.entries.push((self.time.now(now), entry));
     }
 
+    /// Journals that an accepted request could not be carried out after all.
+    pub fn failed(&mut self, origin: &Origin, request: Request, refusal: &Refusal, now: Now) {
+        if let Request::Execute(command, _) = request {
+            self.forget_effect(command);
+        }
+        self.refuse(origin, request, refusal, now);
+    }
+
     /// What an accepted request needs now that the fabric has overtaken its first operation.
-    pub fn plan_again(&mut self, request: Request) -> Result<Option<Operation>, Refusal> {
+    pub fn plan_again(&mut self, request: Request) -> Result<Option<Effect>, Refusal> {
         require(self.attached, Refusal::FabricLost)?;
-        match request {
+        let operation = match request {
             Request::Arm(target, trigger) => {
                 let operation = self.matrix.plan_arm(target, trigger)?;
                 if let Operation::Arm(cell, _) = operation {
                     // The cell may have ended at the last look. Its next end will be news.
                     self.state.ended.remove(&matrix::place(cell));
                 }
-                Ok(Some(operation))
+                Some(operation)
             }
-            Request::Disarm(target, trigger) => Ok(self.matrix.plan_disarm(target, trigger)),
+            Request::Disarm(target, trigger) => self.matrix.plan_disarm(target, trigger),
             // An unblock that crosses a trip must not undo it.
-            _ => Err(Refusal::Busy),
-        }
+            _ => return Err(Refusal::Busy),
+        };
+        Ok(operation.map(Effect::Fabric))
     }
 
     /// A connection has ended, and its selections with it.
@@ -65,7 +94,7 @@ impl Engine {
         origin: &Origin,
         request: Request,
         now: Now,
-    ) -> Result<Option<Operation>, Refusal> {
+    ) -> Result<Option<Effect>, Refusal> {
         let permitted = self.site.masters().any(|master| {
             let sets_clock = matches!(request, Request::AdjustClock(_));
             master.name == origin.master
@@ -73,26 +102,25 @@ impl Engine {
         });
         require(permitted || origin.is_operator, Refusal::NotPermitted)?;
         match request {
-            Request::Select(command, on) => {
-                self.plan_command(command, on)?;
-                self.selections.select(origin, command, on, now.monotonic).map(|()| None)
+            Request::Select(command, value) => {
+                self.plan_command(command, value)?;
+                self.check_answered(command)?;
+                self.selections.select(origin, command, value, now.monotonic).map(|()| None)
             }
             Request::Deselect(command) => {
                 self.selections.deselect(origin, command, now.monotonic).map(|()| None)
             }
-            Request::Execute(command, on) => {
+            Request::Execute(command, value) => {
                 let require_select = self.command(command)?.require_select || origin.is_operator;
-                self.selections.execute(origin, (command, on), require_select, now.monotonic)?;
-                let operation = self.plan_command(command, on)?;
-                match operation {
-                    Operation::Close(relay) => self.relays.plan_move(relay, true),
-                    Operation::Open(relay) => self.relays.plan_move(relay, false),
-                    _ => {}
-                }
-                Ok(Some(operation))
+                self.selections.execute(origin, (command, value), require_select, now.monotonic)?;
+                let effect = self.plan_command(command, value)?;
+                self.check_answered(command)?;
+                self.note_effect(origin, effect);
+                Ok(Some(effect))
             }
             Request::Arm(target, _) => {
                 self.check_target(target)?;
+                require(self.attached, Refusal::FabricLost)?;
                 self.check_remote()?;
                 self.plan_again(request)
             }
@@ -108,74 +136,14 @@ impl Engine {
         }
     }
 
-    fn command(&self, command: CommandId) -> Result<&Command, Refusal> {
-        self.site.commands.get(command.0).ok_or(Refusal::Unknown)
-    }
-
     fn check_target(&self, target: TargetId) -> Result<(), Refusal> {
         require(self.site.targets().any(|known| known.id == target), Refusal::Unknown)
     }
 
-    /// Whether the status point of this name, if there is one, is known to be OFF. A double point
-    /// still shows OFF while it travels, but is not.
-    fn is_clear(&self, name: Option<&String>) -> bool {
-        name.is_none_or(|name| {
-            self.points.id(name).is_some_and(|point| {
-                self.points.is_surely(point, false) && !self.contacts.is_travelling(point)
-            })
-        })
-    }
-
-    fn check_remote(&self) -> Result<(), Refusal> {
-        require(self.attached, Refusal::FabricLost)?;
+    pub(crate) fn check_remote(&self) -> Result<(), Refusal> {
         require(!self.state.out_of_service, Refusal::OutOfService)?;
         require(!self.key.refuses(), Refusal::Local)?;
         require(self.is_clear(self.site.gate.local_point.as_ref()), Refusal::Local)
-    }
-
-    fn plan_command(&self, command: CommandId, on: bool) -> Result<Operation, Refusal> {
-        let command = self.command(command)?;
-        self.check_remote()?;
-        require(self.is_clear(command.blocked_by.as_ref()), Refusal::Blocked)?;
-        let operation = match &command.action {
-            Action::Pulse(pulse) => {
-                let (this, other) = (Some(pulse.relay), pulse.off_relay);
-                let (this, other) = if on { (this, other) } else { (other, this) };
-                return self.plan_pulse(
-                    this.ok_or(Refusal::NoSuchState)?,
-                    other,
-                    pulse.duration_ms,
-                );
-            }
-            Action::Latch(latch) => {
-                relay(latch.relay).map(if on { Operation::Close } else { Operation::Open })
-            }
-            _ if !on => return Err(Refusal::NoSuchState),
-            Action::OpenAndBlock(load) => self.relays.of_load(load).map(Operation::Close),
-            Action::Unblock(load) => self.relays.of_load(load).map(Operation::Open),
-            Action::Reduce => self.relays.reduce().map(Operation::Close),
-            Action::Restore => self.relays.reduce().map(Operation::Open),
-            Action::Test => {
-                let test = self.site.shedding.as_ref().and_then(|shedding| shedding.test.as_ref());
-                let test = test.ok_or(Refusal::Unknown)?;
-                return self.plan_pulse(test.relay, None, test.duration_ms);
-            }
-        };
-        operation.ok_or(Refusal::Unknown)
-    }
-
-    /// A breaker must never be told to open and to close at once.
-    fn plan_pulse(
-        &self,
-        number: u8,
-        opposite: Option<u8>,
-        duration_ms: u16,
-    ) -> Result<Operation, Refusal> {
-        let mut both = opposite.into_iter().chain([number]).filter_map(relay);
-        require(!both.any(|relay| self.relays.closed.contains(relay)), Refusal::Busy)?;
-        let (relay, duration) =
-            relay(number).zip(NonZeroU16::new(duration_ms)).ok_or(Refusal::Unknown)?;
-        Ok(Operation::Pulse(relay, duration))
     }
 
     fn serve(&mut self, order: ServiceOrder, now: Now) {
@@ -194,29 +162,32 @@ impl Engine {
         }
         if order == ServiceOrder::GeneralReset {
             self.points.forget_all();
-            self.loss_notice_until = None;
+            (self.loss_notice_until, self.command_failure_until) = (None, None);
             self.points.entries.push((stamp, Entry::Initialised(InitCause::RemoteReset)));
         }
     }
 
-    fn entry(&self, origin: &Origin, request: Request, refusal: Option<Refusal>) -> Entry {
+    fn entry(&self, origin: &Origin, request: Request, refusal: Option<&Refusal>) -> Entry {
+        Entry::Request {
+            origin: origin.to_string(),
+            request: self.describe(request),
+            refusal: refusal.map(Refusal::to_string),
+        }
+    }
+
+    pub(crate) fn describe(&self, request: Request) -> String {
         let command = |id| self.command(id).map_or("?", |command| &command.name);
         let target = |id: TargetId| {
             self.site.targets().find(|target| target.id == id).map_or("?", |it| it.name)
         };
-        let request = match request {
-            Request::Select(id, on) => format!("select {} {}", command(id), Double::from(on)),
+        match request {
+            Request::Select(id, value) => format!("select {} {value}", command(id)),
             Request::Deselect(id) => format!("deselect {}", command(id)),
-            Request::Execute(id, on) => format!("execute {} {}", command(id), Double::from(on)),
+            Request::Execute(id, value) => format!("execute {} {value}", command(id)),
             Request::Arm(id, trigger) => format!("arm {} for {trigger}", target(id)),
             Request::Disarm(id, trigger) => format!("disarm {} for {trigger}", target(id)),
             Request::Service(order) => order.to_string(),
             Request::AdjustClock(by) => format!("move the clock by {:+.3} s", by.as_secs_f64()),
-        };
-        Entry::Request {
-            origin: origin.to_string(),
-            request,
-            refusal: refusal.map(|it| it.to_string()),
         }
     }
 }

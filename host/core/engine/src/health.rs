@@ -8,7 +8,7 @@ use vigie_site::{Diagnostic, Site, Source};
 use crate::points::Points;
 use crate::{Engine, LocalKey, Now, PersistentState};
 
-/// How long a diagnostic stays raised for lost events or a missed signal.
+/// How long a diagnostic stays raised for lost events, a missed signal or an unknown outcome.
 const LOSS_NOTICE: Duration = Duration::from_secs(60);
 
 /// What is wrong with the machine, which only the host can see.
@@ -77,9 +77,13 @@ impl Engine {
         self.loss_notice_until = Some(now.monotonic + LOSS_NOTICE);
     }
 
+    pub(crate) fn note_command_failure(&mut self, now: Now) {
+        self.command_failure_until = Some(now.monotonic + LOSS_NOTICE);
+    }
+
     /// The listener has not sent a signal, so a load that should have been shed may still be on.
     pub(crate) fn note_missed_signal(&mut self, point: PointId, age: Duration, now: Now) {
-        self.missed_signal_until = Some(now.monotonic + LOSS_NOTICE);
+        self.note_command_failure(now);
         let entry = Entry::Request {
             origin: "the listener".into(),
             request: format!("send the signal {}", self.site.points[point.0].name),
@@ -102,7 +106,7 @@ impl Engine {
             device_failure: self.devices.any_failed(&self.points),
             command_failure: !self.attached
                 || self.points.check_overdue(now.monotonic)
-                || self.missed_signal_until.is_some_and(|until| now.monotonic < until)
+                || self.command_failure_until.is_some_and(|until| now.monotonic < until)
                 || self.host_faults.wrong_link_speed,
             synchronised: self.time.is_synchronised(now),
             time_source_failure: self.time.source_has_failed(now),

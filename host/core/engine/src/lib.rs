@@ -5,6 +5,7 @@
 //! is safely stored.
 
 mod attaching;
+mod commands;
 mod computed;
 mod contacts;
 mod devices;
@@ -13,6 +14,7 @@ mod engine;
 mod fabric;
 mod gate;
 mod health;
+mod interlocks;
 mod key;
 mod lab;
 mod listener;
@@ -28,6 +30,7 @@ mod wind;
 
 pub use engine::Engine;
 pub use fabric::{Attachment, Continuity, Observation, Operation};
+pub use gate::Effect;
 pub use health::HostFaults;
 pub use key::LocalKey;
 pub use listener::Multicast;

@@ -84,8 +84,8 @@ impl Engine {
             let until = |end| -> Duration {
                 self.time.between(record.stamp, end).try_into().unwrap_or_default()
             };
-            let lasted =
-                (self.debounce != Debounce::InForce).then(|| until(next_change(input, later).unwrap_or(ticks)));
+            let lasted = (self.debounce != Debounce::InForce)
+                .then(|| until(next_change(input, later).unwrap_or(ticks)));
             let age = until(ticks);
             if listener.edge(Edge { point, age, lasted }, now) == Err(TooOld) {
                 self.note_missed_signal(point, age, observation.clock.at);

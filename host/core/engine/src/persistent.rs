@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use vigie_model::Ioa;
 use vigie_sdk::Sequence;
 
+use crate::commands::Unanswered;
 use crate::computed::Queues;
 
 /// The engine's lasting state. It is stored in the same commit as the events that go with it, and
@@ -37,6 +38,9 @@ pub struct PersistentState {
     pub(crate) ended: BTreeSet<(u8, usize)>,
     /// Members' events that are journaled, and have yet to reach their delayed groups.
     pub(crate) groups: Queues,
+    /// The commands that devices have yet to answer, by name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) unanswered: BTreeMap<String, Unanswered>,
     /// In test mode, the points that masters hold as forced, and are to be put right after a crash.
     pub(crate) forced: Option<BTreeSet<String>>,
 }

@@ -16,6 +16,7 @@ struct Point {
     acquired: bool,
     from_device: bool,
     statistic: bool,
+    journaled: bool,
     /// Whether masters may have seen it before this start.
     stored: bool,
     deadband: f64,
@@ -62,6 +63,7 @@ impl Points {
             acquired: point.source.is_acquired(),
             from_device: point.source.device().is_some(),
             statistic: point.is_statistic(),
+            journaled: point.is_journaled(),
             stored: false,
             deadband: point.full_scale() * point.deadband_percent / 100.0,
             reported: 0.0,
@@ -89,6 +91,31 @@ impl Points {
                 .map(|&(point, sample)| Update { point, sample, report: false })
                 .collect(),
         }
+    }
+
+    /// Takes from the last site the values that the journal does not store. Masters that stay
+    /// connected still hold them, so each is reported as stale unless its source gives it anew.
+    pub fn carry_over(&mut self, before: &Self, stamp: Stamp) {
+        let site = Arc::clone(&self.site);
+        for (old, settings) in before.site.points().filter(|(_, point)| !point.is_stored()) {
+            let Some(id) = self.id(&settings.name) else { continue };
+            let (new, Sample { value, quality, .. }) = (&site.points[id.0], before.shown(old));
+            if new.kind() == value.kind()
+                && (new.is_journaled() || !new.is_stored())
+                && !quality.contains(Quality::NOT_INITIALISED)
+            {
+                let sample = Sample { value, quality: quality | Quality::STALE, stamp };
+                (self.points[id.0].actual, self.points[id.0].shown) = (sample, sample);
+                self.note_reported(id);
+                self.updates.push(Update { point: id, sample, report: true });
+            }
+        }
+        self.failed_in_devices = self.points.iter().filter(|it| it.fails_in_device()).count();
+        self.followed = self.updates.len();
+    }
+
+    pub fn is_journaled(&self, point: PointId) -> bool {
+        self.points[point.0].journaled
     }
 
     pub fn id(&self, name: &str) -> Option<PointId> {
@@ -141,6 +168,19 @@ impl Points {
     }
 
     pub fn set(&mut self, point: PointId, sample: Sample, cause: Cause) {
+        let cause = self.take_in(point, sample, cause);
+        self.show(point, sample.stamp, cause, false);
+    }
+
+    /// Takes a device's time-tagged event, which is journaled even if it changes nothing: a
+    /// protection may report each trip, and never that it has reset.
+    pub fn set_event(&mut self, point: PointId, sample: Sample) {
+        let cause = self.take_in(point, sample, Cause::Spontaneous);
+        self.show(point, sample.stamp, cause, self.is_journaled(point) && !self.frozen);
+    }
+
+    /// Takes what a source says, and gives the cause of the change.
+    fn take_in(&mut self, point: PointId, sample: Sample, cause: Cause) -> Cause {
         let state = &mut self.points[point.0];
         self.failed_in_devices -= usize::from(state.fails_in_device());
         state.actual = finite(sample, state.actual);
@@ -153,7 +193,7 @@ impl Points {
         {
             self.expected.remove(&point);
         }
-        self.show(point, sample.stamp, cause);
+        cause
     }
 
     /// Keeps a point's value, and says that its source has failed.
@@ -178,12 +218,12 @@ impl Points {
                 let Point { actual, shown, .. } = &self.points[index];
                 let held_back = actual.value != shown.value;
                 let stamp = if held_back { Stamp::unsynchronised(stamp.utc) } else { stamp };
-                self.show(PointId(index), stamp, Cause::Spontaneous);
+                self.show(PointId(index), stamp, Cause::Spontaneous, false);
             }
         }
     }
 
-    fn show(&mut self, id: PointId, stamp: Stamp, cause: Cause) {
+    fn show(&mut self, id: PointId, stamp: Stamp, cause: Cause, is_event: bool) {
         let point = &mut self.points[id.0];
         let before = point.shown;
         let mut sample = Sample { stamp, ..point.actual };
@@ -196,14 +236,23 @@ impl Points {
         }
         let new_interval =
             point.statistic && sample.stamp != before.stamp && stamp == point.actual.stamp;
-        if (sample.value, sample.quality) == (before.value, before.quality) && !new_interval {
+        if (sample.value, sample.quality) == (before.value, before.quality)
+            && !new_interval
+            && !is_event
+        {
             return;
         }
         point.shown = sample;
         let Sample { value, quality, .. } = sample;
         let report = match value {
-            Value::Analog(_) if point.statistic => true,
-            Value::Analog(now) => {
+            _ if point.journaled => {
+                let first = !point.stored && before.quality.contains(Quality::NOT_INITIALISED);
+                if !(self.starting && first) {
+                    self.entries.push((stamp, Entry::Change { point: id, value, quality, cause }));
+                }
+                false
+            }
+            Value::Analog(now) if !point.statistic => {
                 let report =
                     quality != before.quality || (now - point.reported).abs() > point.deadband;
                 if report {
@@ -211,14 +260,7 @@ impl Points {
                 }
                 report
             }
-            Value::Counter(_) => true,
-            Value::Single(_) | Value::Double(_) => {
-                let first = !point.stored && before.quality.contains(Quality::NOT_INITIALISED);
-                if !(self.starting && first) {
-                    self.entries.push((stamp, Entry::Change { point: id, value, quality, cause }));
-                }
-                false
-            }
+            _ => true,
         };
         self.updates.push(Update { point: id, sample, report });
     }

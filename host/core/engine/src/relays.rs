@@ -83,7 +83,7 @@ impl Relays {
                 }
                 Action::Reduce => wire(self.reduce, true, point, true),
                 Action::Restore => wire(self.reduce, false, point, false),
-                Action::OpenAndBlock(_) | Action::Unblock(_) | Action::Test => {}
+                _ => {}
             }
         }
     }

@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
-use vigie_model::{CommandId, Origin, Refusal};
+use vigie_model::{CommandId, CommandValue, Origin, Refusal};
 
 struct Selection {
     origin: Origin,
-    on: bool,
+    value: CommandValue,
     until: Instant,
 }
 
@@ -41,12 +41,14 @@ impl Selections {
         &mut self,
         origin: &Origin,
         command: CommandId,
-        on: bool,
+        value: CommandValue,
         now: Instant,
     ) -> Result<(), Refusal> {
         self.check_free(origin, command, now)?;
-        self.live
-            .insert(command, Selection { origin: origin.clone(), on, until: now + self.timeout });
+        self.live.insert(
+            command,
+            Selection { origin: origin.clone(), value, until: now + self.timeout },
+        );
         self.unfinished.insert((origin.clone(), command));
         Ok(())
     }
@@ -65,13 +67,14 @@ impl Selections {
     pub fn execute(
         &mut self,
         origin: &Origin,
-        (command, on): (CommandId, bool),
+        (command, value): (CommandId, CommandValue),
         require_select: bool,
         now: Instant,
     ) -> Result<(), Refusal> {
         let free = self.check_free(origin, command, now);
         let key = (origin.clone(), command);
-        if free.is_ok() && self.live.get(&command).is_some_and(|selection| selection.on == on) {
+        if free.is_ok() && self.live.get(&command).is_some_and(|selection| selection.value == value)
+        {
             self.live.remove(&command);
             self.unfinished.remove(&key);
             return Ok(());

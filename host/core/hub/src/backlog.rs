@@ -24,7 +24,8 @@ pub(crate) struct BacklogReader(Sender<(Arc<Shared>, EventSeq, oneshot::Sender<P
 impl BacklogReader {
     pub fn start() -> io::Result<Self> {
         let (jobs, queue) = mpsc::channel();
-        let read = move || queue.into_iter().for_each(|(shared, after, to)| read(shared, after, to));
+        let read =
+            move || queue.into_iter().for_each(|(shared, after, to)| read(shared, after, to));
         thread::Builder::new().name("backlog".into()).spawn(read)?;
         Ok(Self(jobs))
     }

@@ -151,6 +151,6 @@ pub(crate) fn concerns(site: &Site, protocol: Protocol, entry: &Entry) -> bool {
         (Entry::Change { point, .. }, Protocol::Iec104) => carries(site, protocol, *point),
         (Entry::Disarmed { .. } | Entry::Initialised(_), _) => protocol == Protocol::Iec104,
         (Entry::Lost { .. }, _) => protocol == Protocol::Dnp3,
-        (Entry::Request { .. }, _) => false,
+        (Entry::Request { .. } | Entry::Sent { .. }, _) => false,
     }
 }

@@ -6,27 +6,25 @@ use std::sync::Arc;
 use tokio::sync::oneshot;
 use vigie_model::{
     DeviceId, EventSeq, Indications, LabOrder, LabRefusal, Origin, PointId, Refusal, Report,
-    Request, Sample, Stamp, TestMode,
+    Sample, Stamp, TestMode,
 };
 use vigie_site::Site;
 
 use crate::cursor::SharedCursor;
 use crate::shared::Shared;
-use crate::{MasterQueue, MasterStatus, Observer, UnitStatus};
+use crate::{GateRequest, MasterQueue, MasterStatus, Observer, UnitStatus};
 
 /// What a protocol has for the engine's thread.
 #[derive(Debug)]
 pub enum Call {
     /// A request for the command gate.
-    Request {
-        /// Who asks.
-        origin: Origin,
-        /// What is asked.
-        request: Request,
-        /// The site whose numbers it uses, which may no longer be the one that runs.
-        site: Arc<Site>,
-        /// Where the answer goes.
-        reply: oneshot::Sender<Answer>,
+    Request(GateRequest),
+    /// A driver has finished with a command.
+    CommandEnded {
+        /// The command's name, since the site may have changed meanwhile.
+        name: String,
+        /// Whether the device has accepted it.
+        outcome: Result<(), Refusal>,
     },
     /// What a device of the plant has said.
     Acquired {
@@ -36,7 +34,7 @@ pub enum Call {
         report: Report,
         /// The site whose numbers it uses.
         site: Arc<Site>,
-        /// To be told once that is in the journal.
+        /// To be told once its events are in the journal.
         stored: oneshot::Sender<()>,
     },
     /// An order for the test mode.
@@ -56,15 +54,6 @@ pub enum Call {
     Overflowed,
 }
 
-/// The gate's answer.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub struct Answer {
-    /// Whether the request was carried out.
-    pub outcome: Result<(), Refusal>,
-    /// The newest event from before the request took effect.
-    pub after: EventSeq,
-}
-
 /// A protocol's handle on the appliance. Clones are cheap.
 #[derive(Clone)]
 pub struct Hub(pub(crate) Arc<Shared>);
@@ -78,6 +67,11 @@ impl Hub {
     /// A point's newest state. It is never older than an event that a queue has given.
     pub fn sample(&self, point: PointId) -> Sample {
         self.0.cache().sample(point)
+    }
+
+    /// The newest event that has been published.
+    pub fn head(&self) -> EventSeq {
+        self.0.cache().head
     }
 
     /// The unit's time.
@@ -115,16 +109,8 @@ impl Hub {
         self.0.common.watchdog.unless_stalled(status).await?.ok()
     }
 
-    /// Asks the gate, which journals the request and carries it out or refuses it.
-    pub async fn request(&self, origin: Origin, request: Request) -> Answer {
-        let (reply, answer) = oneshot::channel();
-        self.0.call(Call::Request { origin, request, site: Arc::clone(self.site()), reply });
-        let stopping = Answer { outcome: Err(Refusal::Stopping), after: EventSeq::default() };
-        answer.await.unwrap_or(stopping)
-    }
-
-    /// Hands the engine what a device has said, and waits until it is in the journal. Only then may
-    /// the device be told that its events have arrived. It fails if the appliance is stopping.
+    /// Hands the engine what a device has said, and waits until its events are in the journal. Only
+    /// then may the device be told that they have arrived. It fails if the appliance is stopping.
     pub async fn acquired(&self, device: DeviceId, report: Report) -> Result<(), Refusal> {
         let (stored, told) = oneshot::channel();
         self.0.call(Call::Acquired { device, report, site: Arc::clone(self.site()), stored });

@@ -54,7 +54,7 @@ pub struct Commit {
 }
 
 enum Job {
-    Record(Turn),
+    Record(Box<Turn>),
     Run(Box<dyn FnOnce(&mut Recorder) + Send>),
 }
 
@@ -81,7 +81,7 @@ impl JournalThread {
 
     /// Never waits. The turns that arrive during one commit share the next.
     pub fn submit(&self, turn: Turn) {
-        let _ = self.jobs.send(Job::Record(turn));
+        let _ = self.jobs.send(Job::Record(Box::new(turn)));
     }
 
     /// The oldest commit that has not been taken, if there is one.
@@ -125,7 +125,7 @@ fn work(mut recorder: Recorder, queue: &Receiver<Job>, done: impl Fn(Result<Comm
         let (mut turns, mut other) = (Vec::new(), None);
         for job in [first].into_iter().chain(queue.try_iter()) {
             match job {
-                Job::Record(turn) => turns.push(turn),
+                Job::Record(turn) => turns.push(*turn),
                 // Whoever asked waits for it, so nothing follows it.
                 Job::Run(job) => other = Some(job),
             }

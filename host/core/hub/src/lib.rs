@@ -7,21 +7,25 @@
 mod backlog;
 mod cache;
 mod cursor;
+mod device_command;
 mod hub;
 mod journal_thread;
 mod observer;
 mod queue;
 mod recorder;
 mod remap;
+mod request;
 mod shared;
 mod status;
 mod watchdog;
 
-pub use hub::{Answer, Call, Hub};
+pub use device_command::DeviceCommand;
+pub use hub::{Call, Hub};
 pub use journal_thread::{Commit, JournalThread, Turn};
 pub use observer::Observer;
 pub use queue::MasterQueue;
 pub use recorder::{Recorder, open_journal};
 pub use remap::renumber;
+pub use request::{Answer, GateRequest};
 pub use status::{FabricStatus, MasterStatus, UnitStatus};
 pub use vigie_journal::{Error, MEMORY_EVENTS};

@@ -32,6 +32,11 @@ impl Observer {
         self.shared.cache().head
     }
 
+    /// The newest event's place when the journal was opened. Only the first to ask is told.
+    pub fn take_opening_head(&self) -> Option<EventSeq> {
+        self.shared.common.opening_head.lock().ok()?.take()
+    }
+
     /// Up to `limit` of the events that follow `after`. It waits for the disk if they are old.
     pub fn page(&self, after: EventSeq, limit: usize) -> Page {
         let recent = self.shared.cache().page(after, limit);

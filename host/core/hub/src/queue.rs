@@ -144,7 +144,7 @@ impl MasterQueue {
         let mut update = std::iter::from_fn(|| cache.next_update(self.subscriber))
             .find(|update| carries(site, self.protocol, update.point))?;
         update.report |=
-            self.backlog() == Backlog::Unreadable && site.points[update.point.0].kind().is_status();
+            self.backlog() == Backlog::Unreadable && site.points[update.point.0].is_journaled();
         Some(update)
     }
 

@@ -12,12 +12,12 @@ use vigie_journal::{Batch, Catalogue, Cursor, Journal};
 use vigie_model::{Entry, Event, EventSeq, PointId, Sample, Stamp, Update};
 use vigie_site::Site;
 
+use crate::backlog::BacklogReader;
 use crate::cache::{PointCache, concerns};
 use crate::cursor::SharedCursor;
-use crate::backlog::BacklogReader;
+use crate::remap::IdRemap;
 use crate::shared::{Common, Shared, commit_timeout};
 use crate::watchdog::Watchdog;
-use crate::remap::IdRemap;
 use crate::{Call, Error, Hub, Turn};
 
 /// How long a moved cursor may wait for a commit to share. Losing it costs only duplicates.
@@ -58,6 +58,7 @@ fn share(
     let shared = Arc::new(Shared {
         cursors: site.masters().map(|master| place(master.name)).collect(),
         cache: Mutex::new(PointCache::new(samples, Stamp::unsynchronised(Timestamp::now()), head)),
+        routes: Mutex::new(vec![None; site.devices.len()]),
         reader: journal.reader(),
         published: watch::Sender::new(()),
         site,
@@ -100,6 +101,7 @@ impl Recorder {
         let common = Common {
             call: Box::new(call),
             test_mode: watch::Sender::default(),
+            opening_head: Mutex::new(Some(journal.head())),
             backlog: BacklogReader::start()?,
             watchdog: Watchdog::default(),
         };
@@ -119,7 +121,8 @@ impl Recorder {
     pub fn change_site(&mut self, site: Arc<Site>) -> Result<Vec<(PointId, Sample)>, Error> {
         self.store_cursors()?;
         self.journal.change_site(catalogue(&site), commit_timeout(&site));
-        let shared = share(site, &self.journal, Arc::clone(&self.shared.common), Some(&self.shared));
+        let shared =
+            share(site, &self.journal, Arc::clone(&self.shared.common), Some(&self.shared));
         let before = std::mem::replace(&mut self.shared, shared);
         let earlier =
             self.earlier.iter().filter_map(|remap| remap.shared.upgrade()).chain([before]);
@@ -259,8 +262,8 @@ impl Recorder {
             return Ok(Some(through));
         }
         let Some(oldest) = self.journal.page_in_time(self.dropped_through, count)? else {
- return Ok(None);
- };
+            return Ok(None);
+        };
         for (master, place) in site.masters().zip(&self.shared.cursors) {
             let cursor = &mut place.lock().cursor;
             let unconfirmed = oldest.events.iter().filter(|event| event.seq > cursor.confirmed);

@@ -59,9 +59,9 @@ pub fn renumber(request: Request, asked: &Site, running: &Site) -> Option<Reques
             .map(|new| new.id)
     };
     Some(match request {
-        Request::Select(id, on) => Request::Select(command(id)?, on),
+        Request::Select(id, value) => Request::Select(command(id)?, value),
         Request::Deselect(id) => Request::Deselect(command(id)?),
-        Request::Execute(id, on) => Request::Execute(command(id)?, on),
+        Request::Execute(id, value) => Request::Execute(command(id)?, value),
         Request::Arm(id, trigger) => Request::Arm(target(id)?, trigger),
         Request::Disarm(id, trigger) => Request::Disarm(target(id)?, trigger),
         Request::Service(_) | Request::AdjustClock(_) => request,

@@ -12,6 +12,7 @@ use crate::Call;
 use crate::backlog::BacklogReader;
 use crate::cache::PointCache;
 use crate::cursor::SharedCursor;
+use crate::device_command::Routes;
 use crate::watchdog::Watchdog;
 
 /// What outlasts a change of site.
@@ -19,6 +20,7 @@ pub(crate) struct Common {
     /// Passes a call to the engine's thread.
     pub call: Box<dyn Fn(Call) + Send + Sync>,
     pub test_mode: watch::Sender<Option<TestMode>>,
+    pub opening_head: Mutex<Option<EventSeq>>,
     pub backlog: BacklogReader,
     pub watchdog: Watchdog,
 }
@@ -29,6 +31,8 @@ pub(crate) struct Shared {
     pub cache: Mutex<PointCache>,
     /// In the order of [`Site::masters`].
     pub cursors: Vec<SharedCursor>,
+    /// The way to the driver of each device.
+    pub routes: Mutex<Routes>,
     pub reader: Reader,
     pub published: watch::Sender<()>,
     pub common: Arc<Common>,

@@ -1,6 +1,7 @@
 //! Notices that the engine has stopped turning, so that its last values do not stay good.
 
 use std::convert::Infallible;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,12 @@ const TICK: Duration = Duration::from_millis(250);
 
 /// How long nothing may be published, beyond the one wait that a failing disk may cause.
 const MARGIN: Duration = Duration::from_millis(1_500);
+
+/// A tick that is this late shows that the sockets have not been read either.
+const BLIND: Duration = Duration::from_secs(1);
+
+/// How long it then takes to read what waited in them.
+const CATCHING_UP: Duration = Duration::from_millis(50);
 
 #[derive(Default)]
 pub(crate) struct Watchdog {
@@ -29,6 +36,17 @@ struct State {
     /// Counted in ticks, so that it does not grow while the whole process stands still.
     silence: Duration,
     stalled_at: Option<Instant>,
+    ticked_at: Option<Instant>,
+    /// The last stretch without ticks.
+    blind: Option<Range<Instant>>,
+}
+
+impl State {
+    fn note_blindness(&mut self) {
+        if let Some(since) = self.ticked_at.take_if(|at| at.elapsed() > BLIND) {
+            self.blind = Some(since..Instant::now() + CATCHING_UP);
+        }
+    }
 }
 
 impl Watchdog {
@@ -61,6 +79,8 @@ impl Watchdog {
         loop {
             tokio::time::sleep(TICK).await;
             let mut state = self.state();
+            state.note_blindness();
+            state.ticked_at = Some(Instant::now());
             state.silence += TICK;
             if state.silence > state.limit && state.stalled_at.is_none() {
                 state.stalled_at = Some(Instant::now());
@@ -77,6 +97,15 @@ impl Watchdog {
             hub.published.send_replace(());
         }
         self.is_stalled.send_replace(is_stalled);
+    }
+
+    /// When a request that is read now may have arrived. That is now, unless the whole process has
+    /// just stood still.
+    pub fn earliest_arrival(&self) -> Instant {
+        let mut state = self.state();
+        state.note_blindness();
+        let now = Instant::now();
+        state.blind.as_ref().filter(|blind| blind.contains(&now)).map_or(now, |blind| blind.start)
     }
 
     /// Waits for an answer from the engine, unless that stalls first.

@@ -35,7 +35,9 @@ impl DiskThread {
         let _ = self.jobs.send(Box::new(move |connection| drop(done.send(job(connection)))));
         outcome.recv_timeout(timeout).unwrap_or_else(|cause| match cause {
             RecvTimeoutError::Timeout => Err(Error::Stalled(timeout)),
-            RecvTimeoutError::Disconnected => Err(io::Error::other("its thread has crashed").into()),
+            RecvTimeoutError::Disconnected => {
+                Err(io::Error::other("its thread has crashed").into())
+            }
         })
     }
 

@@ -53,6 +53,12 @@ impl Format {
         // NORMAL would let a power cut take the last commits, of which others have been told.
         connection.pragma_update(None, "synchronous", "FULL")?;
         if !empty {
+            // Each version only adds to the last, so an older file needs nothing but its new number.
+            let stored: u32 =
+                connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
+            if stored < self.version {
+                connection.pragma_update(None, "user_version", self.version)?;
+            }
             return Ok(());
         }
         let transaction = connection.transaction()?;

@@ -15,7 +15,7 @@ use crate::{Contents, Error, Format};
 pub const FILE_NAME: &str = "journal.sqlite";
 
 /// The newest format that this program reads, and the one that it writes.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 const FORMAT: Format =
     Format { id: *b"VIGI", version: FORMAT_VERSION, schema: include_str!("schema.sql") };

@@ -71,6 +71,7 @@ enum Stored<'a> {
     Initialised { cause: InitCause },
     Lost { records: u32 },
     Request { origin: Cow<'a, str>, request: Cow<'a, str>, refusal: Option<Cow<'a, str>> },
+    Sent { origin: Cow<'a, str>, request: Cow<'a, str>, doubt: Option<Cow<'a, str>> },
 }
 
 /// The `point` and `entry` columns.
@@ -93,6 +94,11 @@ pub(crate) fn store_entry<'a>(
             origin: origin.into(),
             request: request.into(),
             refusal: refusal.as_ref().map(Into::into),
+        },
+        Entry::Sent { ref origin, ref request, ref doubt } => Stored::Sent {
+            origin: origin.into(),
+            request: request.into(),
+            doubt: doubt.as_ref().map(Into::into),
         },
     };
     Ok((name, serde_json::to_string(&stored)?))
@@ -138,6 +144,11 @@ impl Row {
                 origin: origin.into(),
                 request: request.into(),
                 refusal: refusal.map(Into::into),
+            },
+            Stored::Sent { origin, request, doubt } => Entry::Sent {
+                origin: origin.into(),
+                request: request.into(),
+                doubt: doubt.map(Into::into),
             },
         };
         let stamp = load_stamp(self.time_ns, &self.time_source);

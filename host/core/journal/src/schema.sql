@@ -1,4 +1,5 @@
--- Format version 1. Times are nanoseconds since 1970 in UTC, and `quality` holds the model's bits.
+-- Format version 2, which has the tables of version 1 and more kinds of entry and of value.
+-- Times are nanoseconds since 1970 in UTC, and `quality` holds the model's bits.
 
 CREATE TABLE events (
     seq         INTEGER PRIMARY KEY,
@@ -10,7 +11,7 @@ CREATE TABLE events (
     entry       TEXT NOT NULL
 ) STRICT;
 
--- The last state of each status point and counter, which outlives the events that led to it.
+-- The last state of each journaled point and counter, which outlives the events that led to it.
 CREATE TABLE latest (
     point       TEXT PRIMARY KEY,
     time_ns     INTEGER NOT NULL,

@@ -115,11 +115,7 @@ pub(crate) fn merge(from: &Connection, to: &mut Connection) -> Result<(), Error>
 }
 
 /// Copies rows until the first error.
-pub(crate) fn copy(
-    from: &Connection,
-    table: &str,
-    to: &Transaction<'_>,
-) -> Result<(), Error> {
+pub(crate) fn copy(from: &Connection, table: &str, to: &Transaction<'_>) -> Result<(), Error> {
     let mut select = from.prepare(&format!("SELECT * FROM {table}"))?;
     let columns = select.column_count();
     let places = vec!["?"; columns].join(", ");

@@ -39,7 +39,11 @@ pub struct Journal {
 impl Journal {
     /// Opens the journal in `directory`, creating both if need be. A full or read-only disk and a
     /// damaged file are no errors. A disk that takes longer than `commit_timeout` has failed.
-    pub fn open(directory: &Path, catalogue: Catalogue, commit_timeout: Duration) -> Result<Self, Error> {
+    pub fn open(
+        directory: &Path,
+        catalogue: Catalogue,
+        commit_timeout: Duration,
+    ) -> Result<Self, Error> {
         let mut journal = Self {
             _lock: open::lock(directory)?,
             connections: Arc::new(ReadConnections::new()?),
@@ -131,7 +135,8 @@ impl Journal {
     /// Leaves a file that a reader has found damaged, and returns to one that is recovered. Call it
     /// every so often.
     pub fn tend(&mut self) -> Result<(), Error> {
-        if let Some(file) = self.recovery.take_if(|it| it.is_finished()).and_then(Recovery::finish) {
+        if let Some(file) = self.recovery.take_if(|it| it.is_finished()).and_then(Recovery::finish)
+        {
             self.return_to(file)?;
         }
         if self.recovery.is_none() && (self.file.is_none() || self.connections.is_damaged()) {
@@ -188,5 +193,39 @@ impl Drop for Journal {
             *self.connections.file() = None;
         }
         self.file.take().into_iter().for_each(DiskThread::close);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use vigie_model::{Entry, Event, Sample};
+
+    use super::*;
+
+    #[test]
+    fn a_reader_that_waits_for_the_disk_stops_neither_commits_nor_reads_of_memory()
+    -> Result<(), Error> {
+        let directory = tempfile::tempdir()?;
+        let timeout = Duration::from_millis(50);
+        let mut journal = Journal::open(directory.path(), Catalogue::new([]), timeout)?;
+        let stamp = Sample::unknown(vigie_model::PointKind::Single).stamp;
+        let events = [1, 2].map(|seq| Event {
+            seq: EventSeq(seq),
+            stamp,
+            entry: Entry::Lost { records: 1 },
+        });
+        journal.commit(&Batch { events: &events[..1], ..Batch::default() })?;
+
+        let connections = Arc::clone(&journal.connections);
+        let hung_read = connections.file();
+        assert!(journal.page_in_time(EventSeq(0), 1)?.is_none() && journal.is_failing());
+        journal.commit(&Batch { events: &events[1..], ..Batch::default() })?;
+        assert_eq!(journal.reader().page(EventSeq(1), 9).events, events[1..]);
+
+        drop(hung_read);
+        drop(journal);
+        let journal = Journal::open(directory.path(), Catalogue::new([]), timeout)?;
+        assert_eq!(journal.reader().page(EventSeq(0), 9).events, events);
+        Ok(())
     }
 }

@@ -15,8 +15,20 @@ pub struct Reading {
     pub value: Option<Value>,
     /// What the device says is wrong with it.
     pub quality: Quality,
-    /// The device's own time for the change. Without it, the change takes the unit's.
-    pub stamp: Option<Stamp>,
+    /// What is known of when it took that value.
+    pub kind: ReadingKind,
+}
+
+/// Whether a reading tells of a change, or of a state.
+#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+pub enum ReadingKind {
+    /// The device reports a change, which it will not report again once that is acknowledged. With
+    /// the device's own time it is an event even if the value is the same as before.
+    Event(Option<Stamp>),
+    /// The present value, from a device that is read every `poll_ms`. A change is that recent.
+    Polled,
+    /// The present value, from an interrogation or a cycle. A change may be of any age.
+    Static,
 }
 
 /// How one exchange with a device went.
@@ -26,4 +38,12 @@ pub enum Report {
     Alive(Vec<Reading>),
     /// It cannot be reached.
     Failed,
+}
+
+impl Report {
+    /// Whether it holds anything that the device cannot be asked for again.
+    pub fn has_events(&self) -> bool {
+        let is_event = |reading: &Reading| matches!(reading.kind, ReadingKind::Event(_));
+        matches!(self, Self::Alive(readings) if readings.iter().any(is_event))
+    }
 }

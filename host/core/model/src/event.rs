@@ -78,7 +78,7 @@ pub enum InitCause {
 /// What happened.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Entry {
-    /// A status point changed its value or its quality.
+    /// A journaled point changed its value or its quality, or its device reported an event.
     Change {
         /// Which point.
         point: PointId,
@@ -113,6 +113,15 @@ pub enum Entry {
         request: String,
         /// Why it was not carried out.
         refusal: Option<String>,
+    },
+    /// A command was sent to a device, which has not refused it. No master is sent this.
+    Sent {
+        /// Who asked.
+        origin: String,
+        /// What was asked.
+        request: String,
+        /// Why its outcome is unknown, unless the device has confirmed it.
+        doubt: Option<String>,
     },
 }
 

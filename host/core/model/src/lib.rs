@@ -11,12 +11,12 @@ mod point;
 mod request;
 mod time;
 
-pub use acquired::{DeviceId, Reading, Report};
+pub use acquired::{DeviceId, Reading, ReadingKind, Report};
 pub use address::{CommonAddress, Ioa, Trigger};
 pub use dnp3::{Dnp3Input, Dnp3Object, Dnp3Type};
-pub use fingerprint::Fingerprint;
 pub use event::{Backlog, Cause, DisarmReason, Entry, Event, EventSeq, InitCause};
+pub use fingerprint::Fingerprint;
 pub use lab::{Forcing, Indications, LabOrder, LabRefusal, TestMode, flag_names};
 pub use point::{Double, PointId, PointKind, Quality, Sample, Update, Value};
-pub use request::{CommandId, Origin, Refusal, Request, ServiceOrder, TargetId};
+pub use request::{CommandId, CommandValue, Origin, Refusal, Request, ServiceOrder, TargetId};
 pub use time::{Stamp, TimeSource};

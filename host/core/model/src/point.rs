@@ -26,8 +26,8 @@ pub enum PointKind {
 }
 
 impl PointKind {
-    /// Whether every change is an event. The other kinds are coalesced.
-    pub fn is_status(self) -> bool {
+    /// Whether its values are ON and OFF, as opposed to numbers.
+    pub fn has_position(self) -> bool {
         matches!(self, Self::Single | Self::Double)
     }
 }
@@ -179,7 +179,7 @@ impl Quality {
         let (mut quality, mut any_read) = (Self::GOOD, false);
         for input in inputs {
             any_read |= !input.quality.contains(Self::NOT_INITIALISED);
-            let unplaced = input.value.kind().is_status() && input.value.position().is_none();
+            let unplaced = input.value.kind().has_position() && input.value.position().is_none();
             if unplaced || !input.quality.is_good() {
                 quality |= Self::DOUBTFUL | input.quality & Self::SUBSTITUTED;
             }
@@ -229,6 +229,6 @@ pub struct Update {
     /// Its state.
     pub sample: Sample,
     /// Whether a master is to be told unasked: a measurement left its deadband or changed quality.
-    /// It is never set for a status point, whose changes are events.
+    /// A journaled point has it only for a state that no event tells of.
     pub report: bool,
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use jiff::SignedDuration;
 
-use crate::Trigger;
+use crate::{Double, Trigger};
 
 /// A command's place in the site file's list.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
@@ -74,15 +74,47 @@ impl fmt::Display for ServiceOrder {
     }
 }
 
+/// What a command is to bring about.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CommandValue {
+    /// ON, close or higher; or else OFF, open or lower.
+    State(bool),
+    /// A number in engineering units.
+    SetPoint(f64),
+}
+
+impl CommandValue {
+    /// The set point that was meant by a number sent in single precision: 0.1, and not
+    /// 0.100000001, which a limit of 0.1 would refuse.
+    pub fn from_f32(sent: f32) -> Self {
+        Self::SetPoint(sent.to_string().parse().unwrap_or(sent.into()))
+    }
+}
+
+impl From<bool> for CommandValue {
+    fn from(on: bool) -> Self {
+        Self::State(on)
+    }
+}
+
+impl fmt::Display for CommandValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::State(on) => Double::from(*on).fmt(f),
+            Self::SetPoint(value) => value.fmt(f),
+        }
+    }
+}
+
 /// What a master asks.
-#[derive(Clone, Copy, Debug, Eq, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Request {
-    /// Reserve a command for an execute to the same state.
-    Select(CommandId, bool),
+    /// Reserve a command for an execute to the same value.
+    Select(CommandId, CommandValue),
     /// Give up a selection.
     Deselect(CommandId),
-    /// Carry out a command, to ON or OFF.
-    Execute(CommandId, bool),
+    /// Carry out a command.
+    Execute(CommandId, CommandValue),
     /// Arm a target, or renew its arming.
     Arm(TargetId, Trigger),
     /// End an arming.
@@ -94,7 +126,7 @@ pub enum Request {
 }
 
 /// Why a request was not carried out. Each reads as the end of "refused, because ...".
-#[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, Eq, PartialEq, thiserror::Error)]
 #[expect(missing_docs, reason = "the messages are the documentation")]
 pub enum Refusal {
     #[error("the site file does not let this master give commands")]
@@ -125,6 +157,26 @@ pub enum Refusal {
     FabricLost,
     #[error("a better time source is healthy")]
     BetterTimeSource,
+    #[error("the value is not a number within the command's range")]
+    OutOfRange,
+    #[error("the value does not fit what the device takes")]
+    DoesNotFit,
+    #[error("it could not be carried out within `command_timeout_ms`")]
+    Expired,
+    #[error("the connection on which it was asked has ended")]
+    HungUp,
+    #[error("too many requests are waiting")]
+    Flooded,
+    #[error("the engine has stopped turning")]
+    Stalled,
+    #[error("the device cannot be reached")]
+    DeviceFailed,
+    #[error("the device has yet to answer the last command")]
+    DeviceBusy,
+    #[error("the device refuses it: {0}")]
+    DeviceRefused(String),
+    #[error("it was sent, and its outcome is unknown: {0}")]
+    OutcomeUnknown(String),
     #[error("the appliance is stopping")]
     Stopping,
 }

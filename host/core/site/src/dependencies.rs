@@ -1,6 +1,6 @@
 //! Which points are computed from which.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use vigie_model::PointId;
 
@@ -33,6 +33,17 @@ impl Dependencies {
     /// The points from which one is computed.
     pub fn inputs(&self, point: PointId) -> &[PointId] {
         &self.0[point.0]
+    }
+
+    /// A point, and all that it is computed from, however indirectly.
+    pub fn closure(&self, point: PointId) -> BTreeSet<PointId> {
+        let (mut found, mut unvisited) = (BTreeSet::new(), vec![point]);
+        while let Some(point) = unvisited.pop() {
+            if found.insert(point) {
+                unvisited.extend(self.inputs(point));
+            }
+        }
+        found
     }
 
     /// Every point, each after its inputs; or else a cycle, in which each needs the next.

@@ -11,11 +11,9 @@ impl Site {
                     .iter()
                     .filter_map(|it| Some((&it.name, (it.dnp3.as_ref()?, nature(it))))),
             );
-            let commands = by_name(
-                site.commands
-                    .iter()
-                    .filter_map(|it| Some((&it.name, (it.dnp3.as_ref()?, &it.action)))),
-            );
+            let commands = by_name(site.commands.iter().filter_map(|it| {
+                Some((&it.name, (it.dnp3.as_ref()?, &it.action, it.range, &it.feedback)))
+            }));
             (
                 &site.dnp3,
                 &site.name,
@@ -36,9 +34,9 @@ impl Site {
                     .iter()
                     .filter_map(|it| Some((&it.name, (it.iec104.as_ref()?, nature(it))))),
             );
-            let commands = by_name(
-                site.commands.iter().filter_map(|it| Some((&it.name, it.iec104.as_ref()?))),
-            );
+            let commands = by_name(site.commands.iter().filter_map(|it| {
+                Some((&it.name, (it.iec104.as_ref()?, it.iec104_kind(), it.range)))
+            }));
             let targets = Vec::from_iter(site.targets().map(|it| (it.name, it.arm_ioa)));
             (
                 &site.iec104,
@@ -54,7 +52,7 @@ impl Site {
 
 /// What decides how a point is encoded, beside its protocol's own table.
 fn nature(point: &Point) -> impl PartialEq {
-    (point.kind(), point.full_scale(), point.is_statistic())
+    (point.kind(), point.full_scale(), point.is_statistic(), point.is_journaled())
 }
 
 fn by_name<'a, T>(

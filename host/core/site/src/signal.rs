@@ -34,7 +34,7 @@ impl Site {
         let usual = match point.source {
             Source::Diagnostic(Diagnostic::Synchronised | Diagnostic::Anomaly) => Priority::Event,
             Source::Diagnostic(_) | Source::DeviceFailed(_) => Priority::Warning,
-            _ if point.kind().is_status() => Priority::Event,
+            _ if point.kind().has_position() => Priority::Event,
             _ => Priority::Alarm,
         };
         let described = if point.description.is_empty() { &point.name } else { &point.description };

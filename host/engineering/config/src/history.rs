@@ -84,7 +84,8 @@ impl History {
 
     /// Squares the history with the site file's text at a start. Gives the text's version.
     pub fn reconcile(&mut self, text: &str, steps: &mut Vec<Step>) -> u64 {
-        let mut tell = |version, change| steps.push(Step { version, change, by: None, listed: None });
+        let mut tell =
+            |version, change| steps.push(Step { version, change, by: None, listed: None });
         let trials = self.versions.values().filter(|version| version.state == State::Trial);
         for number in Vec::from_iter(trials.map(|version| version.number)) {
             // A confirmation writes the site file first.

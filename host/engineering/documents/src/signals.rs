@@ -147,7 +147,7 @@ fn filtering(point: &Point) -> String {
 
 fn processing(point: &Point, signal: &Signal) -> String {
     let mut lines = vec![format!("priority {}", words(signal.priority))];
-    if point.kind().is_status() {
+    if point.kind().has_position() {
         let [off, on] = &signal.states;
         lines.push(format!("states {off} / {on}"));
         if signal.priority != vigie_site::Priority::Event {
@@ -191,6 +191,15 @@ fn output(command: &Command) -> Vec<String> {
         Action::Unblock(load) => format!("unblocks {load}"),
         Action::Reduce => "closes the load reduction relay".to_owned(),
         Action::Restore => "opens the load reduction relay".to_owned(),
+        Action::Modbus(it) => {
+            format!("writes {} {} of {}", words(it.table()), it.address, it.device)
+        }
+        Action::Iec104(it) => {
+            format!("commands {} {} of {}", words(it.kind), address(it.ioa), it.device)
+        }
+        Action::Dnp3(it) => {
+            format!("operates {} output {} of {}", words(it.kind), it.index, it.device)
+        }
         Action::Test => "pulses the test relay".to_owned(),
     };
     let dnp3 = command.dnp3.iter().map(|it| format!("DNP3 binary output {}", it.index));

@@ -138,7 +138,7 @@ fn point_sheet(
 ) -> Result<(), XlsxError> {
     let columns = Vec::from_iter(Column::exported().filter(|column| column.is_on_sheet(status)));
     let (mut ids, language) = (layout.points(entries), layout.language);
-    ids.retain(|id| entries.site.points[id.0].kind().is_status() == status);
+    ids.retain(|id| entries.site.points[id.0].kind().has_position() == status);
     for (place, &column) in (0..).zip(&columns) {
         let format = match column {
             _ if ANNOTATIONS.iter().any(|(annotation, _)| *annotation == column) => {

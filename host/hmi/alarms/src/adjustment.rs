@@ -86,7 +86,7 @@ impl Machine {
                 if self
                     .site
                     .point_id(&point)
-                    .is_some_and(|id| self.site.points[id.0].kind().is_status())
+                    .is_some_and(|id| self.site.points[id.0].kind().has_position())
                 {
                     return refuse("a status point has no limits");
                 }

@@ -54,7 +54,7 @@ pub(crate) fn state(signal: &Signal, record: &Record, language: Language) -> Str
 /// The priority of the alarm that a signal is in. A double point in neither position is in alarm.
 pub(crate) fn alarm(signal: &Signal, record: &Record) -> Option<Priority> {
     let priority = match record.level.abs() {
-        _ if record.value.kind().is_status() => {
+        _ if record.value.kind().has_position() => {
             (record.value.position() != Some(!signal.alarm_when)).then_some(signal.priority)
         }
         0 => None,

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use vigie_model::{PointId, Quality, Sample, Stamp};
+use vigie_model::{PointId, Quality, Sample, Stamp, TimeSource};
 use vigie_site::{Limits, Priority, Signal, Site};
 
 use crate::{Message, Origin, Overrides, Record, Row, Settings, Validity, evaluate};
@@ -124,13 +124,29 @@ impl Machine {
         self.overrides.signals.get(self.name(point)).is_some_and(|overrides| overrides.blocked)
     }
 
-    /// Takes a change that the journal holds. It is listed even if it is the first news of its point.
+    /// Takes a change that the journal holds. It is listed even if it is the first news of its point,
+    /// or an event that a device repeats with a new time.
     pub fn change(&mut self, point: PointId, sample: Sample) {
-        self.samples[point.0] = sample;
+        let was_valid = std::mem::replace(&mut self.samples[point.0], sample).quality.is_good();
+        let is_event = was_valid || sample.stamp.source == TimeSource::Device;
         let cause = self.cause_of(point, Origin::Spontaneous);
-        if self.follow(point, cause, sample.stamp) {
+        let is_change = self.follow(point, cause, sample.stamp);
+        if is_change || is_event && self.follow_repeat(point, sample) {
             self.output.messages.push(self.state_of(point));
         }
+    }
+
+    /// Gives a point's record the time of a valid event that leaves its state as it was.
+    fn follow_repeat(&mut self, point: PointId, Sample { quality, stamp, .. }: Sample) -> bool {
+        let is_repeat =
+            quality.is_good() && !self.is_blocked(point) && self.records[point.0].time != stamp.utc;
+        if is_repeat {
+            let record = &mut self.records[point.0];
+            (record.time, record.time_valid) = (stamp.utc, stamp.source.is_trusted());
+            record.cause = Origin::Spontaneous;
+            self.changed.insert(point);
+        }
+        is_repeat
     }
 
     /// Takes a state that the journal does not hold: a measurement, or a status found at a start.
@@ -139,7 +155,7 @@ impl Machine {
         if is_unread(std::mem::replace(&mut self.samples[point.0], sample)) && !is_unread(sample) {
             self.changed.insert(point);
         }
-        let is_status = sample.value.kind().is_status();
+        let is_status = sample.value.kind().has_position();
         let usual = if is_status { Origin::Interrogation } else { Origin::Spontaneous };
         self.look_again(point, self.cause_of(point, usual), sample.stamp);
     }
@@ -169,7 +185,7 @@ impl Machine {
     /// Whether a point has states: a status point does, and so does a measurement with limits.
     fn is_watched(&self, point: PointId) -> bool {
         let record = &self.records[point.0];
-        record.value.kind().is_status()
+        record.value.kind().has_position()
             || record.level != 0
             || self.signal(point).limits != Limits::default()
     }
@@ -213,7 +229,7 @@ impl Machine {
     pub(crate) fn state_of(&self, point: PointId) -> Message {
         let (signal, record) = (&self.signal(point), &self.records[point.0]);
         let of_status =
-            if record.value.kind().is_status() { signal.priority } else { Priority::Event };
+            if record.value.kind().has_position() { signal.priority } else { Priority::Event };
         // A stored state is not valid until its source has been read in this run.
         let unread = self.samples[point.0].quality.contains(Quality::NOT_INITIALISED);
         Message {

@@ -22,6 +22,8 @@ pub enum Word {
     Logout,
     Accepted,
     Refused,
+    Confirmed,
+    OutcomeUnknown,
     Disarmed,
     Initialised,
     PowerOn,
@@ -66,6 +68,16 @@ impl Word {
             Self::Refused => {
                 ["refused, from {}: {}", "refusé, de {} : {}", "refuzat, de la {}: {}"]
             }
+            Self::Confirmed => [
+                "confirmed by the device, from {}",
+                "confirmé par l'appareil, de {}",
+                "confirmat de echipament, de la {}",
+            ],
+            Self::OutcomeUnknown => [
+                "outcome unknown, from {}: {}",
+                "résultat inconnu, de {} : {}",
+                "rezultat necunoscut, de la {}: {}",
+            ],
             Self::Disarmed => ["{} disarmed for {}", "{} désarmé pour {}", "{} dezarmat pentru {}"],
             Self::Initialised => {
                 ["Unit initialised", "Appareil initialisé", "Echipament initializat"]

@@ -9,17 +9,19 @@ pub(crate) fn record(machine: &mut Machine, site: &Site, event: &Event) {
     let (signal, state) = match &event.entry {
         &Entry::Change { point, value, quality, .. } => {
             let sample = Sample { value, quality, stamp: event.stamp };
-            return if value.kind().is_status() {
-                machine.change(point, sample)
-            } else {
-                machine.observe(point, sample)
-            };
+            return machine.change(point, sample);
         }
         Entry::Request { origin, request, refusal: None } => {
             (request.clone(), say(Word::Accepted, &[origin]))
         }
         Entry::Request { origin, request, refusal: Some(refusal) } => {
             (request.clone(), say(Word::Refused, &[origin, refusal]))
+        }
+        Entry::Sent { origin, request, doubt: None } => {
+            (request.clone(), say(Word::Confirmed, &[origin]))
+        }
+        Entry::Sent { origin, request, doubt: Some(doubt) } => {
+            (request.clone(), say(Word::OutcomeUnknown, &[origin, doubt]))
         }
         Entry::Disarmed { arm_ioa, trigger, reason } => {
             let target = site.targets().find(|target| target.arm_ioa == *arm_ioa);

@@ -67,8 +67,8 @@ impl Follower {
         writer.cursor = next.through;
         let behind = next.through < head;
         for (point, sample) in samples {
-            // A status must not overtake its own entries.
-            if !(behind && sample.value.kind().is_status()) {
+            // A journaled point must not overtake its own entries.
+            if !(behind && site.points[point.0].is_journaled()) {
                 writer.machine.observe(point, sample);
                 self.unseen.remove(&point);
             }
@@ -81,11 +81,14 @@ impl Follower {
 
     fn read(&self, shared: &Shared, cursor: EventSeq, head: EventSeq) -> Next {
         let language = shared.hub.site().alarms.language;
-        if cursor > head {
-            return Next {
-                loss: Some(Word::JournalReplaced.say(language, &[])),
-                ..Next::default()
+        // The last host may have listed events that never reached its journal's file.
+        let opened_at = self.observer.take_opening_head().unwrap_or(head);
+        if cursor > opened_at {
+            let loss = match opened_at.0 {
+                0 => Word::JournalReplaced.say(language, &[]),
+                kept => Word::LostInJournal.say(language, &[&(cursor.0 - kept).to_string()]),
             };
+            return Next { events: Vec::new(), through: opened_at, loss: Some(loss) };
         }
         let page = self.observer.page(cursor, (head.0 - cursor.0).min(PAGE) as usize);
         match page.gone_since(cursor) {

@@ -35,7 +35,7 @@ pub(crate) struct Trends {
 
 impl Trends {
     pub fn new(site: &Site) -> Self {
-        let measurements = site.points().filter(|(_, point)| !point.kind().is_status());
+        let measurements = site.points().filter(|(_, point)| !point.kind().has_position());
         let points = Vec::from_iter(measurements.map(|(id, _)| id));
         let most_steps = (MOST_VALUES / points.len().max(1)).clamp(1, MOST_STEPS);
         Self { points, most_steps, steps: VecDeque::new(), due: Instant::now() }

@@ -87,6 +87,11 @@ impl Client {
         self.transmit().await
     }
 
+    /// Whether [`Client::send`] would send at once.
+    pub fn has_room(&self) -> bool {
+        self.unsent.is_empty() && self.link.can_send()
+    }
+
     /// The station's next ASDU. It may be cancelled.
     pub async fn receive(&mut self) -> Result<Asdu, Error> {
         loop {

@@ -73,6 +73,15 @@ impl Display for Element {
             }
             Self::SingleCommand(on, order) => write!(f, "{order} {}", Double::from(on)),
             Self::DoubleCommand(state, order) => write!(f, "{order} {state}"),
+            Self::StepCommand(state, order) => match state.position() {
+                Some(up) => write!(f, "{order} {}", if up { "higher" } else { "lower" }),
+                None => write!(f, "{order} neither higher nor lower"),
+            },
+            Self::NormalisedSetPoint(value, order) => {
+                write!(f, "{order} {}", Self::Normalised(value, Flags::empty()))
+            }
+            Self::ScaledSetPoint(value, order) => write!(f, "{order} {value}"),
+            Self::FloatSetPoint(value, order) => write!(f, "{order} {value}"),
             Self::Bitstring(octets) => write!(f, "{octets:02X?}"),
             Self::EndOfInitialisation(0) => f.write_str("initialised after power-on"),
             Self::EndOfInitialisation(2) => f.write_str("initialised after a remote reset"),

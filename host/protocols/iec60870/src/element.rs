@@ -26,7 +26,8 @@ bitflags::bitflags! {
 pub struct Order {
     /// Select, or else execute.
     pub select: bool,
-    /// 0 leaves the output to the station; 1 to 3 ask for a short, a long or a lasting one.
+    /// 0 leaves the output to the station; 1 to 3 ask for a short, a long or a lasting one. For a
+    /// set point the standard defines only 0.
     pub qualifier: u8,
 }
 
@@ -37,6 +38,14 @@ impl Order {
 
     fn octet(self) -> u8 {
         u8::from(self.select) << 7 | (self.qualifier & 0x1F) << 2
+    }
+
+    fn from_set_point_octet(octet: u8) -> Self {
+        Self { select: octet & 0x80 != 0, qualifier: octet & 0x7F }
+    }
+
+    fn set_point_octet(self) -> u8 {
+        u8::from(self.select) << 7 | self.qualifier & 0x7F
     }
 }
 
@@ -66,6 +75,14 @@ pub enum Element {
     SingleCommand(bool, Order),
     /// `C_DC_NA_1` and `C_DC_TA_1`.
     DoubleCommand(Double, Order),
+    /// `C_RC_NA_1` and `C_RC_TA_1`, where ON is a step higher.
+    StepCommand(Double, Order),
+    /// `C_SE_NA_1` and `C_SE_TA_1`.
+    NormalisedSetPoint(i16, Order),
+    /// `C_SE_NB_1` and `C_SE_TB_1`.
+    ScaledSetPoint(i16, Order),
+    /// `C_SE_NC_1` and `C_SE_TC_1`.
+    FloatSetPoint(f32, Order),
     /// `C_BO_NA_1`, in the order of the wire.
     Bitstring([u8; 4]),
     /// `M_EI_NA_1`, with the cause of the initialisation.
@@ -112,6 +129,18 @@ impl TypeId {
             },
             (Self::C_SC_NA_1, &[a]) => Element::SingleCommand(a & 1 != 0, Order::from_octet(a)),
             (Self::C_DC_NA_1, &[a]) => Element::DoubleCommand(double(a), Order::from_octet(a)),
+            (Self::C_RC_NA_1, &[a]) => Element::StepCommand(double(a), Order::from_octet(a)),
+            (Self::C_SE_NA_1, &[a, b, q]) => Element::NormalisedSetPoint(
+                i16::from_le_bytes([a, b]),
+                Order::from_set_point_octet(q),
+            ),
+            (Self::C_SE_NB_1, &[a, b, q]) => {
+                Element::ScaledSetPoint(i16::from_le_bytes([a, b]), Order::from_set_point_octet(q))
+            }
+            (Self::C_SE_NC_1, &[a, b, c, d, q]) => Element::FloatSetPoint(
+                f32::from_le_bytes([a, b, c, d]),
+                Order::from_set_point_octet(q),
+            ),
             (Self::C_BO_NA_1, &[a, b, c, d]) => Element::Bitstring([a, b, c, d]),
             (Self::M_EI_NA_1, &[a]) => Element::EndOfInitialisation(a),
             (Self::C_IC_NA_1, &[a]) => Element::Interrogation(a),
@@ -138,6 +167,10 @@ impl Element {
             Self::Counter { .. } => TypeId::M_IT_NA_1,
             Self::SingleCommand(..) => TypeId::C_SC_NA_1,
             Self::DoubleCommand(..) => TypeId::C_DC_NA_1,
+            Self::StepCommand(..) => TypeId::C_RC_NA_1,
+            Self::NormalisedSetPoint(..) => TypeId::C_SE_NA_1,
+            Self::ScaledSetPoint(..) => TypeId::C_SE_NB_1,
+            Self::FloatSetPoint(..) => TypeId::C_SE_NC_1,
             Self::Bitstring(_) => TypeId::C_BO_NA_1,
             Self::EndOfInitialisation(_) => TypeId::M_EI_NA_1,
             Self::Interrogation(_) => TypeId::C_IC_NA_1,
@@ -148,6 +181,19 @@ impl Element {
             Self::Test(_) => TypeId::C_TS_TA_1,
         };
         if tagged { plain.tagged() } else { plain }
+    }
+
+    /// Whether it selects or executes, if it is a command or a set point.
+    pub fn order(self) -> Option<Order> {
+        match self {
+            Self::SingleCommand(_, order)
+            | Self::DoubleCommand(_, order)
+            | Self::StepCommand(_, order)
+            | Self::NormalisedSetPoint(_, order)
+            | Self::ScaledSetPoint(_, order)
+            | Self::FloatSetPoint(_, order) => Some(order),
+            _ => None,
+        }
     }
 
     pub(crate) fn encode(self, time: Option<TimeTag>, out: &mut Vec<u8>) {
@@ -170,7 +216,13 @@ impl Element {
                 put(&count.to_le_bytes(), sequence & 0x1F | u8::from(invalid) << 7);
             }
             Self::SingleCommand(on, order) => put(&[], u8::from(on) | order.octet()),
-            Self::DoubleCommand(state, order) => put(&[], double(state) | order.octet()),
+            Self::DoubleCommand(state, order) | Self::StepCommand(state, order) => {
+                put(&[], double(state) | order.octet())
+            }
+            Self::NormalisedSetPoint(value, order) | Self::ScaledSetPoint(value, order) => {
+                put(&value.to_le_bytes(), order.set_point_octet());
+            }
+            Self::FloatSetPoint(value, order) => put(&value.to_le_bytes(), order.set_point_octet()),
             Self::EndOfInitialisation(octet)
             | Self::Interrogation(octet)
             | Self::CounterInterrogation(octet)

@@ -35,12 +35,28 @@ impl TypeId {
     pub const C_SC_NA_1: Self = Self(45);
     /// Double command.
     pub const C_DC_NA_1: Self = Self(46);
+    /// Regulating step command.
+    pub const C_RC_NA_1: Self = Self(47);
+    /// Normalised set point.
+    pub const C_SE_NA_1: Self = Self(48);
+    /// Scaled set point.
+    pub const C_SE_NB_1: Self = Self(49);
+    /// Floating-point set point.
+    pub const C_SE_NC_1: Self = Self(50);
     /// Bitstring command.
     pub const C_BO_NA_1: Self = Self(51);
     /// Single command, with a time tag.
     pub const C_SC_TA_1: Self = Self(58);
     /// Double command, with a time tag.
     pub const C_DC_TA_1: Self = Self(59);
+    /// Regulating step command, with a time tag.
+    pub const C_RC_TA_1: Self = Self(60);
+    /// Normalised set point, with a time tag.
+    pub const C_SE_TA_1: Self = Self(61);
+    /// Scaled set point, with a time tag.
+    pub const C_SE_TB_1: Self = Self(62);
+    /// Floating-point set point, with a time tag.
+    pub const C_SE_TC_1: Self = Self(63);
     /// End of initialisation.
     pub const M_EI_NA_1: Self = Self(70);
     /// General or group interrogation.
@@ -57,7 +73,7 @@ impl TypeId {
     pub const C_TS_TA_1: Self = Self(107);
 
     /// The types that have a twin with a time tag.
-    const TAGGED: [(Self, Self); 8] = [
+    const TAGGED: [(Self, Self); 12] = [
         (Self::M_SP_NA_1, Self::M_SP_TB_1),
         (Self::M_DP_NA_1, Self::M_DP_TB_1),
         (Self::M_ME_NA_1, Self::M_ME_TD_1),
@@ -66,6 +82,10 @@ impl TypeId {
         (Self::M_IT_NA_1, Self::M_IT_TB_1),
         (Self::C_SC_NA_1, Self::C_SC_TA_1),
         (Self::C_DC_NA_1, Self::C_DC_TA_1),
+        (Self::C_RC_NA_1, Self::C_RC_TA_1),
+        (Self::C_SE_NA_1, Self::C_SE_TA_1),
+        (Self::C_SE_NB_1, Self::C_SE_TB_1),
+        (Self::C_SE_NC_1, Self::C_SE_TC_1),
     ];
 
     /// The same type without a time tag, and whether this one has a tag.
@@ -90,17 +110,23 @@ impl TypeId {
             | Self::M_DP_NA_1
             | Self::C_SC_NA_1
             | Self::C_DC_NA_1
+            | Self::C_RC_NA_1
             | Self::M_EI_NA_1
             | Self::C_IC_NA_1
             | Self::C_CI_NA_1
             | Self::C_RP_NA_1 => 1,
             Self::C_TS_TA_1 => 2,
-            Self::M_ME_NA_1 | Self::M_ME_NB_1 => 3,
+            Self::M_ME_NA_1 | Self::M_ME_NB_1 | Self::C_SE_NA_1 | Self::C_SE_NB_1 => 3,
             Self::C_BO_NA_1 => 4,
-            Self::M_ME_NC_1 | Self::M_IT_NA_1 => 5,
+            Self::M_ME_NC_1 | Self::M_IT_NA_1 | Self::C_SE_NC_1 => 5,
             _ => return None,
         };
         Some(element + if tagged { TimeTag::OCTETS } else { 0 })
+    }
+
+    /// Whether it is a command or a set point, with or without a time tag.
+    pub fn is_command(self) -> bool {
+        (Self::C_SC_NA_1.0..=Self::C_SE_NC_1.0).contains(&self.split().0.0)
     }
 
     /// Whether this crate can read the type's objects.

@@ -1,9 +1,10 @@
 //! The one adapter of the dnp3 crate, whose types go no further.
 //!
-//! The outstation ([`serve`]) answers control centres. The [`driver`] is the master of the plant's
+//! The outstation ([`serve`]) answers control centres. The [`Dnp3Driver`] is the master of the plant's
 //! outstations.
 
-pub mod driver;
+mod driver;
 mod outstation;
 
+pub use driver::Dnp3Driver;
 pub use outstation::serve;

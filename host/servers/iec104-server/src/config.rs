@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use vigie_iec60870::Parameters;
 use vigie_iec60870::station::{AddressMap, Addressee, ClockSync, Config, Format, Mapping};
+use vigie_iec60870::{Parameters, TypeId};
 use vigie_model::PointId;
-use vigie_site::{Point, Site};
+use vigie_site::{Iec104CommandKind, Point, Site};
 
 /// The station of a site, if it has an IEC 104 server.
 pub fn station_config(site: &Site) -> Option<Arc<Config>> {
@@ -36,8 +36,16 @@ pub fn station_config(site: &Site) -> Option<Arc<Config>> {
 fn address_map(site: &Site) -> AddressMap {
     let mappings = site.points().filter_map(|(id, point)| mapping(id, point));
     let commands = site.commands().filter_map(|(command, settings)| {
-        let iec104 = settings.iec104.as_ref()?;
-        Some((iec104.ioa, Addressee::Command { command, double: iec104.double }))
+        let (iec104, [low, high]) = (settings.iec104.as_ref()?, settings.range.unwrap_or_default());
+        let (type_id, factor) = match settings.iec104_kind()? {
+            Iec104CommandKind::Single => (TypeId::C_SC_NA_1, 1.0),
+            Iec104CommandKind::Double => (TypeId::C_DC_NA_1, 1.0),
+            Iec104CommandKind::Step => (TypeId::C_RC_NA_1, 1.0),
+            Iec104CommandKind::Normalised => (TypeId::C_SE_NA_1, 32_768.0 / high.max(-low)),
+            Iec104CommandKind::Scaled => (TypeId::C_SE_NB_1, iec104.scale),
+            Iec104CommandKind::Analog => (TypeId::C_SE_NC_1, 1.0),
+        };
+        Some((iec104.ioa, Addressee::Command { command, type_id, factor }))
     });
     let targets = site.targets().map(|target| (target.arm_ioa, Addressee::Target(target.id)));
     AddressMap::new(mappings.collect(), commands.chain(targets).collect())

@@ -14,11 +14,13 @@ use vigie_network::LogLimit;
 use crate::error::Error;
 use crate::group::Membership;
 use crate::process::HubProcess;
+use crate::requests::Requests;
 
 pub(crate) struct Connection {
     stream: FrameStream,
     session: Session,
     process: HubProcess,
+    requests: Requests,
     membership: Membership,
     origin: Origin,
     rejections: LogLimit,
@@ -38,7 +40,8 @@ impl Connection {
         Self {
             stream,
             session: Session::new(config, now()),
-            process: HubProcess { hub, queue: None },
+            process: HubProcess { hub, queue: None, horizon: None },
+            requests: Requests::default(),
             membership,
             origin,
             rejections: LogLimit::default(),
@@ -68,17 +71,24 @@ impl Connection {
 
     async fn run(&mut self) -> Result<Infallible, Error> {
         loop {
-            while let Some(apdu) = self.stream.next_frame()? {
+            while self.requests.has_room()
+                && let Some(apdu) = self.stream.next_frame()?
+            {
                 self.note_frame();
                 if let Some(outcome) = self.session.handle_frame(apdu, &mut self.process, now())? {
-                    self.act_on(outcome).await;
+                    self.act_on(outcome);
                     self.send().await?;
                 }
             }
+            let is_reading = self.requests.has_room();
             self.send().await?;
+            if !is_reading && self.requests.has_room() {
+                continue;
+            }
             tokio::select! {
-                read = self.stream.fill() => read?,
+                read = self.stream.fill(), if is_reading => read?,
                 () = self.process.changed() => {}
+                () = self.requests.answered() => {}
                 () = tokio::time::sleep_until(self.session.deadline().into()) => {}
             }
         }
@@ -94,6 +104,12 @@ impl Connection {
     }
 
     async fn send(&mut self) -> Result<(), Error> {
+        // The gate answers before it publishes what follows, so a confirmation always comes first.
+        self.process.horizon = self.requests.any_open().then(|| self.process.hub.head());
+        for (pending, answer) in self.requests.take_answers() {
+            self.process.horizon = self.process.horizon.map(|last| last.max(answer.after));
+            self.session.answer(pending, answer.outcome.is_ok(), answer.after);
+        }
         self.stream.queue(self.session.poll(&mut self.process, now())?);
         if let Some(lost @ 1..) = self.process.queue.as_mut().map(|queue| queue.newly_lost()) {
             warn!("IEC 104: {} missed {lost} events, which the journal no longer has", self.origin);
@@ -101,7 +117,7 @@ impl Connection {
         Ok(self.stream.flush().await?)
     }
 
-    async fn act_on(&mut self, outcome: Outcome) {
+    fn act_on(&mut self, outcome: Outcome) {
         let origin = &self.origin;
         match outcome {
             Outcome::Started => {
@@ -117,14 +133,13 @@ impl Connection {
                     info!("IEC 104: {origin} stops data transfer");
                 }
                 self.membership.stop();
-                self.process.queue = None;
+                (self.process.queue, self.requests) = (None, Requests::default());
                 // A selection left here would lock out the connection that the master moves to.
                 self.process.hub.hang_up(origin.clone());
             }
-            // Nothing is sent meanwhile, so a confirmation always comes before its consequences.
             Outcome::Ask(pending) => {
-                let answer = self.process.hub.request(origin.clone(), pending.request).await;
-                self.session.answer(pending, answer.outcome.is_ok(), answer.after);
+                let answer = self.process.hub.request(origin.clone(), pending.request);
+                self.requests.add(pending, answer);
             }
             Outcome::Rejected(reason) => {
                 self.rejections.warn(format_args!("IEC 104: refused {origin}: {reason}"));

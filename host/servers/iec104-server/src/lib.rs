@@ -6,6 +6,7 @@ mod connection;
 mod error;
 mod group;
 mod process;
+mod requests;
 mod server;
 
 pub use config::station_config;

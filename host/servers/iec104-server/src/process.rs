@@ -2,12 +2,14 @@
 
 use vigie_hub::{Hub, MasterQueue};
 use vigie_iec60870::station::Process;
-use vigie_model::{Event, EventSeq, PointId, Sample, Stamp, Update};
+use vigie_model::{Backlog, Event, EventSeq, PointId, Sample, Stamp, Update};
 
 pub(crate) struct HubProcess {
     pub hub: Hub,
     /// Only the connection that carries its group's data has one.
     pub queue: Option<MasterQueue>,
+    /// Later events wait, because they may follow from a request whose answer has not been seen.
+    pub horizon: Option<EventSeq>,
 }
 
 impl HubProcess {
@@ -30,7 +32,15 @@ impl Process for HubProcess {
     }
 
     fn peek_event(&mut self) -> Option<&Event> {
-        self.queue.as_mut()?.peek_event()
+        let horizon = self.horizon;
+        self.queue
+            .as_mut()?
+            .peek_event()
+            .filter(|event| horizon.is_none_or(|last| event.seq <= last))
+    }
+
+    fn backlog(&self) -> Backlog {
+        self.queue.as_ref().map_or(Backlog::Read, MasterQueue::backlog)
     }
 
     fn take_event(&mut self) {

@@ -5,6 +5,7 @@
 
 use std::io;
 use std::net::{IpAddr, SocketAddr, TcpListener};
+use std::time::Duration;
 
 use nix::errno::Errno;
 use nix::ifaddrs::{InterfaceAddress, getifaddrs};
@@ -72,8 +73,16 @@ pub fn datagrams(own: IpAddr, on: Option<&Interface>) -> io::Result<Socket> {
 }
 
 /// A socket that will call `peer` by one port, whatever the routes say.
-pub fn caller(peer: SocketAddr, on: Option<&Interface>) -> io::Result<TcpSocket> {
+///
+/// What the peer has not acknowledged within `timeout` is never sent again, even after the socket is
+/// closed. Otherwise a command would reach it when a cut link returns, minutes later.
+pub fn caller(
+    peer: SocketAddr,
+    on: Option<&Interface>,
+    timeout: Duration,
+) -> io::Result<TcpSocket> {
     let socket = open(Domain::for_address(peer), Type::STREAM, on)?;
+    socket.set_tcp_user_timeout(Some(timeout))?;
     socket.set_nonblocking(true)?;
     Ok(TcpSocket::from_std_stream(socket.into()))
 }

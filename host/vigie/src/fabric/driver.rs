@@ -96,7 +96,17 @@ impl Driver {
             }
         }
         let (simulator, alive) = (connection.simulator, Arc::new(()));
-        let mut driver = Self { fabric, simulator, site, epoch, is_claimed: resume_at.is_some(), tail: ring.tail, next_record, alive, _claim };
+        let mut driver = Self {
+            fabric,
+            simulator,
+            site,
+            epoch,
+            is_claimed: resume_at.is_some(),
+            tail: ring.tail,
+            next_record,
+            alive,
+            _claim,
+        };
         let first = driver.observe()?;
         driver.watch(connection.interrupt, on_interrupt)?;
         Ok((driver, attachment, first))

@@ -27,6 +27,12 @@ pub fn log_entry(site: &Site, entry: &Entry) {
             info!("the unit is reset, with nothing armed")
         }
         Entry::Lost { records } => warn!("the fabric's ring has lost {records} records"),
+        Entry::Sent { origin, request, doubt: None } => {
+            info!("{origin}: {request}: the device has confirmed it");
+        }
+        Entry::Sent { origin, request, doubt: Some(doubt) } => {
+            warn!("{origin}: {request}: the outcome is unknown: {doubt}");
+        }
         Entry::Request { origin, request, refusal: None } => info!("{origin}: {request}"),
         Entry::Request { origin, request, refusal: Some(refusal) } => {
             warn!("{origin}: {request}: refused, because {refusal}");

@@ -81,7 +81,8 @@ fn run_until_stopped(options: &Options, service: &Arc<Service>) -> Result<()> {
     let (site, text) = check::load(&options.site)?;
     let site = Arc::new(site);
     let log = Log::start(options.trace)?;
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let new_runtime = || tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let (network, supervising) = (new_runtime()?, new_runtime()?);
     // Ports come first: a second appliance started by mistake must fail before it touches the fabric.
     let ports = Ports::open(&site, None)?;
     let change = ConsoleChange::new(&site, None, &ports, &options.state)?;
@@ -104,20 +105,31 @@ fn run_until_stopped(options: &Options, service: &Arc<Service>) -> Result<()> {
         site,
         state: options.state.clone(),
         ports,
-        servers: Servers::default(),
+        servers: Servers::new(network.handle().clone()),
         hmi: None,
         hub: None,
         engine: mailbox.clone(),
         host_faults: SupervisorFaults::default(),
     };
-    let served = runtime.block_on(async {
-        tokio::select! {
-            served = serve(supervisor, (&options.site, text), change, hub, log, service) => served,
-            _ = ended => Ok(()),
-        }
+    let (supervises, supervised) = oneshot::channel::<()>();
+    // It reads and writes files, so it has a thread apart from the masters' and the devices'.
+    let supervise = move || {
+        let _supervises = supervises;
+        supervising.block_on(async {
+            tokio::select! {
+                served = serve(supervisor, (&options.site, text), change, hub, log, service) => served,
+                _ = ended => Ok(()),
+            }
+        })
+    };
+    let served = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().name("supervisor".into());
+        let thread = thread.spawn_scoped(scope, supervise)?;
+        let _ = network.block_on(supervised);
+        thread.join().map_err(|_| anyhow!("the supervisor has crashed"))?
     });
     service.stopping();
-    drop(runtime);
+    drop(network);
     let _ = mailbox.send(Message::Stop);
     engine.join().map_err(|_| anyhow!("the engine has crashed"))??;
     served
@@ -138,7 +150,8 @@ async fn serve(
     let mut toggle = listen(SignalKind::user_defined1())?;
     // If the engine did not start, its own error is the one to report.
     let Ok(hub) = hub.await else { return Ok(()) };
-    tokio::spawn(hub.clone().watch_engine());
+    let network = supervisor.servers.network().clone();
+    network.spawn(hub.clone().watch_engine());
     let (switcher, mut switches) = tokio::sync::mpsc::unbounded_channel();
     let (step_sender, mut steps) = tokio::sync::mpsc::unbounded_channel();
     let running = (Arc::clone(&supervisor.site), text.as_str());
@@ -147,7 +160,7 @@ async fn serve(
     drop(text);
     supervisor.hmi = Some(Hmi::new(&supervisor.state, configuration));
     let console = supervisor.serve(hub, change).await?;
-    service.ready()?;
+    service.ready(&network)?;
     announce(format_args!(
         "vigie ready: {}{}{console}",
         supervisor.site.name,

@@ -4,30 +4,40 @@ use std::io;
 
 use anyhow::{Result, anyhow};
 use tokio::net::TcpListener;
+use tokio::runtime::Handle;
 use tokio::task::JoinSet;
+use vigie_driver::Driver;
 use vigie_hub::Hub;
 use vigie_site::Site;
 
 use super::ports::{Port, Ports};
 
 /// Each set runs until it is stopped.
-#[derive(Default)]
 pub struct Servers {
-    readers: JoinSet<()>,
+    network: Handle,
+    drivers: JoinSet<()>,
     dnp3: JoinSet<()>,
     iec104: JoinSet<()>,
 }
 
 impl Servers {
+    pub fn new(network: Handle) -> Self {
+        Self { network, drivers: JoinSet::new(), dnp3: JoinSet::new(), iec104: JoinSet::new() }
+    }
+
+    /// The runtime of the network's thread, on which they run.
+    pub fn network(&self) -> &Handle {
+        &self.network
+    }
+
     /// Starts those that are not running.
     pub fn start(&mut self, ports: &Ports, hub: &Hub) -> io::Result<()> {
+        let _on_network = self.network.enter();
         let listener = |port: &Option<Port>| {
             port.as_ref().map(|port| TcpListener::from_std(port.share()?)).transpose()
         };
-        if self.readers.is_empty() {
-            self.readers.spawn(vigie_field::acquire(hub.clone()));
-            #[cfg(feature = "dnp3")]
-            self.readers.spawn(vigie_dnp3::driver::acquire(hub.clone()));
+        if self.drivers.is_empty() {
+            self.drivers.spawn(vigie_driver::run(hub.clone(), drivers(hub.site())));
         }
         #[cfg(feature = "dnp3")]
         if self.dnp3.is_empty() {
@@ -48,13 +58,13 @@ impl Servers {
     }
 
     /// Stops those that a change of site or of its TLS files affects. A new engine has to be told
-    /// every reading again, so the readers always stop.
+    /// every reading again, so the drivers always stop.
     pub async fn stop_affected(
         &mut self,
         (old, held): (&Site, &Ports),
         (new, opened): (&Site, &Ports),
     ) {
-        self.readers.shutdown().await;
+        self.drivers.shutdown().await;
         if !old.same_for_dnp3(new) || tls(&held.dnp3) != tls(&opened.dnp3) {
             self.dnp3.shutdown().await;
         }
@@ -66,12 +76,21 @@ impl Servers {
     /// Waits for one to end by itself, which none should.
     pub async fn failure(&mut self) -> Result<()> {
         let ended = tokio::select! {
-            Some(ended) = self.readers.join_next() => ended,
+            Some(ended) = self.drivers.join_next() => ended,
             Some(ended) = self.dnp3.join_next() => ended,
             Some(ended) = self.iec104.join_next() => ended,
         };
         Err(anyhow!("a server has stopped: {ended:?}"))
     }
+}
+
+fn drivers(site: &Site) -> Vec<Box<dyn Driver>> {
+    vec![
+        Box::new(vigie_modbus::ModbusDriver::new(site)),
+        Box::new(vigie_iec104_driver::Iec104Driver),
+        #[cfg(feature = "dnp3")]
+        Box::new(vigie_dnp3::Dnp3Driver),
+    ]
 }
 
 fn tls(port: &Option<Port>) -> Option<vigie_tls::Server> {

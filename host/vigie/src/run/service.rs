@@ -51,15 +51,15 @@ impl Service {
         Arc::new(Self { engine: Heartbeat::default(), network: Heartbeat::default(), hardware })
     }
 
-    /// Says that masters are served, and starts to feed. Call it on the network's thread.
-    pub fn ready(self: &Arc<Self>) -> io::Result<()> {
+    /// Says that masters are served, and starts to feed.
+    pub fn ready(self: &Arc<Self>, network: &tokio::runtime::Handle) -> io::Result<()> {
         announce(NotifyState::Ready);
         let timeout = sd_notify::watchdog_enabled();
         if timeout.is_none() && self.hardware().is_none() {
             return Ok(());
         }
         let (beater, feeder) = (Arc::clone(self), Arc::clone(self));
-        tokio::spawn(async move {
+        network.spawn(async move {
             loop {
                 beater.network.beat();
                 tokio::time::sleep(NETWORK_BEAT_PERIOD).await;

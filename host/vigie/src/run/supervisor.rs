@@ -35,8 +35,8 @@ pub struct Supervisor {
 impl Supervisor {
     /// Starts what is not yet serving a hub's site. Gives what there is to say of the console.
     pub async fn serve(&mut self, hub: Hub, change: ConsoleChange) -> Result<String> {
-        self.guard_ports();
         self.servers.start(&self.ports, &hub)?;
+        self.guard_ports();
         self.hub = Some(hub.clone());
         // Masters neither wait for the lists nor go without service for them.
         let served = self.with_hmi(move |hmi| hmi.serve(hub, change)).await?;

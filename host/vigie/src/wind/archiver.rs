@@ -34,10 +34,11 @@ impl Archiver {
             let archive = Archive::new(state, wind.mast_channels.clone());
             let gathering = GATHERING.min(Duration::from_secs(wind.interval_s.into()));
             let ((sender, rows), earlier) = (mpsc::sync_channel(MOST_WAITING), self.thread.take());
-            self.thread = Some(std::thread::Builder::new().name("mast".into()).spawn(move || {
-                let _ = earlier.map(JoinHandle::join);
-                store(archive, &rows, gathering);
-            })?);
+            self.thread =
+                Some(std::thread::Builder::new().name("mast".into()).spawn(move || {
+                    let _ = earlier.map(JoinHandle::join);
+                    store(archive, &rows, gathering);
+                })?);
             self.rows = Some(sender);
         }
         Ok(())

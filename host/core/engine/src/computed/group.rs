@@ -125,6 +125,11 @@ impl Groups {
         due.for_each(|group| group.release(stamp, now, points));
     }
 
+    /// Whether a point is a group that a member's change has yet to reach.
+    pub fn is_waiting(&self, point: PointId) -> bool {
+        self.groups.iter().any(|group| group.result == point && !group.queue.is_empty())
+    }
+
     pub fn deadline(&self) -> Option<Instant> {
         self.groups.iter().flat_map(|group| &group.queue).map(|(.., due)| *due).min()
     }

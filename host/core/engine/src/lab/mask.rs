@@ -181,6 +181,7 @@ impl Mask {
             if same_quality
                 && !ordered
                 && matches!(sample.value, Value::Analog(_))
+                && !points.is_journaled(point)
                 && !points.exceeds_deadband(point, before.reported, number)
             {
                 (report, reported) = (false, before.reported);
@@ -202,10 +203,10 @@ impl Mask {
 
     fn publish(&mut self, point: PointId, sample: Sample, report: bool) {
         let Sample { value, quality, stamp } = sample;
-        let is_status = value.kind().is_status();
-        if is_status {
+        let is_journaled = self.site.points[point.0].is_journaled();
+        if is_journaled {
             self.note(stamp, Entry::Change { point, value, quality, cause: Cause::Spontaneous });
         }
-        self.told.updates.push(Update { point, sample, report: report && !is_status });
+        self.told.updates.push(Update { point, sample, report: report && !is_journaled });
     }
 }

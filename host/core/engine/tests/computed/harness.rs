@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
-use vigie_engine::{Engine, Now, PersistentState};
+use vigie_engine::{Effect, Engine, Now, PersistentState};
 use vigie_model::*;
 use vigie_site::Site;
 
@@ -60,9 +60,12 @@ impl Plant {
         let points = points
             .iter()
             .map(|(name, source)| format!("[[point]]\nname = \"{name}\"\nsource.{source}\n"));
-        let site = Arc::new(
-            vigie_site::parse(&format!("{DEVICES}{}", String::from_iter(points))).unwrap(),
-        );
+        Self::with_tables(&String::from_iter(points))
+    }
+
+    /// Adds any tables.
+    pub fn with_tables(tables: &str) -> Self {
+        let site = Arc::new(vigie_site::parse(&format!("{DEVICES}{tables}")).unwrap());
         let now = Now { monotonic: Instant::now(), system: utc(0) };
         let mut plant = Self {
             engine: Engine::new(Arc::clone(&site), PersistentState::default(), &[], now),
@@ -74,6 +77,7 @@ impl Plant {
             shown: BTreeMap::new(),
             events: Vec::new(),
         };
+        plant.engine.timekeeper().set_under_ntp(true);
         plant.read_all();
         plant.wait(10_000);
         plant.events.clear();
@@ -101,13 +105,20 @@ impl Plant {
     /// A reading with the source's own time.
     pub fn at(&self, ms: i64, name: &str, value: Value) -> Reading {
         let stamp = Stamp { utc: utc(ms), source: TimeSource::Irig };
-        Reading { point: self.id(name), value: Some(value), quality: GOOD, stamp: Some(stamp) }
+        Reading {
+            point: self.id(name),
+            value: Some(value),
+            quality: GOOD,
+            kind: ReadingKind::Event(Some(stamp)),
+        }
     }
 
     /// One poll of one device.
     pub fn read(&mut self, values: &[(&str, Value)]) {
-        let reading =
-            |&(name, value): &(&str, Value)| Reading { stamp: None, ..self.at(0, name, value) };
+        let reading = |&(name, value): &(&str, Value)| Reading {
+            kind: ReadingKind::Polled,
+            ..self.at(0, name, value)
+        };
         self.tell(values.iter().map(reading).collect());
     }
 
@@ -145,6 +156,49 @@ impl Plant {
     pub fn force(&mut self, name: &str, value: Value, quality: Option<Quality>) {
         self.lab(&LabOrder::Start(Duration::from_secs(60)));
         self.lab(&LabOrder::Force(name.into(), Forcing { value: Some(value), quality }));
+    }
+
+    /// Selects and executes a command, as an operator must.
+    pub fn command(&mut self, name: &str, value: CommandValue) -> Result<Option<Effect>, Refusal> {
+        let id = self.site.commands().find(|(_, command)| command.name == name).unwrap().0;
+        let (origin, now) = (Origin::operator("ada", "bench".into()), self.now());
+        let selected = self.engine.request(&origin, Request::Select(id, value), now);
+        let verdict =
+            selected.and_then(|_| self.engine.request(&origin, Request::Execute(id, value), now));
+        self.wait(0);
+        verdict
+    }
+
+    pub fn end_command(&mut self, name: &str, outcome: Result<(), Refusal>) {
+        self.engine.command_ended(name, &outcome, self.now());
+        self.wait(0);
+    }
+
+    /// What the journal says of the commands that were sent: each one's doubt, if it has one.
+    pub fn sent(&self) -> Vec<Option<&str>> {
+        let doubts = self.events.iter().filter_map(|(_, entry)| match entry {
+            Entry::Sent { doubt, .. } => Some(doubt.as_deref()),
+            _ => None,
+        });
+        doubts.collect()
+    }
+
+    /// Whether a master may rely on the time of each of a point's events.
+    pub fn trusted(&self, name: &str) -> Vec<bool> {
+        let is_own =
+            |entry: &Entry| matches!(entry, Entry::Change { point, .. } if *point == self.id(name));
+        self.events
+            .iter()
+            .filter(|(_, entry)| is_own(entry))
+            .map(|(stamp, _)| stamp.source.is_trusted())
+            .collect()
+    }
+
+    /// Applies the same site again.
+    pub fn apply(&mut self) {
+        let latest = Vec::from_iter(self.stored.clone());
+        self.engine.change_site(Arc::clone(&self.site), &latest, self.now());
+        self.wait(0);
     }
 
     pub fn restart(&mut self) {

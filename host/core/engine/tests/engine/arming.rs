@@ -55,7 +55,7 @@ fn l8_a_renewal_that_crosses_the_time_out_arms_afresh() {
     unit.fabric.end(EndReason::TimedOut);
     assert!(!unit.perform(refresh));
     unit.observe();
-    let arm = unit.engine.plan_again(request).unwrap().unwrap();
+    let arm = on_fabric(unit.engine.plan_again(request).unwrap().unwrap());
     unit.flush();
     assert!(unit.perform(arm));
     assert_eq!(unit.fabric.armed.len(), 1);

@@ -53,7 +53,7 @@ fn l10_a_block_is_restored_wherever_the_host_dies_while_restoring_it() {
 fn l10_a_power_cut_just_after_the_confirmation_undoes_neither_block_nor_unblock() {
     let mut unit = Unit::start();
     for (command, relays) in [("open", 1), ("unblock", 0)] {
-        let plan = unit.plan("centre", Request::Execute(unit.command(command), true));
+        let plan = unit.plan("centre", Request::Execute(unit.command(command), true.into()));
         assert!(unit.perform(plan.unwrap().unwrap()));
         unit.power_cut();
         assert_eq!(unit.fabric.relays, relays, "{command}");
@@ -64,7 +64,7 @@ fn l10_a_power_cut_just_after_the_confirmation_undoes_neither_block_nor_unblock(
 fn a_command_that_failed_with_the_fabric_is_not_carried_out_when_it_returns() {
     for (mut unit, command, relays) in [(Unit::start(), "open", 0), (blocked_unit(), "unblock", 1)]
     {
-        let request = Request::Execute(unit.command(command), true);
+        let request = Request::Execute(unit.command(command), true.into());
         let operation = unit.plan("centre", request).unwrap().unwrap();
         unit.detach();
         assert!(!unit.perform(operation));
@@ -78,7 +78,7 @@ fn a_command_that_failed_with_the_fabric_is_not_carried_out_when_it_returns() {
 #[test]
 fn a_command_that_the_host_died_before_is_not_carried_out_later() {
     let mut unit = Unit::start();
-    unit.plan("centre", Request::Execute(unit.command("open"), true)).unwrap();
+    unit.plan("centre", Request::Execute(unit.command("open"), true.into())).unwrap();
     unit.restart();
     unit.power_cut();
     assert_eq!(unit.fabric.relays, 0);
@@ -100,7 +100,7 @@ fn l10_a_trip_seen_just_before_the_fabric_resets_stays_a_block() {
 fn l10_an_unblock_that_crosses_a_trip_is_refused_and_the_block_stays() {
     let mut unit = blocked_unit();
     unit.arm(LOAD1, 1).unwrap();
-    let request = Request::Execute(unit.command("unblock"), true);
+    let request = Request::Execute(unit.command("unblock"), true.into());
     let operation = unit.plan("centre", request).unwrap().unwrap();
     unit.fabric.trip();
     assert!(!unit.perform(operation));

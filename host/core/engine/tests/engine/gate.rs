@@ -18,7 +18,7 @@ fn open_breaker(unit: &mut Unit) {
 #[test]
 fn a_request_is_journaled_with_who_asked_before_its_relay_moves() {
     let mut unit = Unit::start();
-    unit.plan("centre", Request::Execute(unit.command("open"), true)).unwrap();
+    unit.plan("centre", Request::Execute(unit.command("open"), true.into())).unwrap();
     let entry = Entry::Request {
         origin: "centre at 127.0.0.1:50000".into(),
         request: "execute open ON".into(),
@@ -33,8 +33,8 @@ fn a_master_that_may_not_command_is_refused_everything_on_the_record() {
     let open = unit.command("open");
     for master in ["watcher", "stranger"] {
         for request in [
-            Request::Select(open, true),
-            Request::Execute(open, true),
+            Request::Select(open, true.into()),
+            Request::Execute(open, true.into()),
             Request::Arm(LOAD1, trigger(1)),
             Request::Disarm(LOAD1, trigger(1)),
             Request::Service(ServiceOrder::OutOfService),
@@ -96,7 +96,7 @@ fn a_lost_fabric_refuses_requests_and_cancels_selections() {
 #[test]
 fn an_unknown_command_or_state_moves_nothing() {
     let mut unit = Unit::start();
-    assert_eq!(unit.ask(Request::Execute(CommandId(99), true)), Err(Refusal::Unknown));
+    assert_eq!(unit.ask(Request::Execute(CommandId(99), true.into())), Err(Refusal::Unknown));
     for command in ["open", "unblock", "reduce", "restore", "test"] {
         assert_eq!(unit.execute(command, false), Err(Refusal::NoSuchState));
     }
@@ -113,7 +113,7 @@ fn a_switch_is_never_told_to_open_and_to_close_at_once() {
     unit.fabric.move_relay(Relay::new(7).unwrap(), false, RelayCause::PulseEnd);
     let pulse = Operation::Pulse(Relay::new(8).unwrap(), NonZeroU16::new(500).unwrap());
     assert_eq!(
-        unit.plan("centre", Request::Execute(unit.command("switch"), false)),
+        unit.plan("centre", Request::Execute(unit.command("switch"), false.into())),
         Ok(Some(pulse))
     );
 }
@@ -170,9 +170,11 @@ fn a_selection_belongs_to_one_connection_until_it_hangs_up() {
     unit.select("open", true).unwrap();
     let redundant = Origin { peer: "127.0.0.1:50001".into(), ..origin("centre") };
     for other in [origin("backup"), redundant] {
-        for request in
-            [Request::Select(open, true), Request::Execute(open, true), Request::Deselect(open)]
-        {
+        for request in [
+            Request::Select(open, true.into()),
+            Request::Execute(open, true.into()),
+            Request::Deselect(open),
+        ] {
             assert_eq!(
                 unit.engine.request(&other, request, unit.now()),
                 Err(Refusal::SelectedByAnother)
@@ -180,7 +182,7 @@ fn a_selection_belongs_to_one_connection_until_it_hangs_up() {
         }
     }
     unit.engine.hang_up(&origin("centre"));
-    assert_eq!(unit.ask_as("backup", Request::Select(open, true)), Ok(()));
+    assert_eq!(unit.ask_as("backup", Request::Select(open, true.into())), Ok(()));
 }
 
 #[test]

@@ -12,4 +12,5 @@ mod key;
 mod lab;
 mod listener;
 mod service;
+mod slow_commits;
 mod transducers;

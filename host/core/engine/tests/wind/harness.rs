@@ -76,7 +76,12 @@ impl Unit {
     }
 
     pub fn give(&mut self, name: &str, value: Value, quality: Quality) {
-        let reading = Reading { point: self.id(name), value: Some(value), quality, stamp: None };
+        let reading = Reading {
+            point: self.id(name),
+            value: Some(value),
+            quality,
+            kind: vigie_model::ReadingKind::Polled,
+        };
         self.engine.acquired(DeviceId(0), &Report::Alive(vec![reading]), self.now);
     }
 

@@ -34,7 +34,7 @@ fn a_confirmation_neither_passes_what_was_given_nor_goes_back() {
     let mut unit = Unit::start(SITE);
     unit.changes(3);
     let mut queue = unit.queue("centre");
-    queue.next_event();
+    next(&mut queue);
     queue.peek_event();
     queue.confirm(EventSeq(3));
     queue.confirm(EventSeq(0));

@@ -48,7 +48,7 @@ fn the_cursor_of_an_absent_master_outlives_damage_to_its_table() {
     unit.changes(2);
     damage(&unit, "DROP TABLE cursors");
     let mut present = unit.queue("centre");
-    let first = present.next_event().unwrap();
+    let first = next(&mut present).unwrap();
     present.confirm(first.seq);
     drop(present);
     unit.changes(1);

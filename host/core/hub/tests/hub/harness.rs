@@ -11,7 +11,8 @@ use vigie_model::*;
 pub const SITE: &str = r#"
 version = 1
 name = "Test"
-journal.max_events = 1000000
+journal = { max_events = 1000000, commit_timeout_ms = 10000 }
+gate.command_timeout_ms = 20000
 point = [
     { name = "both", source.input.pin = 0, dnp3.index = 0, iec104.ioa = 1 },
     { name = "static", source.input.pin = 1, dnp3 = { index = 1, class = 0 } },
@@ -54,7 +55,15 @@ pub fn update(point: PointId, value: Value, report: bool) -> Update {
 
 /// Takes every event that waits, and gives their numbers.
 pub fn drain(queue: &mut MasterQueue) -> Vec<u64> {
-    std::iter::from_fn(|| queue.next_event()).map(|event| event.seq.0).collect()
+    std::iter::from_fn(|| next(queue)).map(|event| event.seq.0).collect()
+}
+
+/// The next event, even if it has to be read from the disk.
+pub fn next(queue: &mut MasterQueue) -> Option<Event> {
+    while queue.peek_event().is_none() && queue.backlog() != Backlog::Read {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    queue.next_event()
 }
 
 pub struct Unit {
@@ -72,7 +81,8 @@ impl Unit {
         let site = Arc::new(vigie_site::parse(site).unwrap());
         let journal = open_journal(directory.path(), &site).unwrap();
         let (sender, calls) = mpsc::channel();
-        let recorder = Recorder::new(site, journal, move |call| drop(sender.send(call))).expect("its threads start");
+        let recorder = Recorder::new(site, journal, move |call| drop(sender.send(call)))
+            .expect("its threads start");
         Self { recorder, calls, directory }
     }
 

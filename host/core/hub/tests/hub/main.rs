@@ -7,4 +7,5 @@ mod damage;
 mod harness;
 mod requests;
 mod retention;
+mod stalls;
 mod updates;

@@ -33,7 +33,7 @@ fn a_loss_is_told_again_until_the_master_confirms_something() {
     let lost = unit.queue("centre").newly_lost();
     let mut queue = unit.queue("centre");
     assert_eq!(queue.newly_lost(), lost);
-    let first = queue.next_event().unwrap();
+    let first = next(&mut queue).unwrap();
     queue.confirm(first.seq);
     let unit = unit.restart(&small_site());
     assert_eq!(["centre", "backup"].map(|master| unit.queue(master).newly_lost()), [0, lost]);

@@ -24,7 +24,7 @@ pub fn point(check: &mut Checker<'_>, at: &Path, alarm: &PointAlarm, point: &Poi
         let remedy = suggest(stack, known.iter().map(String::as_str));
         check.fault(&at.key("stacks"), format!("there is no stack `{stack}`"), remedy);
     }
-    if point.kind().is_status() {
+    if point.kind().has_position() {
         check.only_for(&at.key("limits"), "a measurement");
     } else {
         check.only_for(&at.key("states"), "a status point");
@@ -35,7 +35,7 @@ pub fn point(check: &mut Checker<'_>, at: &Path, alarm: &PointAlarm, point: &Poi
     }
     match (&alarm.standard, alarm.row()) {
         (Some(key), None) => return unknown_key(check, &at.key("standard"), key),
-        (_, Some(row)) if point.kind().is_status() && alarm.states.is_none() => {
+        (_, Some(row)) if point.kind().has_position() && alarm.states.is_none() => {
             states(check, &at.key("standard"), row);
         }
         _ => {}

@@ -233,7 +233,7 @@ impl<'a> Checker<'a> {
     /// The status point that a setting names, if it names one.
     pub fn status_point(&mut self, at: &Path, name: Option<&str>) -> Option<&'a Point> {
         let point = self.point(at, name?)?;
-        if !point.kind().is_status() {
+        if !point.kind().has_position() {
             let problem = format!("`{}` is not a status point", point.name);
             self.fault(at, problem, "Name a single or double point.");
             return None;
@@ -244,7 +244,7 @@ impl<'a> Checker<'a> {
     /// The measurement or counter that a setting names.
     pub fn measurement(&mut self, at: &Path, name: &str) -> Option<&'a Point> {
         let point = self.point(at, name)?;
-        if point.kind().is_status() {
+        if point.kind().has_position() {
             self.fault(
                 at,
                 format!("`{name}` is a status point"),

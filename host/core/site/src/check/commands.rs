@@ -1,13 +1,17 @@
 //! Rules for commands.
 
-use super::{Checker, Path};
-use crate::{Action, Command};
+use super::{Checker, Path, device_actions};
+use crate::{Action, Command, Dependencies, Iec104Command, Iec104CommandKind, Source};
 
 pub fn command(check: &mut Checker<'_>, at: &Path, command: &Command) {
     check.name(&at.key("name"), "command", &command.name);
-    action(check, &at.key("action"), &command.action);
+    action(check, &at.key("action"), command);
+    range(check, at, command);
     check.status_point(&at.key("blocked_by"), command.blocked_by.as_deref());
-    check.status_point(&at.key("feedback"), command.feedback.as_deref());
+    match command.feedback.as_deref() {
+        Some(name) if command.is_set_point() => _ = check.measurement(&at.key("feedback"), name),
+        name => _ = check.status_point(&at.key("feedback"), name),
+    }
     let has_own_feedback =
         matches!(command.action, Action::OpenAndBlock(_) | Action::Unblock(_) | Action::Test);
     if has_own_feedback && command.feedback.is_some() {
@@ -15,16 +19,92 @@ pub fn command(check: &mut Checker<'_>, at: &Path, command: &Command) {
         check.fault(&at.key("feedback"), "this action takes no `feedback`", remedy);
     }
     if let Some(dnp3) = &command.dnp3 {
-        check.claim(&at.key("dnp3").key("index"), format!("DNP3 binary output {}", dnp3.index));
+        let output = if command.is_set_point() { "analog" } else { "binary" };
+        check.claim(&at.key("dnp3").key("index"), format!("DNP3 {output} output {}", dnp3.index));
     }
-    if let Some(iec104) = &command.iec104 {
-        check.ioa(&at.key("iec104").key("ioa"), iec104.ioa);
+    if let Some(settings) = &command.iec104 {
+        iec104(check, &at.key("iec104"), settings, command);
     }
 }
 
-fn action(check: &mut Checker<'_>, at: &Path, action: &Action) {
+fn range(check: &mut Checker<'_>, at: &Path, command: &Command) {
+    let takes_number = match &command.action {
+        Action::Modbus(action) => !action.encoding.is_state() && action.on.is_none(),
+        Action::Iec104(action) => action.kind.is_set_point(),
+        Action::Dnp3(action) => action.kind.number().is_some(),
+        _ => false,
+    };
+    match command.range {
+        None if takes_number => {
+            let remedy = match command.action {
+                Action::Modbus(_) => {
+                    "Add `range = [LOW, HIGH]`, or give the number that `on` writes."
+                }
+                _ => "Add `range = [LOW, HIGH]`.",
+            };
+            check.fault(at, "a set point needs its limits", remedy);
+        }
+        None => {}
+        Some(_) if !takes_number => {
+            check.only_for(&at.key("range"), "an action that takes a number")
+        }
+        Some([low, high]) if low.is_finite() && high.is_finite() && low < high => {}
+        Some(_) => {
+            let remedy = "Give two finite numbers, the lower first.";
+            check.fault(&at.key("range"), "this is no range", remedy);
+        }
+    }
+}
+
+fn iec104(check: &mut Checker<'_>, at: &Path, settings: &Iec104Command, command: &Command) {
+    check.ioa(&at.key("ioa"), settings.ioa);
+    if settings.kind.is_some() || command.is_set_point() {
+        check.only_for(&at.key("double"), "a command that has neither `kind` nor `range`");
+    }
+    if settings.kind.is_some_and(|kind| kind.is_set_point() != command.is_set_point()) {
+        let remedy = "Give a set point `normalised`, `scaled` or `analog`, and any other command \
+                      `single`, `double` or `step`.";
+        check.fault(&at.key("kind"), "this type cannot carry the command's value", remedy);
+    }
+    match settings.kind {
+        Some(Iec104CommandKind::Scaled) => check.factor(&at.key("scale"), settings.scale),
+        _ => check.only_for(&at.key("scale"), "the kind `scaled`"),
+    }
+}
+
+/// Warns of each interlock that rests on a delayed group.
+pub fn delayed_interlocks(check: &mut Checker<'_>) {
+    let site = check.site;
+    let blocking = site.commands().filter_map(|(id, command)| {
+        Some((Path::new("command").item(id.0).key("blocked_by"), command.blocked_by.as_ref()?))
+    });
+    let local =
+        site.gate.local_point.iter().map(|name| (Path::new("gate").key("local_point"), name));
+    let mut dependencies = None;
+    for (at, name) in blocking.chain(local) {
+        let Some((id, _)) = site.points().find(|(_, point)| point.name == *name) else { continue };
+        let inputs = dependencies.get_or_insert_with(|| Dependencies::of(site)).closure(id);
+        let delayed = inputs
+            .iter()
+            .map(|input| &site.points[input.0])
+            .find(|input| matches!(input.source, Source::Group(group) if group.delay_ms > 0));
+        if let Some(group) = delayed {
+            let problem = format!(
+                "`{}` is a delayed group, which is no interlock: commands are refused whenever one \
+                 of its members is not good, or has changed within the delay",
+                group.name
+            );
+            check.fault(&at, problem, "Name an `or` of its members instead.");
+        }
+    }
+}
+
+fn action(check: &mut Checker<'_>, at: &Path, command: &Command) {
     let shedding = check.site.shedding.as_ref();
-    match action {
+    match &command.action {
+        Action::Modbus(action) => device_actions::modbus(check, &at.key("modbus"), action),
+        Action::Iec104(action) => device_actions::iec104(check, &at.key("iec104"), action),
+        Action::Dnp3(action) => device_actions::dnp3(check, &at.key("dnp3"), action),
         Action::Pulse(pulse) => {
             let at = at.key("pulse");
             check.relay(&at.key("relay"), pulse.relay);

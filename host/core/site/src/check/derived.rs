@@ -45,7 +45,7 @@ pub fn group_number(check: &mut Checker<'_>, at: &Path, number: u16) {
 
 /// `at` is the point's `groups`.
 pub fn places(check: &mut Checker<'_>, at: &Path, point: &Point) {
-    if !point.kind().is_status() {
+    if !point.kind().has_position() {
         return check.only_for(at, "a status point");
     }
     for (index, place) in point.groups.iter().enumerate() {

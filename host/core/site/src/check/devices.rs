@@ -104,10 +104,7 @@ pub fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
         Source::Iec104(source) => {
             let at = at.key("iec104");
             scale(check, &at, source.kind, source.scale);
-            if source.ioa == Ioa::STATION {
-                let problem = "address 0 means the whole station";
-                check.fault(&at.key("ioa"), problem, "Give from 1 to 0xFFFFFF.");
-            }
+            object_address(check, &at, source.ioa);
             ("iec104", &source.device)
         }
         Source::Dnp3(source) => {
@@ -116,7 +113,12 @@ pub fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
         }
         _ => return,
     };
-    let at = at.key(key).key("device");
+    speaks(check, &at.key(key), name, ("source", key));
+}
+
+/// Checks the device that is named in the table `at`, which is `role.key`.
+pub fn speaks(check: &mut Checker<'_>, at: &Path, name: &str, (role, key): (&str, &str)) {
+    let at = at.key("device");
     let spoken = match check.device(&at, name).map(|device| &device.link) {
         Some(DeviceLink::ModbusTcp(_) | DeviceLink::ModbusRtu(_)) => "modbus",
         Some(DeviceLink::Iec104(_)) => "iec104",
@@ -124,8 +126,23 @@ pub fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
         None => return,
     };
     if spoken != key {
-        let remedy = format!("Use `source.{spoken}`, or name another device.");
-        check.fault(&at, format!("`{name}` cannot be read with `source.{key}`"), remedy);
+        let remedy = format!("Use `{role}.{spoken}`, or name another device.");
+        let done = if role == "source" { "read" } else { "commanded" };
+        check.fault(&at, format!("`{name}` cannot be {done} with `{role}.{key}`"), remedy);
+    }
+}
+
+pub fn object_address(check: &mut Checker<'_>, at: &Path, ioa: Ioa) {
+    if ioa == Ioa::STATION {
+        let problem = "address 0 means the whole station";
+        check.fault(&at.key("ioa"), problem, "Give from 1 to 0xFFFFFF.");
+    }
+}
+
+pub fn offset(check: &mut Checker<'_>, at: &Path, offset: f64) {
+    if !offset.is_finite() {
+        let problem = format!("`offset` cannot be {offset}");
+        check.fault(&at.key("offset"), problem, "Give a finite number.");
     }
 }
 
@@ -141,9 +158,8 @@ fn modbus(check: &mut Checker<'_>, at: &Path, source: &ModbusSource) {
     scale(check, at, kind, source.scale);
     if kind != PointKind::Analog {
         check.only_for(&at.key("offset"), "measurements");
-    } else if !source.offset.is_finite() {
-        let problem = format!("`offset` cannot be {}", source.offset);
-        check.fault(&at.key("offset"), problem, "Give a finite number.");
+    } else {
+        offset(check, at, source.offset);
     }
     if source.encoding != ModbusType::Bit {
         check.only_for(&at.key("invert"), "the type `bit`");
@@ -155,7 +171,7 @@ fn modbus(check: &mut Checker<'_>, at: &Path, source: &ModbusSource) {
     }
     if source.table.holds_bits() {
         check.only_for(&at.key("order"), "registers");
-        if !kind.is_status() {
+        if !kind.has_position() {
             let remedy = "Give the type `bit` or `double`, or the table `input` or `holding`.";
             check.fault(&at.key("type"), "a table of bits holds no numbers", remedy);
         }

@@ -5,6 +5,7 @@ mod checker;
 mod commands;
 mod console;
 mod derived;
+mod device_actions;
 mod devices;
 mod dnp3;
 mod iec104;
@@ -62,11 +63,9 @@ pub(crate) fn site(site: &Site, document: &Document<'_>) -> Vec<Fault> {
 
 /// The warnings of a site that has no fault.
 pub(crate) fn warnings(site: &Site, document: &Document<'_>) -> Vec<Fault> {
-    if !site.alarms.follow_standard {
-        return Vec::new();
-    }
     let mut check = Checker::new(site, document);
-    for (id, point) in site.points() {
+    commands::delayed_interlocks(&mut check);
+    for (id, point) in site.points().filter(|_| site.alarms.follow_standard) {
         standard::point(&mut check, &Path::new("point").item(id.0), point, &site.signal(id));
     }
     let mut warnings = check.finish();
@@ -86,6 +85,13 @@ fn unit(check: &mut Checker<'_>, site: &Site) {
     check.range(&Path::new("journal").key("commit_timeout_ms"), commit_ms, 50..=10_000);
     let gate = Path::new("gate");
     check.range(&gate.key("select_timeout_s"), site.gate.select_timeout_s, 1..=600);
+    let command_ms = site.gate.command_timeout_ms;
+    check.range(&gate.key("command_timeout_ms"), command_ms, 100..=60_000);
+    if command_ms < commit_ms.saturating_mul(2) {
+        let problem = "a command could expire while it waits for two commits";
+        let remedy = "Make `command_timeout_ms` at least twice `[journal]`'s `commit_timeout_ms`.";
+        check.fault(&gate.key("command_timeout_ms"), problem, remedy);
+    }
     check.range(&gate.key("feedback_timeout_ms"), site.gate.feedback_timeout_ms, 100..=600_000);
     check.status_point(&gate.key("local_point"), site.gate.local_point.as_deref());
 }

@@ -14,9 +14,10 @@ pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point) {
     } else {
         check.only_for(&at.key("deadband_percent"), "a measurement");
         check.only_for(&at.key("full_scale"), "a measurement");
+        check.only_for(&at.key("journaled"), "a measurement");
         check.only_for(&at.key("dnp3").key("scale"), "a measurement");
     }
-    if point.kind().is_status() {
+    if point.kind().has_position() {
         check.only_for(&at.key("unit"), "a measurement or a counter");
     }
     if let Some(alarm) = &point.alarm {
@@ -38,9 +39,19 @@ fn measurement(check: &mut Checker<'_>, at: &Path, point: &Point) {
     if point.is_statistic() {
         check.only_for(&at.key("deadband_percent"), "a measurement that is not a statistic");
     }
+    if point.is_statistic() || matches!(point.source, Source::Transducer(_)) {
+        // The noise of a transducer would make ten events a second.
+        check.only_for(
+            &at.key("journaled"),
+            "a measurement that is neither a statistic nor a transducer's",
+        );
+    } else if point.journaled {
+        check.only_for(&at.key("deadband_percent"), "a measurement that is not journaled");
+        check.only_for(&at.key("iec104").key("cyclic"), "a measurement that is not journaled");
+    }
     let normalised = point.iec104.is_some() && point.iec104_format() == Format::Normalised;
     let served = point.dnp3.is_some() || point.iec104.is_some();
-    let has_deadband = served && point.deadband_percent > 0.0 && !point.is_statistic();
+    let has_deadband = served && point.deadband_percent > 0.0 && !point.is_stored();
     if point.full_scale.is_none() && !matches!(point.source, Source::Transducer(_)) {
         if normalised {
             check.fault(at, "a normalised measurement needs its full scale", "Add `full_scale`.");

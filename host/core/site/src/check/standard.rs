@@ -13,7 +13,7 @@ pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point, signal: &Signal)
     let text_at = text_at.unwrap_or_else(|| at.key("name"));
     let row = point.alarm.as_ref().and_then(PointAlarm::row);
     // Annex 8 names no ordinary measurement.
-    if point.kind().is_status() {
+    if point.kind().has_position() {
         if row.is_none() || given(check, "signal").is_some() {
             text(check, &text_at, &signal.text);
         }

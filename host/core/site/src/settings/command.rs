@@ -2,8 +2,12 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use vigie_model::{CommandValue, Refusal};
 
-use super::{Dnp3Command, Iec104Command, number};
+use super::{
+    Dnp3Action, Dnp3Command, Dnp3CommandKind, Iec104Action, Iec104Command, Iec104CommandKind,
+    ModbusAction, number,
+};
 
 /// `[[command]]`
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
@@ -16,17 +20,66 @@ pub struct Command {
     pub description: String,
     /// What it does.
     pub action: Action,
+    /// The lowest and the highest value of a set point, in engineering units.
+    pub range: Option<[f64; 2]>,
     /// Whether an execute without a select is refused.
     #[serde(default)]
     pub require_select: bool,
     /// A status point that refuses the command unless it is OFF and valid.
     pub blocked_by: Option<String>,
-    /// The status point that shows that the plant has obeyed.
+    /// The status point that shows that the plant has obeyed, or the measurement for a set point.
     pub feedback: Option<String>,
     /// How DNP3 masters address it.
     pub dnp3: Option<Dnp3Command>,
     /// How IEC 104 masters address it.
     pub iec104: Option<Iec104Command>,
+}
+
+impl Command {
+    /// Whether it takes a number, as opposed to ON and OFF.
+    pub fn is_set_point(&self) -> bool {
+        self.range.is_some()
+    }
+
+    /// Whether it takes OFF as well as ON.
+    pub fn has_two_states(&self) -> bool {
+        match &self.action {
+            _ if self.is_set_point() => false,
+            Action::Pulse(pulse) => pulse.off_relay.is_some(),
+            Action::Latch(_) | Action::Iec104(_) => true,
+            Action::Modbus(action) => action.encoding.is_state() || action.off.is_some(),
+            Action::Dnp3(action) => action.kind != Dnp3CommandKind::Pulse,
+            Action::OpenAndBlock(_)
+            | Action::Unblock(_)
+            | Action::Reduce
+            | Action::Restore
+            | Action::Test => false,
+        }
+    }
+
+    /// Whether it takes a value, and its device can be given that value.
+    pub fn accepts(&self, value: CommandValue) -> Result<(), Refusal> {
+        let (number, [low, high]) = match (value, self.range) {
+            (CommandValue::State(on), None) if on || self.has_two_states() => return Ok(()),
+            (CommandValue::SetPoint(number), Some(range)) => (number, range),
+            _ => return Err(Refusal::NoSuchState),
+        };
+        if !(low..=high).contains(&number) {
+            return Err(Refusal::OutOfRange);
+        }
+        self.action.raw(number).map(drop).ok_or(Refusal::DoesNotFit)
+    }
+
+    /// The type in which IEC 104 masters send it.
+    pub fn iec104_kind(&self) -> Option<Iec104CommandKind> {
+        let iec104 = self.iec104.as_ref()?;
+        Some(iec104.kind.unwrap_or(match &self.action {
+            _ if self.is_set_point() => Iec104CommandKind::Analog,
+            _ if iec104.double => Iec104CommandKind::Double,
+            Action::Iec104(action) if action.kind == Iec104CommandKind::Step => action.kind,
+            _ => Iec104CommandKind::Single,
+        }))
+    }
 }
 
 /// What a command does. An action that does not mention OFF refuses it.
@@ -47,6 +100,34 @@ pub enum Action {
     Restore,
     /// Pulses the test relay.
     Test,
+    /// Writes coils or registers of a Modbus device.
+    Modbus(ModbusAction),
+    /// Commands an IEC 104 station.
+    Iec104(Iec104Action),
+    /// Operates an output of a DNP3 outstation.
+    Dnp3(Dnp3Action),
+}
+
+impl Action {
+    /// The name of the device that it commands, unless it moves a relay of the unit.
+    pub fn device(&self) -> Option<&str> {
+        match self {
+            Self::Modbus(action) => Some(&action.device),
+            Self::Iec104(action) => Some(&action.device),
+            Self::Dnp3(action) => Some(&action.device),
+            _ => None,
+        }
+    }
+
+    /// The number that its device is given for a set point, if the device's type can hold it.
+    pub fn raw(&self, value: f64) -> Option<f64> {
+        match self {
+            Self::Modbus(action) => action.raw(value),
+            Self::Iec104(action) => action.raw(value),
+            Self::Dnp3(action) => action.raw(value),
+            _ => None,
+        }
+    }
 }
 
 /// A timed closing.

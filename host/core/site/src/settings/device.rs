@@ -246,16 +246,23 @@ impl ModbusTable {
     }
 }
 
-impl ModbusSource {
-    /// How many addresses of its table it takes.
-    pub fn width(&self) -> u16 {
+impl ModbusType {
+    /// How many addresses of a table it takes.
+    pub fn width(self, table: ModbusTable) -> u16 {
         use ModbusType::*;
-        match self.encoding {
-            Double if self.table.holds_bits() => 2,
+        match self {
+            Double if table.holds_bits() => 2,
             Bit | Double | U16 | I16 => 1,
             Counter | U32 | I32 | F32 => 2,
             U64 | I64 | F64 => 4,
         }
+    }
+}
+
+impl ModbusSource {
+    /// How many addresses of its table it takes.
+    pub fn width(&self) -> u16 {
+        self.encoding.width(self.table)
     }
 
     /// What sort of value it gives.

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use vigie_model::{CommonAddress, Ioa};
 
-use super::{Allowed, Master, MasterTls, Protocol, Tls, number, yes};
+use super::{Allowed, Iec104CommandKind, Master, MasterTls, Protocol, Tls, number, yes};
 
 /// `[iec104]`
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
@@ -181,4 +181,11 @@ pub struct Iec104Command {
     /// Whether it comes as types 46 and 59, instead of 45 and 58.
     #[serde(default)]
     pub double: bool,
+    /// The type in which it comes. The default is `analog` for a set point, and `step` where the
+    /// action is one.
+    pub kind: Option<Iec104CommandKind>,
+    /// What a `scaled` set point has been multiplied by. A `normalised` one is a share of the larger
+    /// end of its `range`.
+    #[serde(default = "number::<f64, 1>")]
+    pub scale: f64,
 }

@@ -25,6 +25,9 @@ pub struct Point {
     /// How far a measurement moves, in percent of full scale, before masters are told.
     #[serde(default = "number::<f64, 1>")]
     pub deadband_percent: f64,
+    /// Whether every change of a measurement is an event, as for a tap position or a fault's distance.
+    #[serde(default)]
+    pub journaled: bool,
     /// Its places in delayed groups, each written `group:order`.
     #[serde(default)]
     pub groups: Vec<GroupPlace>,
@@ -59,9 +62,14 @@ impl Point {
         matches!(self.source, Source::Statistic(_))
     }
 
+    /// Whether every change is an event. Of the other points, masters get only the newest state.
+    pub fn is_journaled(&self) -> bool {
+        self.journaled || self.kind().has_position()
+    }
+
     /// Whether the journal stores each new state. What can be read again spares the flash.
     pub fn is_stored(&self) -> bool {
-        self.kind().is_status() || matches!(self.source, Source::Counter(_) | Source::Statistic(_))
+        self.is_journaled() || matches!(self.source, Source::Counter(_) | Source::Statistic(_))
     }
 
     /// The value of a measurement at 100 %.
@@ -77,7 +85,7 @@ impl Point {
     pub fn dnp3_class(&self) -> Option<u8> {
         let usual = match self.source {
             Source::Statistic(_) => 3,
-            _ if self.kind().is_status() => 1,
+            _ if self.is_journaled() => 1,
             _ => 2,
         };
         Some(self.dnp3.as_ref()?.class.unwrap_or(usual)).filter(|&class| class != 0)

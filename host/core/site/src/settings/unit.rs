@@ -50,12 +50,19 @@ pub struct Gate {
     pub local_point: Option<String>,
     /// How long a selection waits for its execute.
     pub select_timeout_s: u32,
+    /// How long after its arrival a command may still be carried out.
+    pub command_timeout_ms: u32,
     /// How long the plant has to follow a relay before "command failure" is raised.
     pub feedback_timeout_ms: u32,
 }
 
 impl Default for Gate {
     fn default() -> Self {
-        Self { local_point: None, select_timeout_s: 10, feedback_timeout_ms: 3_000 }
+        Self {
+            local_point: None,
+            select_timeout_s: 10,
+            command_timeout_ms: 2_000,
+            feedback_timeout_ms: 3_000,
+        }
     }
 }

@@ -199,6 +199,6 @@ fn a12_a13_the_substation_has_every_priority_and_no_warning() {
     assert_eq!(warnings(SUBSTATION), [""; 0]);
     let site = parse(SUBSTATION).unwrap();
     assert!(site.alarms.follow_standard);
-    let standard = site.points().filter(|(_, point)| point.kind().is_status());
+    let standard = site.points().filter(|(_, point)| point.kind().has_position());
     assert_eq!(BTreeSet::from_iter(standard.map(|(id, _)| site.signal(id).priority)).len(), 4);
 }

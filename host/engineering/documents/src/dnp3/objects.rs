@@ -1,7 +1,7 @@
 //! The objects that a site's outstation uses.
 
 use vigie_model::{Dnp3Object, Dnp3Type, PointId, PointKind};
-use vigie_site::{Action, Command, Dnp3Point, Point, Site};
+use vigie_site::{Command, Dnp3Point, Point, Site};
 
 /// The inputs of one type, by index.
 pub fn inputs(site: &Site, input: Dnp3Type) -> Vec<(PointId, &Point, &Dnp3Point)> {
@@ -42,11 +42,7 @@ pub fn outputs(site: &Site) -> Vec<(u16, &Command)> {
 
 /// The operations that an output takes, as the profile names them.
 pub fn operations(command: &Command) -> Vec<&'static str> {
-    let two_states = match command.action {
-        Action::Latch(_) => true,
-        Action::Pulse(pulse) => pulse.off_relay.is_some(),
-        _ => false,
-    };
+    let two_states = command.has_two_states();
     [
         ("SelectOperate", true),
         ("DirectOperate", !command.require_select),

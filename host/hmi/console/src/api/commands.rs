@@ -5,18 +5,17 @@ use axum::extract::Path;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use vigie_model::{CommandId, Request};
-use vigie_site::Action;
 
 use super::extract::{Answer, Operator, Sent, Viewer, done};
 use crate::failure::{Failure, Outcome};
 
 pub async fn commands(Viewer(app, _): Viewer) -> Json<Value> {
     let commands = app.hub.site().commands.iter().map(|command| {
-        let takes_off = match &command.action {
-            Action::Pulse(pulse) => pulse.off_relay.is_some(),
-            action => matches!(action, Action::Latch(_)),
+        let states: &[bool] = match command.has_two_states() {
+            _ if command.is_set_point() => &[],
+            true => &[true, false],
+            false => &[true],
         };
-        let states: &[bool] = if takes_off { &[true, false] } else { &[true] };
         json!({ "name": command.name, "description": command.description, "states": states })
     });
     Json(commands.collect())
@@ -28,12 +27,12 @@ pub struct Order {
 }
 
 pub async fn select(operator: Operator, Path(name): Path<String>, order: Sent<Order>) -> Answer {
-    ask(&operator, &name, |command| Request::Select(command, order.0.on)).await?;
+    ask(&operator, &name, |command| Request::Select(command, order.0.on.into())).await?;
     Ok(Json(json!({ "timeout_s": operator.0.hub.site().gate.select_timeout_s })))
 }
 
 pub async fn execute(operator: Operator, Path(name): Path<String>, order: Sent<Order>) -> Answer {
-    ask(&operator, &name, |command| Request::Execute(command, order.0.on)).await?;
+    ask(&operator, &name, |command| Request::Execute(command, order.0.on.into())).await?;
     done()
 }
 

@@ -4,6 +4,8 @@ use std::collections::HashMap;
 
 use vigie_model::{CommandId, Ioa, PointId, TargetId};
 
+use crate::TypeId;
+
 /// How a point is encoded.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
 pub enum Format {
@@ -59,8 +61,10 @@ pub enum Addressee {
     Command {
         /// Which one.
         command: CommandId,
-        /// Whether it comes as a double command.
-        double: bool,
+        /// The type in which it comes, without a time tag.
+        type_id: TypeId,
+        /// What a normalised or scaled set point has been multiplied by.
+        factor: f64,
     },
     /// What an arming names.
     Target(TargetId),

@@ -13,7 +13,7 @@ mod requests;
 mod scan;
 mod session;
 
-use vigie_model::{Event, EventSeq, PointId, Sample, Stamp, Update};
+use vigie_model::{Backlog, Event, EventSeq, PointId, Sample, Stamp, Update};
 
 pub use address_map::{AddressMap, Addressee, Format, Mapping};
 pub use config::{ClockSync, Config};
@@ -30,6 +30,9 @@ pub trait Process {
 
     /// The oldest event that this session has not taken.
     fn peek_event(&mut self) -> Option<&Event>;
+
+    /// Whether older events are still to come, when there is none to peek at.
+    fn backlog(&self) -> Backlog;
 
     /// Takes that event.
     fn take_event(&mut self);

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use vigie_model::{CommonAddress, Ioa, Request, ServiceOrder};
+use vigie_model::{CommandValue, CommonAddress, Ioa, Request, ServiceOrder};
 
 use super::clock::ClockExchange;
 use super::scan::ScanScope;
@@ -60,9 +60,10 @@ pub(super) struct RequestParser<'a, P> {
 impl<P: Process> RequestParser<'_, P> {
     pub fn parse(mut self) -> Result<ParsedRequest, Rejection> {
         let object = self.admit()?;
+        if let Some(order) = object.element.order() {
+            return self.command(object, order);
+        }
         match object.element {
-            Element::SingleCommand(on, order) => self.command(object, Some(on), order),
-            Element::DoubleCommand(state, order) => self.command(object, state.position(), order),
             Element::Bitstring(_) => self.arming(object.ioa),
             Element::Read => match self.config.addresses.addressee(object.ioa) {
                 Some(Addressee::Point) => Ok(ParsedRequest::Read(object.ioa)),
@@ -95,12 +96,8 @@ impl<P: Process> RequestParser<'_, P> {
         let header = *header;
         let causes = match type_id {
             _ if header.common_address != own => return unknown(Cot::UNKNOWN_COMMON_ADDRESS),
-            TypeId::C_SC_NA_1
-            | TypeId::C_DC_NA_1
-            | TypeId::C_BO_NA_1
-            | TypeId::C_SC_TA_1
-            | TypeId::C_DC_TA_1
-            | TypeId::C_IC_NA_1 => EITHER,
+            _ if type_id.is_command() => EITHER,
+            TypeId::C_BO_NA_1 | TypeId::C_IC_NA_1 => EITHER,
             TypeId::C_CI_NA_1 | TypeId::C_CS_NA_1 | TypeId::C_RP_NA_1 | TypeId::C_TS_TA_1 => {
                 ACTIVATE
             }
@@ -135,15 +132,13 @@ impl<P: Process> RequestParser<'_, P> {
         Ok(ParsedRequest::Ask(Pending { request, confirmation: self.confirmation() }))
     }
 
-    fn command(
-        &self,
-        object: Object,
-        state: Option<bool>,
-        order: Order,
-    ) -> Result<ParsedRequest, Rejection> {
-        let is_double = matches!(object.element, Element::DoubleCommand(..));
-        let command = match self.config.addresses.addressee(object.ioa) {
-            Some(Addressee::Command { command, double }) if double == is_double => command,
+    fn command(&self, object: Object, order: Order) -> Result<ParsedRequest, Rejection> {
+        let (command, factor) = match self.config.addresses.addressee(object.ioa) {
+            Some(Addressee::Command { command, type_id, factor })
+                if type_id == object.element.type_id(false) =>
+            {
+                (command, factor)
+            }
             _ => return unknown(Cot::UNKNOWN_OBJECT_ADDRESS),
         };
         if self.deactivates() {
@@ -152,9 +147,20 @@ impl<P: Process> RequestParser<'_, P> {
         if let Some(tag) = object.time {
             self.check_age(tag)?;
         }
-        match state {
-            Some(on) if order.select => self.ask(Request::Select(command, on)),
-            Some(on) => self.ask(Request::Execute(command, on)),
+        let value = match object.element {
+            Element::SingleCommand(on, _) => Some(on.into()),
+            Element::DoubleCommand(state, _) | Element::StepCommand(state, _) => {
+                state.position().map(CommandValue::State)
+            }
+            Element::NormalisedSetPoint(raw, _) | Element::ScaledSetPoint(raw, _) => {
+                Some(CommandValue::SetPoint(f64::from(raw) / factor))
+            }
+            Element::FloatSetPoint(value, _) => Some(CommandValue::from_f32(value)),
+            _ => None,
+        };
+        match value {
+            Some(value) if order.select => self.ask(Request::Select(command, value)),
+            Some(value) => self.ask(Request::Execute(command, value)),
             None => refuse("its state is neither ON nor OFF"),
         }
     }

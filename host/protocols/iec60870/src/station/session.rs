@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 use std::time::Instant;
 
-use vigie_model::{EventSeq, PointId, Request, Sample};
+use vigie_model::{Backlog, EventSeq, PointId, Request, Sample};
 
 use super::clock::ClockExchange;
 use super::reports::{self, BackgroundTraffic};
@@ -31,9 +31,10 @@ pub enum SessionError {
 pub enum Outcome {
     /// The master has started the transfer. Its events are this session's from now on.
     Started,
-    /// It has stopped the transfer, with every event acknowledged. Unsent answers are dropped.
+    /// It has stopped the transfer, with every event acknowledged. Unsent answers are dropped,
+    /// and so must be those that the gate has yet to give.
     Stopped,
-    /// Ask the command gate, and call [`Session::answer`] before anything else.
+    /// Ask the command gate, and give its answer to [`Session::answer`]. The session goes on meanwhile.
     Ask(Pending),
     /// The request got a negative answer, for this reason.
     Rejected(String),
@@ -54,6 +55,10 @@ pub struct Session {
     /// For each unacknowledged ASDU, the last event in it.
     in_flight: VecDeque<Option<EventSeq>>,
     answers: VecDeque<Answer>,
+    /// How many service orders the gate has yet to answer.
+    service_orders: usize,
+    /// Whether the last poll sent no further because something else must come first.
+    is_held: bool,
     /// What was asked for, each with the termination that follows it.
     scans: VecDeque<(Scan, Option<Asdu>)>,
     background: BackgroundTraffic,
@@ -69,6 +74,8 @@ impl Session {
             link: Link::new(Role::Controlled, config.link, now),
             in_flight: VecDeque::new(),
             answers: VecDeque::new(),
+            service_orders: 0,
+            is_held: false,
             scans: VecDeque::new(),
             background: BackgroundTraffic::new(&config, now),
             clock: ClockExchange::default(),
@@ -99,6 +106,7 @@ impl Session {
                 // Another connection may carry the events from here on. An arming's confirmation
                 // kept for the next start could then follow the trip that ended that arming.
                 self.answers.clear();
+                self.service_orders = 0;
                 self.scans.clear();
                 self.clock.abandon();
                 Some(Outcome::Stopped)
@@ -124,7 +132,10 @@ impl Session {
                 self.reply(asdu.mirror(cause.unwrap_or(confirmation), true));
                 return Some(Outcome::Rejected(format!("{reason}: {asdu}")));
             }
-            Ok(ParsedRequest::Ask(pending)) => return Some(Outcome::Ask(pending)),
+            Ok(ParsedRequest::Ask(pending)) => {
+                self.service_orders += usize::from(matches!(pending.request, Request::Service(_)));
+                return Some(Outcome::Ask(pending));
+            }
             Ok(ParsedRequest::Confirm(asdu)) => self.reply(asdu),
             Ok(ParsedRequest::Read(ioa)) => self
                 .scans
@@ -162,6 +173,7 @@ impl Session {
     /// Takes the gate's answer to an [`Outcome::Ask`]. `after` is the newest event from before it.
     pub fn answer(&mut self, pending: Pending, accepted: bool, after: EventSeq) {
         let Pending { request, confirmation: mut asdu } = pending;
+        self.service_orders -= usize::from(matches!(request, Request::Service(_)));
         asdu.header.negative = !accepted;
         let terminates = accepted && self.config.command_termination;
         match request {
@@ -197,7 +209,8 @@ impl Session {
 
     /// When [`Session::poll`] is next due, if neither a frame nor a change comes first.
     pub fn deadline(&self) -> Instant {
-        let background = self.background.deadline().filter(|_| self.link.can_send());
+        let background =
+            self.background.deadline().filter(|_| self.link.can_send() && !self.is_held);
         background.into_iter().fold(self.link.deadline(), Instant::min)
     }
 
@@ -206,12 +219,23 @@ impl Session {
         process: &mut impl Process,
         now: Instant,
     ) -> Option<(Asdu, Option<EventSeq>)> {
-        let barrier = self.answers.front().map(|answer| answer.after);
-        if barrier.is_some_and(|after| process.peek_event().is_none_or(|event| event.seq > after)) {
+        if self.answers.front().is_some_and(|answer| has_given(process, answer.after)) {
             return self.answers.pop_front().map(|answer| (answer.asdu, None));
         }
-        if let Some((asdu, seq)) = reports::events(&self.config, process) {
+        // What a service order causes is journaled with it, and must follow its confirmation.
+        self.is_held = self.service_orders > 0 && self.answers.is_empty();
+        if !self.is_held
+            && let Some((asdu, seq)) = reports::events(&self.config, process)
+        {
             return Some((asdu, Some(seq)));
+        }
+        self.is_held |= match process.backlog() {
+            Backlog::Read => false,
+            Backlog::Loading => true,
+            Backlog::Unreadable => !self.answers.is_empty(),
+        };
+        if self.is_held {
+            return None;
         }
         let answer = self.answers.pop_front().map(|answer| answer.asdu);
         let asdu = answer.or_else(|| self.scanned(process));
@@ -242,4 +266,10 @@ impl Session {
             }
         }
     }
+}
+
+/// Whether every event up to `seq` has been taken.
+fn has_given(process: &mut impl Process, seq: EventSeq) -> bool {
+    let next = process.peek_event().map(|event| event.seq);
+    seq == EventSeq::default() || next.map_or(process.backlog() == Backlog::Read, |next| next > seq)
 }

@@ -1,22 +1,23 @@
-//! The DNP3 master, which reads the plant's outstations. Each has a task of its own.
+//! The DNP3 master, which reads and commands the plant's outstations.
 
+mod controls;
 mod notices;
 mod session;
 mod translate;
 
-use tokio::task::JoinSet;
-use vigie_hub::Hub;
+use vigie_driver::{Device, Driver, Task};
 use vigie_site::DeviceLink;
 
 use self::session::Session;
 
-/// Reads the site's DNP3 devices until the future is dropped.
-pub async fn acquire(hub: Hub) {
-    let mut tasks = JoinSet::new();
-    for (id, device) in hub.site().devices() {
-        if let DeviceLink::Dnp3(link) = &device.link {
-            tasks.spawn(Session::new(hub.clone(), id, link.clone()).run());
-        }
+/// Is the master of each device.
+pub struct Dnp3Driver;
+
+impl Driver for Dnp3Driver {
+    fn task(&self, link: &DeviceLink, device: Device) -> Option<Task> {
+        let DeviceLink::Dnp3(link) = link else { return None };
+        Some(Box::pin(
+            Session::new(device.reporter, link.clone(), device.sources).run(device.commands),
+        ))
     }
-    std::future::pending().await
 }

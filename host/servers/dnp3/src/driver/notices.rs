@@ -1,5 +1,8 @@
 //! The crate's callbacks, turned into one stream of notices.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+
 use dnp3::app::measurement::{AnalogInput, BinaryInput, Counter, DoubleBitBinaryInput};
 use dnp3::app::{FunctionCode, Listener, MaybeAsync, ResponseHeader, Sequence};
 use dnp3::master::{
@@ -22,18 +25,31 @@ pub enum Notice {
 pub struct Fragment {
     pub read: ReadType,
     pub header: ResponseHeader,
-    pub objects: Vec<Object>,
+    /// Each with whether it is an event.
+    pub objects: Vec<(Object, bool)>,
 }
 
 pub struct Notifier {
     /// It stays short, because the crate waits after each fragment.
     notices: mpsc::UnboundedSender<Notice>,
-    objects: Vec<Object>,
+    objects: Vec<(Object, bool)>,
+    command_started: Arc<AtomicBool>,
 }
 
 impl Notifier {
-    pub fn boxed(notices: &mpsc::UnboundedSender<Notice>) -> Box<Self> {
-        Box::new(Self { notices: notices.clone(), objects: Vec::new() })
+    pub fn boxed(
+        notices: &mpsc::UnboundedSender<Notice>,
+        command_started: &Arc<AtomicBool>,
+    ) -> Box<Self> {
+        Box::new(Self {
+            notices: notices.clone(),
+            objects: Vec::new(),
+            command_started: Arc::clone(command_started),
+        })
+    }
+
+    fn keep(&mut self, header: HeaderInfo, objects: impl Iterator<Item = Object>) {
+        self.objects.extend(objects.map(|object| (object, header.is_event)));
     }
 
     /// Nobody listens once the appliance is stopping.
@@ -57,30 +73,34 @@ impl ReadHandler for Notifier {
         })
     }
 
-    fn handle_binary_input(&mut self, _: HeaderInfo, inputs: Objects<'_, BinaryInput>) {
-        self.objects.extend(inputs.map(Object::single));
+    fn handle_binary_input(&mut self, header: HeaderInfo, inputs: Objects<'_, BinaryInput>) {
+        self.keep(header, inputs.map(Object::single));
     }
 
     fn handle_double_bit_binary_input(
         &mut self,
-        _: HeaderInfo,
+        header: HeaderInfo,
         inputs: Objects<'_, DoubleBitBinaryInput>,
     ) {
-        self.objects.extend(inputs.map(Object::double));
+        self.keep(header, inputs.map(Object::double));
     }
 
-    fn handle_counter(&mut self, _: HeaderInfo, inputs: Objects<'_, Counter>) {
-        self.objects.extend(inputs.map(Object::counter));
+    fn handle_counter(&mut self, header: HeaderInfo, inputs: Objects<'_, Counter>) {
+        self.keep(header, inputs.map(Object::counter));
     }
 
-    fn handle_analog_input(&mut self, _: HeaderInfo, inputs: Objects<'_, AnalogInput>) {
-        self.objects.extend(inputs.map(Object::analog));
+    fn handle_analog_input(&mut self, header: HeaderInfo, inputs: Objects<'_, AnalogInput>) {
+        self.keep(header, inputs.map(Object::analog));
     }
 }
 
 impl AssociationHandler for Notifier {}
 
 impl AssociationInformation for Notifier {
+    fn task_start(&mut self, task: TaskType, _: FunctionCode, _: Sequence) {
+        self.command_started.fetch_or(task == TaskType::Command, SeqCst);
+    }
+
     fn task_success(&mut self, _: TaskType, _: FunctionCode, _: Sequence) {
         self.tell(Notice::Progress);
     }

@@ -2,22 +2,24 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::error::Error;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use dnp3::app::{ConnectStrategy, Timeout};
 use dnp3::link::{EndpointAddress, LinkErrorMode};
 use dnp3::master::{
-    AssociationConfig, Classes, EventClasses, MasterChannel, MasterChannelConfig, PollHandle,
-    ReadRequest, ReadType,
+    AssociationConfig, AssociationHandle, Classes, EventClasses, MasterChannel,
+    MasterChannelConfig, ReadRequest, ReadType,
 };
 use dnp3::tcp::{ConnectOptions, EndpointList, spawn_master_tcp_client_2};
 use tokio::sync::{mpsc, oneshot};
-use tokio::time::{sleep, timeout};
-use vigie_field::{Reporter, milliseconds, missing};
-use vigie_hub::Hub;
-use vigie_model::{DeviceId, PointId, PointKind, Reading, Refusal, Value};
+use tokio::time::timeout;
+use vigie_driver::{Commands, Reporter, Sources, milliseconds, missing};
+use vigie_model::{PointId, PointKind, Reading, ReadingKind, Refusal, Stamp, Value};
 use vigie_site::{Device, Dnp3Link, EthernetPort, Source};
 
+use super::controls;
 use super::notices::{Fragment, Notice, Notifier};
 
 pub struct Session {
@@ -27,22 +29,17 @@ pub struct Session {
     points: HashMap<(PointKind, u16), Vec<(PointId, f64)>>,
     /// The points that the integrity poll under way has yet to bring.
     awaited: BTreeSet<PointId>,
-    /// When the last sign of life left for the engine, on this connection.
-    last_sign: Option<Instant>,
 }
 
 impl Session {
-    pub fn new(hub: Hub, id: DeviceId, link: Dnp3Link) -> Self {
+    pub fn new(reporter: Reporter, link: Dnp3Link, sources: Sources) -> Self {
         let mut points: HashMap<_, Vec<_>> = HashMap::new();
-        for (point, settings) in hub.site().points() {
-            if let Source::Dnp3(source) = &settings.source
-                && source.device == hub.site().devices[id.0].name
-            {
+        for (point, source) in sources {
+            if let Source::Dnp3(source) = source {
                 points.entry((source.kind, source.index)).or_default().push((point, source.scale));
             }
         }
-        let reporter = Reporter::new(hub, id);
-        Self { reporter, link, points, awaited: BTreeSet::new(), last_sign: None }
+        Self { reporter, link, points, awaited: BTreeSet::new() }
     }
 
     fn device(&self) -> &Device {
@@ -50,41 +47,48 @@ impl Session {
     }
 
     /// Runs until the appliance stops.
-    pub async fn run(mut self) -> Result<(), Refusal> {
+    pub async fn run(mut self, mut commands: Commands) -> Result<(), Refusal> {
         loop {
-            let cause = self.connection().await?;
-            self.last_sign = None;
+            let cause = self.connection(&mut commands).await?;
             self.reporter.failed(format!("{}: {cause}", self.link.address)).await?;
-            sleep(self.reporter.reconnection_delay()).await;
+            commands.refuse_for(self.reporter.reconnection_delay()).await;
+        }
+    }
+
+    /// Takes what the outstation sends, and returns why that has ended.
+    async fn follow(
+        &mut self,
+        notices: &mut mpsc::UnboundedReceiver<Notice>,
+    ) -> Result<String, Refusal> {
+        let silence = milliseconds(self.device().poll_ms + self.device().timeout_ms);
+        loop {
+            match timeout(silence, notices.recv()).await {
+                Ok(Some(Notice::Fragment(fragment, stored))) => {
+                    self.store(fragment, stored).await?
+                }
+                Ok(Some(Notice::Progress)) => {}
+                Ok(Some(Notice::Failure(cause))) => return Ok(cause),
+                Ok(None) | Err(_) => return Ok("no answer within `timeout_ms`".into()),
+            }
         }
     }
 
     /// Serves one connection, and returns why it ended.
-    async fn connection(&mut self) -> Result<String, Refusal> {
-        let (sender, mut notices) = mpsc::unbounded_channel();
-        let (channel, mut integrity) = match self.open(sender).await {
+    async fn connection(&mut self, commands: &mut Commands) -> Result<String, Refusal> {
+        let ((sender, mut notices), command_started) = (mpsc::unbounded_channel(), Arc::default());
+        let (channel, outstation) = match self.open(sender, &command_started).await {
             Ok(opened) => opened,
             Err(error) => return Ok(error.to_string()),
         };
-        let silence = milliseconds(self.device().poll_ms + self.device().timeout_ms);
-        let cause = loop {
-            match timeout(silence, notices.recv()).await {
-                Ok(Some(Notice::Fragment(fragment, stored))) => {
-                    let previous = self.last_sign;
-                    self.store(fragment, stored).await?;
-                    // After a gap this long the engine may have marked every point stale.
-                    let stale = milliseconds(self.device().stale_ms);
-                    if previous.is_some_and(|previous| previous.elapsed() >= stale) {
-                        _ = integrity.demand().await;
-                    }
-                }
-                Ok(Some(Notice::Progress)) => {}
-                Ok(Some(Notice::Failure(cause))) => break cause,
-                Ok(None) | Err(_) => break "no answer within `timeout_ms`".into(),
+        let cause = tokio::select! {
+            biased;
+            () = controls::serve(commands, outstation, &command_started) => {
+                "it was too slow for a command's deadline".into()
             }
+            cause = self.follow(&mut notices) => cause?,
         };
         // The crate's task ends with its handles, and may have one last fragment to confirm.
-        drop((channel, integrity));
+        drop(channel);
         while let Some(notice) = notices.recv().await {
             if let Notice::Fragment(fragment, stored) = notice {
                 self.store(fragment, stored).await?;
@@ -96,8 +100,9 @@ impl Session {
     async fn open(
         &self,
         notices: mpsc::UnboundedSender<Notice>,
-    ) -> Result<(MasterChannel, PollHandle), Box<dyn Error + Send + Sync>> {
-        let (link, notifier) = (&self.link, || Notifier::boxed(&notices));
+        command_started: &Arc<AtomicBool>,
+    ) -> Result<(MasterChannel, AssociationHandle), Box<dyn Error + Send + Sync>> {
+        let (link, notifier) = (&self.link, || Notifier::boxed(&notices, command_started));
         let mut options = ConnectOptions::default();
         // The crate makes its own socket, and binds it to an address at most.
         if let Some(plant) =
@@ -124,10 +129,9 @@ impl Session {
         let events = ReadRequest::class_scan(Classes::class123());
         association.add_poll(events, milliseconds(self.device().poll_ms)).await?;
         let period = Duration::from_secs(link.integrity_s.into());
-        let integrity =
-            association.add_poll(ReadRequest::class_scan(Classes::all()), period).await?;
+        association.add_poll(ReadRequest::class_scan(Classes::all()), period).await?;
         channel.enable().await?;
-        Ok((channel, integrity))
+        Ok((channel, association))
     }
 
     async fn store(
@@ -138,8 +142,7 @@ impl Session {
         // An empty unsolicited response does not show that the outstation can be read.
         if !(matches!(fragment.read, ReadType::Unsolicited) && fragment.objects.is_empty()) {
             let readings = self.readings(fragment);
-            self.last_sign = Some(Instant::now());
-            self.reporter.forward(readings).await?;
+            self.reporter.alive(readings).await?;
         }
         _ = stored.send(());
         Ok(())
@@ -151,7 +154,14 @@ impl Session {
             self.awaited = self.points.values().flatten().map(|(point, _)| *point).collect();
         }
         let mut readings = Vec::new();
-        for object in objects {
+        // An event without a time that was found on connecting may be of any age.
+        let unknown = starting.then(|| Stamp::unsynchronised(self.reporter.hub.now().utc));
+        for (object, is_event) in objects {
+            let kind = if is_event {
+                ReadingKind::Event(object.stamp.or(unknown))
+            } else {
+                ReadingKind::Static
+            };
             let fed = self.points.get(&(object.value.kind(), object.index));
             for &(point, scale) in fed.into_iter().flatten() {
                 let value = Some(match object.value {
@@ -159,18 +169,11 @@ impl Session {
                     other => other,
                 });
                 self.awaited.remove(&point);
-                readings.push(Reading {
-                    point,
-                    value,
-                    quality: object.quality,
-                    stamp: object.stamp,
-                });
+                readings.push(Reading { point, value, quality: object.quality, kind });
             }
         }
         if starting && header.control.fin {
-            let absent = std::mem::take(&mut self.awaited);
-            self.reporter.log_missing(absent.iter().copied());
-            readings.extend(absent.into_iter().map(missing));
+            readings.extend(std::mem::take(&mut self.awaited).into_iter().map(missing));
         }
         readings
     }

@@ -29,7 +29,7 @@ pub fn define(database: &mut Database, site: &Site, config: &OutstationConfig) {
     let outputs = site.commands.iter().filter_map(|it| Some(it.dnp3.as_ref()?.index)).collect();
     use UIntAttr::*;
     for (count, highest, indices) in [
-        (NumBinaryInput, MaxBinaryInputIndex, inputs(|kind| kind.is_status())),
+        (NumBinaryInput, MaxBinaryInputIndex, inputs(|kind| kind.has_position())),
         (NumAnalogInput, MaxAnalogInputIndex, inputs(|kind| kind == PointKind::Analog)),
         (NumCounter, MaxCounterIndex, inputs(|kind| kind == PointKind::Counter)),
         (NumBinaryOutputs, MaxBinaryOutputIndex, outputs),

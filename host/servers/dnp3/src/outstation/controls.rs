@@ -6,8 +6,8 @@ use dnp3::app::control::{
 };
 use dnp3::outstation::database::DatabaseHandle;
 use dnp3::outstation::{ControlHandler, ControlSupport, OperateType};
-use vigie_model::{CommandId, Refusal, Request};
-use vigie_site::Action;
+use vigie_model::{CommandId, CommandValue, Refusal, Request};
+use vigie_site::Command;
 
 use super::gate::Gate;
 
@@ -18,29 +18,31 @@ pub struct Controls {
 impl Controls {
     fn ask(
         &self,
-        request: fn(CommandId, bool) -> Request,
+        request: fn(CommandId, CommandValue) -> Request,
         block: Group12Var1,
         index: u16,
     ) -> CommandStatus {
         let mut commands = self.gate.hub.site().commands();
-        let found = commands.find(|(_, it)| it.dnp3.as_ref().is_some_and(|it| it.index == index));
-        match found.and_then(|(id, command)| Some((id, state(block, &command.action)?))) {
+        let found = commands.find(|(_, it)| {
+            !it.is_set_point() && it.dnp3.as_ref().is_some_and(|it| it.index == index)
+        });
+        match found.and_then(|(id, command)| Some((id, state(block, command)?))) {
             None => CommandStatus::NotSupported,
-            Some((id, on)) => {
-                self.gate.ask(request(id, on)).map_or_else(status, |()| CommandStatus::Success)
-            }
+            Some((id, on)) => self
+                .gate
+                .ask(request(id, on.into()))
+                .map_or_else(status, |()| CommandStatus::Success),
         }
     }
 }
 
 /// The state that a block asks for, unless its code does not suit the action.
-fn state(block: Group12Var1, action: &Action) -> Option<bool> {
+fn state(block: Group12Var1, command: &Command) -> Option<bool> {
     if block.count != 1 || block.code.clear || block.code.queue {
         return None;
     }
-    let latches = matches!(action, Action::Latch(_));
     // Where there is one state only, "close" could be what sheds a load.
-    let two_states = latches || matches!(action, Action::Pulse(pulse) if pulse.off_relay.is_some());
+    let two_states = command.has_two_states();
     match (block.code.tcc, block.code.op_type) {
         (TripCloseCode::Nul, OpType::LatchOn) => Some(true),
         (TripCloseCode::Nul, OpType::LatchOff) => Some(false),
@@ -59,8 +61,12 @@ fn status(refusal: Refusal) -> CommandStatus {
         OutOfService | Blocked => CommandStatus::Blocked,
         NotSelected | Mismatch => CommandStatus::NoSelect,
         SelectedByAnother => CommandStatus::BlockedOtherMaster,
-        Busy => CommandStatus::AlreadyActive,
-        FabricLost | Stopping => CommandStatus::HardwareError,
+        Busy | DeviceBusy => CommandStatus::AlreadyActive,
+        Flooded => CommandStatus::TooManyOps,
+        Expired => CommandStatus::Timeout,
+        OutOfRange | DoesNotFit => CommandStatus::OutOfRange,
+        DeviceFailed | DeviceRefused(_) | OutcomeUnknown(_) => CommandStatus::DownstreamFail,
+        FabricLost | Stopping | Stalled | HungUp => CommandStatus::HardwareError,
         NoSuchState | Unknown | MatrixFull | ImpossibleListener | BetterTimeSource => {
             CommandStatus::NotSupported
         }

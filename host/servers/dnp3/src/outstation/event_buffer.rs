@@ -28,11 +28,16 @@ pub struct Limits {
     /// Measurements and counters in each class. The crate sends in order of arrival, so this is
     /// also what a status event may find ahead of it.
     pub coalesced: u16,
+    has_journaled_analogs: bool,
 }
 
 impl Limits {
-    pub fn new(fragment_octets: u16) -> Self {
-        Self { journaled: 4096, coalesced: fragment_octets / MEASUREMENT_OCTETS + 1 }
+    pub fn new(fragment_octets: u16, site: &Site) -> Self {
+        Self {
+            journaled: 4096,
+            coalesced: fragment_octets / MEASUREMENT_OCTETS + 1,
+            has_journaled_analogs: site.points.iter().any(|point| point.journaled),
+        }
     }
 
     /// Room for the limits, and for the copies that [`EventBuffer::requeue`] makes.
@@ -40,7 +45,8 @@ impl Limits {
         let coalesced = 3 * self.coalesced;
         EventBufferConfig {
             max_binary: 2 * (self.journaled + coalesced),
-            max_analog: 2 * coalesced,
+            max_analog: 2
+                * (coalesced + if self.has_journaled_analogs { self.journaled } else { 0 }),
             max_counter: 2 * coalesced,
             ..EventBufferConfig::no_events()
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use vigie_hub::{Hub, MasterQueue};
-use vigie_model::{EventSeq, PointId, Quality};
+use vigie_model::{Backlog, EventSeq, PointId, Quality};
 
 use super::coalesce::Coalescer;
 use super::confirm::{ConfirmTracker, EventId};
@@ -56,8 +56,8 @@ impl EventPump {
         self.queue.changed().await;
     }
 
-    /// Takes the master's confirmation of these events, and fills their places.
-    pub fn confirm(&mut self, events: &[EventId]) -> Result<(), Error> {
+    /// Takes the master's confirmation of these events.
+    pub fn confirm(&mut self, events: &[EventId]) {
         for &id in events {
             let Some(event) = self.buffer.lock().remove(id) else {
                 continue;
@@ -68,7 +68,19 @@ impl EventPump {
                 class.confirm(event.point);
             }
         }
-        self.fill()
+    }
+
+    /// Fills the buffer, and waits for what is on its way from the disk if there is room for that.
+    /// The class bits of the next fragment then tell of it.
+    pub async fn fill_from_disk(&mut self) -> Result<(), Error> {
+        loop {
+            self.fill()?;
+            let has_room = self.tracker.open_count() < self.buffer.lock().limits.journaled.into();
+            if !has_room || self.queue.backlog() != Backlog::Loading {
+                return Ok(());
+            }
+            self.changed().await;
+        }
     }
 
     /// Gives the outstation as much as it has room for.
@@ -102,13 +114,16 @@ impl EventPump {
         }
     }
 
-    /// After a loss, follows what is left of the backlog with the state of every status point.
+    /// After a loss, follows what is left of the backlog with the state of every journaled point.
     fn report_after_loss(&mut self) {
         self.states_in_doubt |= self.queue.newly_lost() > 0;
-        if self.states_in_doubt && self.queue.peek_event().is_none() {
+        if self.states_in_doubt
+            && self.queue.peek_event().is_none()
+            && self.queue.backlog() == Backlog::Read
+        {
             self.states_in_doubt = false;
             let site = Arc::clone(self.hub.site());
-            for (id, _) in site.points().filter(|(_, point)| point.kind().is_status()) {
+            for (id, _) in site.points().filter(|(_, point)| point.is_journaled()) {
                 self.report(id);
             }
         }

@@ -15,7 +15,8 @@ pub struct Gate {
 }
 
 impl Gate {
-    /// Waits for the gate's answer, and holds up this master's thread for that one commit.
+    /// Waits for the gate's answer, and holds up this master's thread for one commit, and for a
+    /// device's answer if the command goes to one.
     ///
     /// The crate wants a control's status from a plain function, and a master must never be told
     /// of a success that the gate then refuses. The engine has its own thread, so it can answer.

@@ -52,7 +52,7 @@ impl Outstation {
         confirmed: mpsc::UnboundedSender<Confirmation>,
     ) -> Result<Self, Error> {
         let hub = &gate.hub;
-        let limits = Limits::new(settings.fragment_octets_for(master));
+        let limits = Limits::new(settings.fragment_octets_for(master), hub.site());
         let config = config(hub.site(), settings, master, limits).ok_or(Error::Settings)?;
         let clock = Clock::new(gate.clone(), master.may_set_clock);
         // Noise is normal on a serial line.

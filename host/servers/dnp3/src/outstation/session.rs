@@ -35,7 +35,7 @@ pub async fn run(
     let _hang_up = HangUp(gate.clone());
     let mut outstation = Outstation::new(gate, settings, master, confirmed)?;
     let mut pump = EventPump::new(hub.clone(), queue, Arc::clone(outstation.buffer()));
-    pump.fill()?;
+    pump.fill_from_disk().await?;
     let inner = outstation.connect().await.map_err(Error::Loopback)?;
     let mut first = [0; 32];
     let size = inner.peek(&mut first).await.map_err(Error::Loopback)?;
@@ -57,7 +57,8 @@ async fn run_pump(
         tokio::select! {
             () = pump.changed() => pump.fill()?,
             Some(Confirmation { events, resume }) = confirmations.recv() => {
-                pump.confirm(&events)?;
+                pump.confirm(&events);
+                pump.fill_from_disk().await?;
                 drop(resume);
             }
         }

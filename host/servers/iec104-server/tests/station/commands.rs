@@ -15,7 +15,10 @@ fn l4_a_single_command_is_selected_executed_and_terminated() {
         "2D 01 06 00 0101 010007 01",
         &["2D 01 07 00 0101 010007 01", "2D 01 0A 00 0101 010007 01"],
     );
-    assert_eq!(master.requests, [Request::Select(OPEN, true), Request::Execute(OPEN, true)]);
+    assert_eq!(
+        master.requests,
+        [Request::Select(OPEN, true.into()), Request::Execute(OPEN, true.into())]
+    );
 }
 
 #[test]
@@ -26,7 +29,11 @@ fn l4_a_double_command_is_selected_deselected_or_executed() {
     master.exchange("2E 01 06 00 0101 020007 05", &["2E 01 07 00 0101 020007 05"]);
     assert_eq!(
         master.requests,
-        [Request::Select(TAP, true), Request::Deselect(TAP), Request::Execute(TAP, false)]
+        [
+            Request::Select(TAP, true.into()),
+            Request::Deselect(TAP),
+            Request::Execute(TAP, false.into())
+        ]
     );
 }
 
@@ -65,7 +72,10 @@ fn a_time_tagged_command_within_its_age_is_obeyed_and_mirrored() {
         "3B 01 06 00 0101 020007 81 D09D140A2F0118",
         &["3B 01 07 00 0101 020007 81 D09D140A2F0118"],
     );
-    assert_eq!(master.requests, [Request::Execute(OPEN, true), Request::Select(TAP, false)]);
+    assert_eq!(
+        master.requests,
+        [Request::Execute(OPEN, true.into()), Request::Select(TAP, false.into())]
+    );
 }
 
 #[test]

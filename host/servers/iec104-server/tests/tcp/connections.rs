@@ -55,16 +55,18 @@ async fn a_command_reaches_the_gate_and_is_confirmed_before_its_consequence() {
     peer.send(EXECUTE).await;
     let (origin, request, reply) = station.next_request().await;
     assert_eq!(origin.to_string(), format!("centre at {}", peer.address()));
-    assert_eq!(request, Request::Execute(CommandId(0), true));
+    assert_eq!(request, Request::Execute(CommandId(0), true.into()));
 
-    let after = station.recorder.head();
+    // The connection goes on while it waits for the gate.
+    peer.expect_quiet().await;
     station.record([1]);
-    // Another master is served while this one waits for the gate.
-    station.started(OTHER).await.expect_events([1]).await;
-    reply.send(Answer { outcome: Ok(()), after }).unwrap();
-    peer.expect("68 0E 0000 0200 2D 01 07 00 0101 010007 01").await;
-    peer.expect("68 0E 0200 0200 2D 01 0A 00 0101 010007 01").await;
     peer.expect_events([1]).await;
+
+    reply.send(Answer { outcome: Ok(()), after: station.recorder.head() }).unwrap();
+    station.record([2]);
+    peer.expect("68 0E 0200 0200 2D 01 07 00 0101 010007 01").await;
+    peer.expect("68 0E 0400 0200 2D 01 0A 00 0101 010007 01").await;
+    peer.expect_events([2]).await;
 }
 
 #[tokio::test]

@@ -52,10 +52,11 @@ async fn a_master_that_never_reads_holds_up_nobody_and_is_closed_at_t1() {
 async fn a_master_that_reads_a_trickle_is_closed_at_t1_too() {
     let mut station = Station::start("k = 1000");
     let mut slow = station.started(CENTRE).await;
-    station.record(0..10_000);
+    // Few enough to be in memory, so that all are queued for the socket at once.
+    station.record(0..4_000);
     slow.expect_events(0..22).await;
     skip(200).await;
-    slow.expect_events(22..150 * 22).await;
+    slow.expect_events(22..70 * 22).await;
     skip(50).await;
     station.log.expect("the peer did not read").await;
 }

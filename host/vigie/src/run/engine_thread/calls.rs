@@ -3,28 +3,27 @@
 use std::sync::Arc;
 
 use anyhow::Result;
-use vigie_hub::{Answer, Call, UnitStatus};
-use vigie_model::{Origin, Refusal, Request};
+use vigie_hub::{Call, UnitStatus};
 
 use super::EngineThread;
+use super::commits::Waiter;
 use crate::fabric::Driver;
 use crate::run::now;
 
 impl EngineThread {
     pub(super) fn take_call(&mut self, call: Call) -> Result<()> {
         match call {
-            Call::Request { origin, request, site, reply } => {
-                let outcome = match vigie_hub::renumber(request, &site, &self.site) {
-                    Some(request) => self.serve(&origin, request)?,
-                    None => Err(Refusal::Unknown),
-                };
-                let _ = reply.send(Answer { outcome, after: self.recorder.head() });
-            }
-            // The reader of an earlier site has been stopped, and has acknowledged none of this.
+            Call::Request(asked) => self.take_request(asked)?,
+            Call::CommandEnded { name, outcome } => self.command_ended(&name, outcome),
+            // The driver of an earlier site has been stopped, and has acknowledged none of this.
             Call::Acquired { site, .. } if !Arc::ptr_eq(&site, &self.site) => {}
             Call::Acquired { device, report, stored, .. } => {
                 self.engine.acquired(device, &report, now());
-                self.awaiting_commit.push(stored);
+                if report.has_events() || self.commits.is_congested() {
+                    self.commits.waiters.push(Waiter::Device(stored));
+                } else {
+                    let _ = stored.send(());
+                }
             }
             Call::Status(reply) => drop(reply.send(UnitStatus {
                 fabric: self.driver.as_ref().and_then(Driver::status),
@@ -35,34 +34,11 @@ impl EngineThread {
             })),
             Call::Lab { origin, order, reply } => {
                 let outcome = self.engine.lab(&origin, &order, now());
-                self.flush()?;
-                let _ = reply.send(outcome);
+                self.commits.waiters.push(Waiter::Tester(reply, outcome));
             }
-            Call::HungUp(origin) => self.engine.hang_up(&origin),
+            Call::HungUp(origin) => self.hang_up(&origin),
             Call::Overflowed => self.engine.events_lost(now()),
         }
         Ok(())
-    }
-
-    /// The outer error ends the appliance; the inner one is the master's answer.
-    fn serve(&mut self, origin: &Origin, request: Request) -> Result<Result<(), Refusal>> {
-        self.observe()?;
-        self.read_key();
-        let mut plan = self.engine.request(origin, request, now());
-        self.flush()?;
-        // The second plan is for a free cell, which cannot end by itself.
-        for _ in 0..2 {
-            let Ok(Some(operation)) = plan else { break };
-            if self.perform(operation)? {
-                return Ok(Ok(()));
-            }
-            self.observe()?;
-            plan = self.engine.plan_again(request);
-            if let Err(refusal) = plan {
-                self.engine.failed(origin, request, refusal, now());
-            }
-            self.flush()?;
-        }
-        Ok(plan.and_then(|left| left.map_or(Ok(()), |_| Err(Refusal::Busy))))
     }
 }

@@ -47,7 +47,8 @@ impl Commits {
     /// Whether anything is to be done to the fabric after a commit.
     pub fn precede_operations(&self) -> bool {
         let is_request = |waiter: &Waiter| matches!(waiter, Waiter::Request(_));
-        let operates = |due: &FollowUp| !due.operations.is_empty() || due.waiters.iter().any(is_request);
+        let operates =
+            |due: &FollowUp| !due.operations.is_empty() || due.waiters.iter().any(is_request);
         self.waiters.iter().any(is_request) || self.due.iter().any(operates)
     }
 

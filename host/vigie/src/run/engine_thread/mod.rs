@@ -7,6 +7,7 @@ mod board;
 mod calls;
 mod commits;
 mod fabric;
+mod requests;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -22,6 +23,7 @@ use vigie_hub::{Call, Hub, JournalThread, Recorder};
 use vigie_site::Site;
 
 use self::commits::Commits;
+use self::requests::Requests;
 use super::board::Peripherals;
 use super::clock::{self, Clock};
 use super::service::Heartbeat;
@@ -57,7 +59,7 @@ pub enum Message {
     Stop,
 }
 
-/// What the network's thread finds wrong.
+/// What the supervisor finds wrong.
 #[derive(Clone, Copy, Default)]
 pub struct SupervisorFaults {
     pub without_lists: bool,
@@ -84,6 +86,7 @@ pub struct EngineThread {
     hub: Hub,
     journal: JournalThread,
     commits: Commits,
+    requests: Requests,
     archiver: Archiver,
     state: PathBuf,
     address: Address,
@@ -129,6 +132,7 @@ impl EngineThread {
             next_poll: Instant::now(),
             polled_at: Instant::now(),
             commits: Commits::default(),
+            requests: Requests::default(),
             site,
             engine,
             hub,
@@ -176,6 +180,7 @@ impl EngineThread {
             if Instant::now() >= self.next_poll {
                 self.poll()?;
             }
+            self.judge_next()?;
             self.end_turn()?;
             heartbeat.beat();
         }

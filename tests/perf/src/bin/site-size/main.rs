@@ -134,7 +134,7 @@ impl Station {
             for value in [true, false].map(Value::Single) {
                 let (quality, cause) = (Quality::GOOD, Cause::Spontaneous);
                 let stamp = Stamp::unsynchronised(Timestamp::now());
-                let statuses = site.points().filter(|(_, point)| point.kind().is_status());
+                let statuses = site.points().filter(|(_, point)| point.kind().has_position());
                 let changes = statuses
                     .map(|(point, _)| (stamp, Entry::Change { point, value, quality, cause }));
                 recorder.record(changes.collect(), &[], &[])?;

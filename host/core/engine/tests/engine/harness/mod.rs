@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use jiff::Timestamp;
-use vigie_engine::{Engine, Multicast, Now, Operation, PersistentState};
+use vigie_engine::{Effect, Engine, Multicast, Now, Operation, PersistentState};
 use vigie_model::*;
 use vigie_site::Site;
 
@@ -52,6 +52,11 @@ pub fn trigger(address: u32) -> Trigger {
 
 pub fn origin(master: &str) -> Origin {
     Origin::master(master, "127.0.0.1:50000".into())
+}
+
+pub fn on_fabric(effect: Effect) -> Operation {
+    let Effect::Fabric(operation) = effect else { panic!("{effect:?} is not for the fabric") };
+    operation
 }
 
 /// What outlasts the host.
@@ -261,7 +266,7 @@ impl Unit {
         self.observe();
         let plan = self.engine.request(&origin(master), request, self.now());
         self.flush();
-        plan
+        plan.map(|effect| effect.map(on_fabric))
     }
 
     pub fn ask_as(&mut self, master: &str, request: Request) -> Result<(), Refusal> {
@@ -281,11 +286,11 @@ impl Unit {
     }
 
     pub fn select(&mut self, name: &str, on: bool) -> Result<(), Refusal> {
-        self.ask(Request::Select(self.command(name), on))
+        self.ask(Request::Select(self.command(name), on.into()))
     }
 
     pub fn execute(&mut self, name: &str, on: bool) -> Result<(), Refusal> {
-        self.ask(Request::Execute(self.command(name), on))
+        self.ask(Request::Execute(self.command(name), on.into()))
     }
 
     pub fn arm(&mut self, target: TargetId, address: u32) -> Result<(), Refusal> {

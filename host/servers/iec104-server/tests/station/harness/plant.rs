@@ -53,7 +53,7 @@ impl Plant {
     pub fn change(&mut self, name: &str, value: Value, quality: Quality, cause: Cause) {
         let point = self.site.point_id(name).expect("a point of the site");
         self.samples[point.0] = Sample { value, quality, stamp: self.clock };
-        if value.kind().is_status() {
+        if value.kind().has_position() {
             self.record(Entry::Change { point, value, quality, cause });
         } else if !self.moved.contains(&point) {
             self.moved.push_back(point);
@@ -72,6 +72,10 @@ impl Process for Plant {
 
     fn peek_event(&mut self) -> Option<&Event> {
         self.journal.get(self.taken)
+    }
+
+    fn backlog(&self) -> vigie_model::Backlog {
+        vigie_model::Backlog::Read
     }
 
     fn take_event(&mut self) {

@@ -60,7 +60,8 @@ impl Station {
         let state = TempDir::new().expect("a directory");
         let journal = open_journal(state.path(), &site).expect("a journal");
         let (caller, calls) = mpsc::unbounded_channel();
-        let recorder = Recorder::new(site, journal, move |call| drop(caller.send(call))).expect("its threads start");
+        let recorder = Recorder::new(site, journal, move |call| drop(caller.send(call)))
+            .expect("its threads start");
         let listener = socket(CENTRE).listen(16).expect("a listener");
         Self {
             address: listener.local_addr().expect("a port"),
@@ -106,7 +107,7 @@ impl Station {
 
     pub async fn next_request(&mut self) -> (Origin, Request, oneshot::Sender<Answer>) {
         match soon(self.calls.recv()).await {
-            Some(Call::Request { origin, request, reply, .. }) => (origin, request, reply),
+            Some(Call::Request(asked)) => (asked.origin, asked.request, asked.reply),
             other => panic!("{other:?} is no request"),
         }
     }

@@ -1,6 +1,6 @@
 //! Gathers a unit's points into few reads.
 
-use vigie_model::{PointId, Quality, Reading};
+use vigie_model::{PointId, Quality, Reading, ReadingKind};
 use vigie_site::{ModbusSource, ModbusTable};
 
 use super::decode::decode;
@@ -87,7 +87,7 @@ impl Block {
             let at = usize::from(source.address - first);
             let own = cells.get(at..at + usize::from(source.width()));
             let value = own.map(|own| decode(source, own));
-            Reading { point: *point, value, quality: Quality::GOOD, stamp: None }
+            Reading { point: *point, value, quality: Quality::GOOD, kind: ReadingKind::Polled }
         })
     }
 }

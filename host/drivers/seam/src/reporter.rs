@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::time::{Duration, Instant};
 
 use vigie_hub::Hub;
-use vigie_model::{DeviceId, PointId, Quality, Reading, Refusal, Report, Value};
+use vigie_model::{DeviceId, PointId, Quality, Reading, ReadingKind, Refusal, Report, Value};
 use vigie_site::Device;
 
 use crate::milliseconds;
@@ -13,7 +13,7 @@ use crate::milliseconds;
 const FIRST_BACK_OFF: Duration = Duration::from_millis(500);
 const LONGEST_BACK_OFF: Duration = Duration::from_secs(5);
 
-/// One device's voice, whatever its protocol.
+/// Reports one device's readings and health, whatever its protocol.
 pub struct Reporter {
     /// Where its reports go.
     pub hub: Hub,
@@ -31,7 +31,7 @@ pub struct Reporter {
 
 impl Reporter {
     /// A device starts out well, so that its first failure is told.
-    pub fn new(hub: Hub, id: DeviceId) -> Self {
+    pub(crate) fn new(hub: Hub, id: DeviceId) -> Self {
         let now = Instant::now();
         Self { hub, id, told: BTreeMap::new(), last_sign: now, well_since: Some(now), failures: 0 }
     }
@@ -41,11 +41,13 @@ impl Reporter {
         &self.hub.site().devices[self.id.0]
     }
 
-    pub(crate) fn has_failed(&self) -> bool {
+    /// Whether its last attempt failed.
+    pub fn has_failed(&self) -> bool {
         self.well_since.is_none()
     }
 
-    /// Gives a sign of life with those readings that are new, and waits for the journal.
+    /// Gives a sign of life with the events and the new values among these readings. Once it
+    /// returns, the events are in the journal, and the device may be told that they have arrived.
     pub async fn alive(&mut self, mut readings: Vec<Reading>) -> Result<(), Refusal> {
         let was_missing = |point| self.told.get(point).is_some_and(|told| told.value.is_none());
         let lost = readings.iter().filter(|new| new.value.is_none() && !was_missing(&new.point));
@@ -60,12 +62,15 @@ impl Reporter {
             if !long_gap {
                 return Ok(());
             }
-            readings = self.told.values().map(|told| Reading { stamp: None, ..*told }).collect();
+            readings = self
+                .told
+                .values()
+                .map(|told| Reading { kind: ReadingKind::Static, ..*told })
+                .collect();
         }
     }
 
-    /// Gives a sign of life with all of these readings, and waits for the journal.
-    pub async fn forward(&mut self, readings: Vec<Reading>) -> Result<(), Refusal> {
+    async fn forward(&mut self, readings: Vec<Reading>) -> Result<(), Refusal> {
         if self.has_failed() {
             self.well_since = Some(Instant::now());
             tracing::info!("device `{}` has recovered", self.device().name);
@@ -74,7 +79,7 @@ impl Reporter {
     }
 
     /// Warns of the points that the device does not give, if there are any.
-    pub fn log_missing(&self, mut lost: impl Iterator<Item = PointId>) {
+    fn log_missing(&self, mut lost: impl Iterator<Item = PointId>) {
         if let Some(first) = lost.next() {
             let (device, point) = (&self.device().name, &self.hub.site().points[first.0].name);
             let count = 1 + lost.count();
@@ -104,14 +109,14 @@ impl Reporter {
     }
 
     /// How long to wait before the next attempt: `first`, doubled by each further failure.
-    pub(crate) fn back_off(&self, first: Duration, longest: Duration) -> Duration {
+    pub fn back_off(&self, first: Duration, longest: Duration) -> Duration {
         first.saturating_mul(2_u32.saturating_pow(self.failures.saturating_sub(1))).min(longest)
     }
 }
 
 /// The reading of a point that its device could not give.
 pub fn missing(point: PointId) -> Reading {
-    Reading { point, value: None, quality: Quality::GOOD, stamp: None }
+    Reading { point, value: None, quality: Quality::GOOD, kind: ReadingKind::Static }
 }
 
 fn repeats(new: &Reading, old: &Reading) -> bool {
@@ -120,5 +125,5 @@ fn repeats(new: &Reading, old: &Reading) -> bool {
         (Some(Value::Analog(new)), Some(Value::Analog(old))) => new.to_bits() == old.to_bits(),
         (new, old) => new == old,
     };
-    same_value && new.quality == old.quality && (new.stamp.is_none() || new.stamp == old.stamp)
+    same_value && new.quality == old.quality && !matches!(new.kind, ReadingKind::Event(Some(_)))
 }

@@ -2,21 +2,22 @@
 
 use std::collections::HashMap;
 
-use vigie_iec60870::{Element, Flags, Object, TimeTag};
-use vigie_model::{Ioa, PointId, PointKind, Quality, Reading, Stamp, TimeSource, Value};
+use vigie_driver::Sources;
+use vigie_iec60870::{Cot, Element, Flags, Object, TimeTag};
+use vigie_model::{
+    Ioa, PointId, PointKind, Quality, Reading, ReadingKind, Stamp, TimeSource, Value,
+};
 use vigie_site::{Iec104Source, Source, Zone};
-
-use crate::Sources;
 
 const NORMALISED_ONE: f64 = 32_768.0;
 
 /// The points that are read from one station.
-pub struct Directory {
+pub struct AddressMap {
     points: HashMap<Ioa, Vec<(PointId, Iec104Source)>>,
     zone: Zone,
 }
 
-impl Directory {
+impl AddressMap {
     pub fn new(sources: Sources, zone: Zone) -> Self {
         let mut points: HashMap<_, Vec<_>> = HashMap::new();
         for (point, source) in sources {
@@ -35,12 +36,23 @@ impl Directory {
     }
 
     /// What an object says of the points of its address and its kind.
-    pub fn readings(&self, object: Object, now: Stamp) -> impl Iterator<Item = Reading> {
-        let stamp = object.time.map(|tag| self.stamp(tag, now));
+    pub fn readings(
+        &self,
+        object: Object,
+        cause: Cot,
+        now: Stamp,
+    ) -> impl Iterator<Item = Reading> {
+        // Some stations tag these too, but with the time of the answer or of the last change.
+        let is_static = matches!(cause, Cot::CYCLIC | Cot::BACKGROUND | Cot::REQUEST)
+            || cause.0 >= Cot::INTERROGATED.0;
+        let kind = match is_static {
+            true => ReadingKind::Static,
+            false => ReadingKind::Event(object.time.map(|tag| self.stamp(tag, now))),
+        };
         self.points.get(&object.ioa).into_iter().flatten().filter_map(move |(point, source)| {
             let (value, flags) = value(object.element, source.scale)?;
             let reading =
-                Reading { point: *point, value: Some(value), quality: quality(flags), stamp };
+                Reading { point: *point, value: Some(value), quality: quality(flags), kind };
             (value.kind() == source.kind).then_some(reading)
         })
     }
