@@ -1,4 +1,4 @@
-//! Verilates the fabric at two clock rates and links both models into the crate.
+//! Verilates the fabric at three clock rates and links the models into the crate.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use std::{env, fs, thread};
 use anyhow::{Context, Result, ensure};
 
 /// Each model's name and `CLK_HZ`.
-const MODELS: [(&str, u32); 2] = [("board", 50_000_000), ("live", 250_000)];
+const MODELS: [(&str, u32); 3] = [("board", 50_000_000), ("live", 250_000), ("slow", 100_000)];
 const SHIM: &str = "src/shim.cpp";
 
 /// What a feature adds to the models.
@@ -90,10 +90,10 @@ fn build() -> Result<()> {
 
 /// The one model of a quick build, if this is one.
 fn only_model() -> Result<Option<&'static str>> {
-    println!(r#"cargo::rustc-check-cfg=cfg(only_model, values("board", "live"))"#);
+    println!(r#"cargo::rustc-check-cfg=cfg(only_model, values("board", "live", "slow"))"#);
     let Some(wanted) = path_from_env("VIGIE_ONLY_MODEL") else { return Ok(None) };
     let (name, _) = (MODELS.into_iter().find(|(name, _)| wanted == Path::new(name)))
-        .context("VIGIE_ONLY_MODEL must be `board` or `live`")?;
+        .context("VIGIE_ONLY_MODEL must be `board`, `live` or `slow`")?;
     println!(r#"cargo::rustc-cfg=only_model="{name}""#);
     Ok(Some(name))
 }

@@ -64,6 +64,7 @@ def site(console_port, device_port):
 @pytest.mark.real_disk
 def test_the_page_answers_during_a_flood(make_unit, device_port):
     unit = make_unit()
+    unit.slow_clock = False
     unit.site.write_text(site(unit.console_port, device_port))
     api = staff(unit.start()).administrator
     with chromium() as browser, closing(Console(browser, unit)) as desk:

@@ -91,6 +91,8 @@ def history_of(unit, pins, crowd, readies):
 def test_kills_at_random_moments_break_no_promise(make_unit):
     print(f"VIGIE_SEED={SEED}")
     rng, unit = random.Random(SEED), make_unit()
+    # The judge's tolerances are those of the usual clock.
+    unit.slow_clock = False
     bench.write_site(unit)
     shim = bench.build_shim(unit.folder)
     # The promises begin once a first host has set the fabric up.

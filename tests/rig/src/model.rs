@@ -11,6 +11,8 @@ pub enum Clock {
     Board,
     /// 250 kHz, slow enough to follow the wall clock. Use it for whatever takes seconds.
     Live,
+    /// 100 kHz, the least that the gateware takes. Use it where many simulators share a machine.
+    Slow,
 }
 
 impl Clock {
@@ -19,6 +21,7 @@ impl Clock {
         match self {
             Self::Board => const { parse(env!("VIGIE_BOARD_HZ")) },
             Self::Live => const { parse(env!("VIGIE_LIVE_HZ")) },
+            Self::Slow => const { parse(env!("VIGIE_SLOW_HZ")) },
         }
     }
 }
@@ -95,12 +98,14 @@ struct Api {
     tick: unsafe extern "C" fn(*mut c_void, &PinsIn, &mut PinsOut),
 }
 
-// SAFETY: shim.cpp defines both as constants with the layout of `Api`.
+// SAFETY: shim.cpp defines each as a constant with the layout of `Api`.
 unsafe extern "C" {
-    #[cfg(not(only_model = "live"))]
+    #[cfg(not(any(only_model = "live", only_model = "slow")))]
     safe static vigie_board: Api;
-    #[cfg(not(only_model = "board"))]
+    #[cfg(not(any(only_model = "board", only_model = "slow")))]
     safe static vigie_live: Api;
+    #[cfg(not(any(only_model = "board", only_model = "live")))]
+    safe static vigie_slow: Api;
 }
 
 /// Verilator touches process-wide state while it builds or destroys a model.
@@ -118,11 +123,13 @@ unsafe impl Send for Model {}
 impl Model {
     pub fn new(clock: Clock) -> Self {
         let api = match clock {
-            #[cfg(not(only_model = "live"))]
+            #[cfg(not(any(only_model = "live", only_model = "slow")))]
             Clock::Board => &vigie_board,
-            #[cfg(not(only_model = "board"))]
+            #[cfg(not(any(only_model = "board", only_model = "slow")))]
             Clock::Live => &vigie_live,
-            #[cfg(any(only_model = "board", only_model = "live"))]
+            #[cfg(not(any(only_model = "board", only_model = "live")))]
+            Clock::Slow => &vigie_slow,
+            #[cfg(any(only_model = "board", only_model = "live", only_model = "slow"))]
             _ => panic!("VIGIE_ONLY_MODEL left the {clock:?} model out of this build"),
         };
         let _guard = LIFE_CYCLE.lock().unwrap_or_else(PoisonError::into_inner);

@@ -27,6 +27,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
+use vigie_rig::Clock;
 use vigie_rig::ethernet::GROUP;
 
 use crate::control::{Command, Remote};
@@ -51,6 +52,9 @@ enum Cli {
         #[arg(long, value_name = "PORT", default_value_t = 5020)]
         #[arg(value_parser = clap::value_parser!(u16).range(1..))]
         modbus_port: u16,
+        /// Clock the fabric at 100 kHz instead of 250, to spare the processor
+        #[arg(long)]
+        slow_clock: bool,
         /// Play the site's scenario against the appliance, once, and narrate it
         #[arg(long)]
         scenario: bool,
@@ -177,13 +181,16 @@ fn main() -> ExitCode {
 
 fn run(cli: Cli) -> Result<()> {
     match cli {
-        Cli::Serve { name, group, port, modbus_port, scenario, iec104, at } => server::serve(
-            &name,
-            &at.socket,
-            SocketAddrV4::new(group, port),
-            modbus_port,
-            scenario.then_some(iec104),
-        ),
+        Cli::Serve { name, group, port, modbus_port, slow_clock, scenario, iec104, at } => {
+            server::serve(
+                &name,
+                if slow_clock { Clock::Slow } else { Clock::Live },
+                &at.socket,
+                SocketAddrV4::new(group, port),
+                modbus_port,
+                scenario.then_some(iec104),
+            )
+        }
         Cli::Input { input, level, at } => {
             at.connect()?.send(&Command::Input { input, high: level })
         }

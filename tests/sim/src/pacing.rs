@@ -9,6 +9,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
+use vigie_rig::Clock;
 
 use crate::plants::Plant;
 use crate::simulation::Simulation;
@@ -26,9 +27,9 @@ pub struct Paced {
 }
 
 impl Paced {
-    pub fn new(plant: Box<dyn Plant>, group: SocketAddrV4) -> Self {
+    pub fn new(clock: Clock, plant: Box<dyn Plant>, group: SocketAddrV4) -> Self {
         let start = Instant::now();
-        let simulation = Simulation::new(plant, group, utc_of(start));
+        let simulation = Simulation::new(clock, plant, group, utc_of(start));
         Self { start, simulation: Mutex::new(simulation), interrupt: Condvar::new() }
     }
 

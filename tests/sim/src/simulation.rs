@@ -16,8 +16,8 @@ use crate::plants::{Plant, Wind};
 use crate::record::{Happening, Record};
 use crate::wire::Wire;
 
-/// How often the plant looks at the relays.
-const PLANT_STEP: Duration = Duration::from_micros(200);
+/// How often the plant looks at the relays: every 200 µs at the usual clock.
+const PLANT_STEP_CYCLES: u64 = 50;
 /// The least time between two commanded inputs. Each gets its own stamp, and outlasts a short debounce.
 const INPUT_SPACING: Duration = Duration::from_millis(10);
 const HIGHEST_CURRENT_MA: f32 = 30.0;
@@ -36,8 +36,13 @@ pub struct Simulation {
 
 impl Simulation {
     /// `origin` is the UTC of simulated time zero.
-    pub fn new(plant: Box<dyn Plant>, group: SocketAddrV4, origin: Timestamp) -> Self {
-        let rig = Rig::with_inputs(Clock::Live, plant.contacts());
+    pub fn new(
+        clock: Clock,
+        plant: Box<dyn Plant>,
+        group: SocketAddrV4,
+        origin: Timestamp,
+    ) -> Self {
+        let rig = Rig::with_inputs(clock, plant.contacts());
         Self {
             irig: IrigClock::new(rig.clk_hz(), origin),
             rig,
@@ -56,7 +61,7 @@ impl Simulation {
 
     /// Moves one short step forward.
     pub fn step(&mut self) {
-        self.rig.run_for(PLANT_STEP);
+        self.rig.step(PLANT_STEP_CYCLES);
         self.update_surroundings();
     }
 

@@ -118,6 +118,8 @@ class Unit:
         self.modbus_port = free_port()
         self.console_port = free_port()
         self.multicast_port = multicast_port or free_port(socket.SOCK_DGRAM)
+        # The simulator's cost is in its clock cycles, and few tests need short ones.
+        self.slow_clock = True
         self.sim = self.host = None
         self.processes = []
         self.write_site(edits or {})
@@ -142,6 +144,8 @@ class Unit:
         serve = ["serve", self.plant, "--socket", self.socket, "--port", self.multicast_port]
         if self.plant != "industrial-plant":
             serve += ["--modbus-port", self.modbus_port]
+        if self.slow_clock:
+            serve.append("--slow-clock")
         self.sim = self._spawn("sim", "vigie-sim ready", *AHEAD, SIM, *serve, *options)
 
     def host_command(self):

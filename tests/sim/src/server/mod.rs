@@ -15,18 +15,23 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
+use vigie_rig::Clock;
 
 use self::socket_file::SocketFile;
 use crate::pacing::{LagWarning, Paced};
 use crate::plants;
 use crate::scenario::Scenario;
 
-/// The longest that an idle simulator leaves an interrupt unnoticed.
-const TICK: Duration = Duration::from_millis(2);
+/// The longest that an idle simulator leaves an interrupt unnoticed. Each waking finds the
+/// processor's caches cold, which costs as much as the cycles themselves.
+fn tick(clock: Clock) -> Duration {
+    Duration::from_millis(if clock == Clock::Slow { 10 } else { 2 })
+}
 
 /// Runs the plant `name` until SIGINT or SIGTERM, and its scenario against `appliance` if given.
 pub fn serve(
     name: &str,
+    clock: Clock,
     socket: &Path,
     group: SocketAddrV4,
     modbus_port: u16,
@@ -42,7 +47,7 @@ pub fn serve(
     let (datagrams, group) = multicast::join(group)?;
     let (listener, _socket_file) = SocketFile::bind(socket)?;
     modbus::serve(&plant.devices(), modbus_port)?;
-    let paced = Arc::new(Paced::new(plant, group));
+    let paced = Arc::new(Paced::new(clock, plant, group));
     spawn(&paced, move |paced| multicast::forward(&datagrams, paced))?;
     spawn(&paced, move |paced| clients::accept(&listener, paced))?;
     writeln!(io::stdout(), "vigie-sim ready: {name} on {}, multicast {group}", socket.display())?;
@@ -55,7 +60,7 @@ pub fn serve(
     let mut warning = LagWarning::default();
     while stop.read_signal()?.is_none() {
         warning.note(paced.tick());
-        thread::sleep(TICK);
+        thread::sleep(tick(clock));
     }
     Ok(())
 }
