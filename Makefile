@@ -57,6 +57,7 @@ bench: build
 	target/release/site-size
 	target/release/flash-wear
 	VIGIE_BINARIES=target/release $(VENV)/bin/pytest -q -s tests/system/bench_console_flood.py
+	VIGIE_BINARIES=target/release $(VENV)/bin/pytest -q -s tests/system/bench_disk_stall.py
 	VIGIE_BINARIES=target/release VIGIE_QUIET=1 $(VENV)/bin/pytest -q tests/system/test_dnp3_statistics.py -k slow_links
 	target/release/stamp-error
 

@@ -6,6 +6,7 @@ from support.browser import Console, chromium
 from support.centre import Centre
 from support.console import staff
 from support.plant import Plant
+from support.two_masters import TwoMasters
 from support.unit import Unit, scratch_folder
 
 
@@ -35,6 +36,13 @@ def plant(make_unit):
     """A unit that is yet to be given its devices, and started."""
     with ExitStack() as stack:
         yield Plant(make_unit(), stack)
+
+
+@pytest.fixture
+def two_masters(make_unit):
+    """The same, with a DNP3 master beside the centre."""
+    with ExitStack() as stack:
+        yield TwoMasters(make_unit(), stack)
 
 
 @pytest.fixture

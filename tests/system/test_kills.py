@@ -1,8 +1,6 @@
-"""SIGKILL at random moments, judged against the simulator's record of the pins."""
+"""SIGKILL at random moments and in stalls of the disk, judged against the record of the pins."""
 
 import random
-import signal
-import time
 from bisect import bisect_left
 from collections import Counter
 from contextlib import closing
@@ -13,33 +11,20 @@ from support import asdus
 from support.asdus import Trigger
 from support.crash import bench
 from support.crash.crowd import Crowd
+from support.crash.hosts import AIMED, STALLED, TIMED, Hosts
 from support.crash.judge import Edge, Frame, History, judge
 from support.link import Link
 from support.multicast import fire
 from support.plan import CONFIRMED, LOAD1, TERMINATED
 from support.soak import SEED, size
 
-KILLS = size(40, 1000)
-
-# Where the host is killed: at a point of the shim's, on one of so many first visits.
-AIMED = {
-    "in start-up": ("register", 60),
-    "in a commit's writes": ("write", 200),
-    "before a sync": ("sync", 30),
-    "after a sync": ("synced", 30),
-    "before an answer": ("answer", 80),
-    "after a release": (f"register-{bench.RING_RELEASE:x}", 15),
-    "after selecting a relay": (f"register-{bench.RELAY_SELECT:x}", 8),
-    "after moving a relay": (f"register-{bench.RELAY_EXECUTE:x}", 8),
-    "after a cell's command": (f"register-{bench.CELL_COMMAND:x}", 12),
-}
-# Or from outside, within so many seconds of its launch.
-TIMED = {"soon after its launch": 0.06, "at any time": 1.2}
+KILLS = size(51, 1000)
 
 # What a run must have held for its verdict to mean something, for every ten kills.
 ENOUGH = {
     "events": 50,
     "events replayed": 5,
+    "edges before a kill on a failed disk": 10,
     "commands": 10,
     "trips": 2,
     "closings by a trip": 1,
@@ -55,23 +40,9 @@ ENOUGH = {
 }
 
 
-def live_and_die(unit, shim, pins, moment, rng):
-    """Runs one host. Gives the time by which it was ready, if it was."""
-    point, visits = AIMED.get(moment, ("nowhere", 1))
-    end = time.monotonic() + (rng.uniform(0, TIMED[moment]) if moment in TIMED else 60)
-    ready = []
-    with closing(bench.Host(unit, shim, at=f"{point} {rng.randint(1, visits)}")) as host:
-        while not host.is_dead() and time.monotonic() < end:
-            if not ready and host.is_ready():
-                ready.append(pins.now())
-            time.sleep(0.005)
-        assert host.is_dead() == (moment in AIMED), f"{moment}: {host.log}"
-    assert host.popen.returncode == -signal.SIGKILL, host.log
-    assert "ERROR" not in host.log, host.log
-    return ready
+def history_of(unit, pins, crowd, hosts):
+    readies = hosts.readies
 
-
-def history_of(unit, pins, crowd, readies):
     def bounded(request):
         if request.outcome != "cut":
             return request
@@ -84,6 +55,8 @@ def history_of(unit, pins, crowd, readies):
         requests=sorted(map(bounded, crowd.requests), key=lambda request: request.sent),
         journal=[row.event for row in bench.read_journal(unit.state) if row.event],
         masters=crowd.masters,
+        unstored=hosts.unstored,
+        unreadable=hosts.unreadable,
     )
 
 
@@ -94,26 +67,27 @@ def test_kills_at_random_moments_break_no_promise(make_unit):
     # The judge's tolerances are those of the usual clock.
     unit.slow_clock = False
     bench.write_site(unit)
-    shim = bench.build_shim(unit.folder)
     # The promises begin once a first host has set the fabric up.
     unit.start().host.kill()
-    moments = ([*AIMED, *TIMED, "at any time"] * KILLS)[:KILLS]
+    moments = ([*AIMED, *TIMED, *STALLED, "at any time"] * KILLS)[:KILLS]
     rng.shuffle(moments)
 
-    readies = []
     with closing(bench.Pins(unit)) as pins:
+        hosts = Hosts(unit, pins, rng)
         with closing(Crowd(unit, pins, SEED)) as crowd:
             for moment in moments:
-                readies += live_and_die(unit, shim, pins, moment, rng)
+                hosts.live_and_die(moment)
                 pins.follow_record()
                 crowd.check()
+            bench.write_site(unit)
             unit.start_host()
+        readies = hosts.readies
         kills = Counter({"kills": KILLS, "kills before it was ready": KILLS - len(readies)})
         readies.append(pins.now())
         unit.let_time_pass(0.6)  # for the breakers to come to rest
         pins.wait_for_release()
         crowd.fetch_the_rest()
-        violations, counts = judge(history_of(unit, pins, crowd, readies))
+        violations, counts = judge(history_of(unit, pins, crowd, hosts))
 
     print(*(f"{count:8} {what}" for what, count in sorted((kills + counts).items())), sep="\n")
     assert not violations, f"{Counter(kind for kind, *_ in violations)}: {violations[:5]}"

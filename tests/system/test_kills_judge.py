@@ -27,13 +27,15 @@ EDGES = CONTACTS + TRIPPED + pulse_at(5.1)
 JOURNAL = [edge[1:] for edge in EDGES] + [NOTICE]
 
 
-def verdict(edges=EDGES, frames=FRAMES, requests=REQUESTS, journal=None, connections=None):
+def verdict(
+    edges=EDGES, frames=FRAMES, requests=REQUESTS, journal=None, connections=None, **stalls
+):
     """Unless they are given, the journal follows the edges and the master follows the journal."""
     edges = sorted(edges)
     journal = journal or [edge[1:] for edge in edges] + [NOTICE]
     requests = sorted(requests, key=lambda request: request.sent)
     masters = {"centre": (KINDS, connections or [journal])}
-    return judge(History(edges, frames, requests, journal, masters))
+    return judge(History(edges, frames, requests, journal, masters, **stalls))
 
 
 def cut(request):
@@ -57,6 +59,15 @@ SOUND = {
         "requests": [cut(ARM)],
         "journal": JOURNAL[:3],
     },
+    "a notice that was sent from memory and died with it": {
+        "journal": JOURNAL[:-1],
+        "connections": [JOURNAL],
+        "unstored": [(2.5, 3.5)],
+    },
+    "a state ahead of a backlog that cannot be read": {
+        "connections": [JOURNAL[2:3] + JOURNAL],
+        "unreadable": [(0.25, 1)],
+    },
     "a disarming that crosses the frame": {"requests": [*REQUESTS, disarm(2.9, 3.1, "confirmed")]},
 }
 
@@ -66,12 +77,20 @@ DOCTORED = [
     ("event lost or out of order", {"connections": [JOURNAL[:2], JOURNAL[3:]]}),
     ("event lost or out of order", {"connections": [[JOURNAL[1], JOURNAL[0], *JOURNAL[2:]]]}),
     ("event lost or out of order", {"connections": [JOURNAL[:2] + JOURNAL[1:]]}),
+    (
+        "event lost or out of order",
+        {"connections": [JOURNAL[1:2] + JOURNAL], "unreadable": [(1, 9)]},
+    ),
+    ("event never delivered", {"connections": [JOURNAL[1:3]], "unreadable": [(0, 9)]}),
     ("event never delivered", {"connections": [JOURNAL[:-1]]}),
     ("journal differs from the pins", {"journal": JOURNAL[1:]}),
     ("journal differs from the pins", {"journal": JOURNAL[:1] + JOURNAL}),
     ("journal lacks an edge", {"journal": JOURNAL[:1] + JOURNAL[2:]}),
     ("journal out of order", {"journal": [JOURNAL[1], JOURNAL[0], *JOURNAL[2:]]}),
     ("trip not told", {"journal": JOURNAL[:-1]}),
+    ("trip not told", {"journal": JOURNAL[:-1], "unstored": [(3.5, 9)]}),
+    ("journal lacks an edge", {"journal": JOURNAL[:1] + JOURNAL[2:], "unstored": [(0, 9)]}),
+    ("event never delivered", {"connections": [JOURNAL[:-2]], "unstored": [(0, 9)]}),
     ("disarming told too often", {"journal": [*JOURNAL, NOTICE]}),
     ("trip missed", {"edges": CONTACTS + pulse_at(5.1)}),
     ("trip missed", {"edges": [Edge(3.1, "relay", 0, 1), TRIPPED[1]]}),

@@ -6,12 +6,12 @@ import pytest
 
 from support import asdus, plan
 from support.asdus import Trigger
-from support.link import TESTFR_ACT, is_i_frame
+from support.link import TESTFR_ACT
+from support.listener import SOURCE, hear, hear_signal
 from support.multicast import member, signal
 from support.unit import GROUP, with_tables
-from support.waiting import wait_for
 
-EDGE = Trigger("127.0.0.7", plan.STATION, plan.SPARE_CONTACT)
+EDGE = Trigger(SOURCE, plan.STATION, plan.SPARE_CONTACT)
 
 
 def listener_role(max_age_ms=10_000):
@@ -24,16 +24,6 @@ def listener_role(max_age_ms=10_000):
         period_s = 1
         max_age_ms = {max_age_ms}
     """)
-
-
-def hear(ear):
-    datagram, (source, _) = ear.recvfrom(2048)
-    assert source == EDGE.listener
-    return datagram
-
-
-def hear_signal(ear):
-    return wait_for(lambda: is_i_frame(datagram := hear(ear)) and datagram, "a signal")
 
 
 @pytest.fixture

@@ -4,6 +4,8 @@ import json
 import random
 import shutil
 import sqlite3
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
@@ -15,8 +17,9 @@ from support import asdus
 from support.asdus import Trigger
 from support.centre import Centre
 from support.crash import bench
-from support.crash.trace import Debts, Disk, read_calls
+from support.crash.trace import MARKS, Debts, Disk, mark, read_calls
 from support.soak import SEED, size
+from support.stall import STORED, StallingDisk
 from support.unit import Unit, scratch_folder
 from support.waiting import wait_for
 
@@ -39,9 +42,9 @@ class Run(NamedTuple):
 
 
 @contextmanager
-def serving(unit, shim, trace):
+def serving(unit, disk, trace):
     """A host and its two centres. The first acknowledges only by its requests."""
-    with closing(bench.Host(unit, shim, trace=trace)) as host:
+    with closing(bench.Host(unit, disk.shim, trace=trace, **disk.settings())) as host:
         host.wait_until_ready()
         with (
             closing(Centre(unit.iec104_port, bench.SOURCES["centre"], False)) as centre,
@@ -66,6 +69,35 @@ def work(unit, pins, centre, rng, signals):
         unit.let_time_pass(2 * bench.DEBOUNCE_S)
 
 
+@contextmanager
+def short_stalls(disk):
+    """Holds commits again and again, so that whatever does not wait for its commit overtakes it."""
+    rng, ended = random.Random(SEED), threading.Event()
+
+    def stall():
+        while not ended.wait(rng.uniform(0, 0.05)):
+            with disk.stalled():
+                ended.wait(rng.uniform(0, 0.1))
+
+    with ThreadPoolExecutor() as pool:
+        stalling = pool.submit(stall)
+        try:
+            yield
+        finally:
+            ended.set()
+        stalling.result()
+
+
+@contextmanager
+def long_stall(disk, host, trace):
+    mark(trace, "stalls")
+    with disk.stalled():
+        yield
+        mark(trace, "returns")
+    wait_for(lambda: STORED in host.log, "the disk to be written")
+    mark(trace, "stored")
+
+
 def die_before_a_sync(unit, shim, trace, pins):
     """Leaves a commit that the next host can read, but that the disk has not been made to take."""
     for syncs in count(1):
@@ -78,27 +110,35 @@ def die_before_a_sync(unit, shim, trace, pins):
 
 @pytest.fixture(scope="module")
 def run():
-    """Traces a first start, a kill, a death inside a commit, a clean stop, and a start after it."""
+    """Traces a first start, a kill, a death inside a commit, short stalls, a clean stop, and a
+    long stall."""
     rng, signals = random.Random(SEED), count(1)
     with scratch_folder() as folder, closing(Unit(folder / "unit")) as unit:
         root, trace = unit.folder / "disk", unit.folder / "trace"
         root.mkdir()
-        unit.state, shim = root / STATE, bench.build_shim(unit.folder)
+        unit.state, disk = root / STATE, StallingDisk(unit)
         bench.write_site(unit)
         unit.start_sim()
         with closing(bench.Pins(unit)) as pins:
-            with serving(unit, shim, trace) as (_, centre):
+            with serving(unit, disk, trace) as (_, centre):
                 first_record = pins.register(bench.RING_HEAD)
                 work(unit, pins, centre, rng, signals)
                 unit.let_time_pass(0.6)  # for the breakers to come to rest
                 pins.wait_for_release()
-            die_before_a_sync(unit, shim, trace, pins)
-            for _ in range(2):
-                with serving(unit, shim, trace) as (host, centre):
+            die_before_a_sync(unit, disk.shim, trace, pins)
+            with serving(unit, disk, trace) as (host, centre):
+                with short_stalls(disk):
                     work(unit, pins, centre, rng, signals)
-                    host.stop()
+                host.stop()
+            bench.write_site(unit, waits_for_disk=False)
+            with serving(unit, disk, trace) as (host, centre):
+                with long_stall(disk, host, trace):
+                    work(unit, pins, centre, rng, signals)
+                work(unit, pins, centre, rng, signals)
+                host.stop()
+            bench.write_site(unit)
         calls, journal = list(read_calls(trace)), bench.read_journal(unit.state)
-        yield Run(unit, shim, root, calls, journal, first_record)
+        yield Run(unit, disk.shim, root, calls, journal, first_record)
 
 
 def stored_in(state):
@@ -124,10 +164,11 @@ def broken_promises(run, debts, rows, cursors, next_record):
         for row in run.journal[confirmed : cursors.get(master, 0)]
         if row.event
     ]
+    sent, operations = debts.due()
     promises = {
         "the journal is not as it was written": rows == run.journal[: len(rows)],
-        "an event that was sent is gone": len(rows) >= debts.sent,
-        "a request that moved a relay is gone": commands >= debts.operations,
+        "an event that was sent is gone": len(rows) >= sent,
+        "a request that moved a relay is gone": commands >= operations,
         "a released record is gone": min(next_record, run.first_record + changes) >= debts.released,
         "a cursor is ahead of its master": not passed_over,
     }
@@ -145,11 +186,13 @@ def assert_vigie_opens(run, state, rows):
 
 
 def choose_places(calls, cuts, rng):
-    """Up to half are where the host acts on a commit, by releasing records or moving a relay."""
+    """Up to half are where the host acts on a commit, by releasing records or moving a relay.
+    The ends of the long stall are always among them."""
     acts = {("register", bench.RING_RELEASE), ("register", bench.RELAY_EXECUTE)}
     places = rng.sample(range(len(calls)), len(calls))
     tense = [place for place in places if (calls[place].kind, calls[place].number) in acts]
-    chosen = list(dict.fromkeys(tense[: cuts // 2] + places))[:cuts]
+    marks = [place for place in places if calls[place].kind in MARKS]
+    chosen = list(dict.fromkeys(marks + tense[: cuts // 2] + places))[:cuts]
     return rng.sample(chosen, cuts)
 
 
@@ -208,8 +251,9 @@ def test_a_disk_that_ignores_syncs_is_found_out(run):
     [
         (lambda call: call.kind == "receive", "a cursor is ahead of its master"),
         (lambda call: call.kind == "sync" and call.name.endswith("-wal"), "an event that was sent"),
+        (lambda call: call.kind == "stalls", "an event that was sent"),
     ],
-    ids=["confirmations", "syncs of the log"],
+    ids=["confirmations", "syncs of the log", "the long stall"],
 )
 def test_a_trace_that_lacks_something_is_found_out(run, unseen, breach):
     doctored = run._replace(calls=[call for call in run.calls if not unseen(call)])

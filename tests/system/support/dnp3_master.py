@@ -31,6 +31,7 @@ class _Objects(dnp3.ISOEHandler):
         self.unsolicited = False
         self.arrivals = []
         self.stamps = {}
+        self.valid_times = []
         self.attributes = {}
 
     def BeginFragment(self, info):
@@ -45,6 +46,10 @@ class _Objects(dnp3.ISOEHandler):
             flags = item.value.flags.value & ~STATE
             self.arrivals.append(time.time())
             self.stamps[group, item.index] = (item.value.time.value / 1000, info.tsquality)
+            if group == 2 and info.tsquality == dnp3.TimestampQuality.SYNCHRONIZED:
+                self.valid_times.append(
+                    (item.index, item.value.value, self.stamps[2, item.index][0])
+                )
             self.received.append(
                 Object(group, variation, item.index, item.value.value, flags, self.unsolicited)
             )
@@ -130,6 +135,10 @@ class Master:
 
     def events(self, kind, index):
         return [o for o in self.objects if (o.group, o.index) == (GROUPS[kind][1], index)]
+
+    def valid_times(self, index, value):
+        """Of a binary input's events with this value, the times that came as synchronised."""
+        return [at for *event, at in self._objects.valid_times if event == [index, value]]
 
     def latest(self, kind, index):
         """The value and flags that the master now holds for a point."""

@@ -64,6 +64,14 @@ class Link:
             self.record.append(("unit", frame))
         return frame
 
+    def has_frame(self):
+        """Whether a read would not wait."""
+        self._socket.settimeout(0)
+        try:
+            return bool(self._stream.peek(1))
+        finally:
+            self._socket.settimeout(DEADLINE_S)
+
     def read_until(self, type_id):
         """Acknowledges every ASDU up to one of this type, and returns its frame."""
 

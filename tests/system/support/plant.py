@@ -21,11 +21,18 @@ listen = "127.0.0.1:{unit.iec104_port}"
 common_address = {station}
 master = [{{ name = "centre", allow = ["127.0.0.1"] }}]
 """
+# The longest time that a commit may be given, which no test's stall reaches.
+WAITING_FOR_DISK = {
+    "journal": {"commit_timeout_ms": 10_000},
+    "gate": {"command_timeout_ms": 20_000},
+}
 
 
 def toml(value):
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml, value))}]"
     return json.dumps(value)
 
 
@@ -33,30 +40,35 @@ class Plant:
     """Add devices and points, and then `start`. `stack` closes whatever it opens."""
 
     def __init__(self, unit, stack):
-        self.unit, self._stack = unit, stack
+        self.unit, self.stack = unit, stack
         self._text = HEAD.format(unit=unit, station=STATION)
         self.ioas = {}
 
     def keep(self, thing):
-        return self._stack.enter_context(closing(thing))
+        return self.stack.enter_context(closing(thing))
 
-    def _table(self, header, keys):
+    def table(self, header, **keys):
+        """The header is as it stands within one pair of brackets."""
         lines = "".join(f"{key} = {toml(value)}\n" for key, value in keys.items())
-        self._text += f"\n[[{header}]]\n{lines}"
+        self._text += f"\n[{header}]\n{lines}"
+
+    def wait_for_disk(self):
+        for header, keys in WAITING_FOR_DISK.items():
+            self.table(header, **keys)
 
     def device(self, name, protocol, link, **timers):
         timers = {"poll_ms": 100, "timeout_ms": 5000, "stale_ms": 70_000} | timers
-        self._table("device", {"name": name, "link": {protocol: link}} | timers)
+        self.table("[device]", name=name, link={protocol: link}, **timers)
 
     def tcp_device(self, name, protocol, port, timers=None, **link):
         self.device(name, protocol, {"address": f"127.0.0.1:{port}"} | link, **timers or {})
 
-    def point(self, name, source, analog=False, **keys):
+    def point(self, name, source, analog=False, iec104=None, **keys):
         self.ioas[name] = len(self.ioas) + 1
         served = {"ioa": self.ioas[name]} | ({"format": "float"} if analog else {})
         if analog:
             keys["deadband_percent"] = 0
-        self._table("point", {"name": name, "source": source, "iec104": served} | keys)
+        self.table("[point]", name=name, source=source, iec104=served | (iec104 or {}), **keys)
 
     def modbus_point(self, name, device, address, encoding="u16", dnp3=None, **keys):
         source = {"device": device, "address": address, "type": encoding} | keys
@@ -73,6 +85,9 @@ class Plant:
     def start(self):
         self.write_site()
         self.unit.start()
+        self.connect()
+
+    def connect(self):
         self.centre = self.keep(Centre(self.unit.iec104_port))
         self.centre.interrogate()
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from support import plan
 from support.asdus import Trigger
 from support.multicast import ethernet_frame, signal
-from support.plant import toml
+from support.plant import WAITING_FOR_DISK, toml
 from support.simulator import Simulator
 from support.unit import GROUP, run
 from support.waiting import DEADLINE_S, wait_for
@@ -36,7 +36,9 @@ RING_HEAD, RING_TAIL, RING_RELEASE = 0x60, 0x64, 0x80
 RELAY_SELECT, RELAY_EXECUTE, CELL_COMMAND = 0x90, 0x94, 0x130
 
 
-def write_site(unit):
+def write_site(unit, waits_for_disk=True):
+    """Unless it waits for the disk, a stall counts as a failure after the default time."""
+
     def command(name, action, **served):
         return {"name": name, "action": action} | served
 
@@ -76,6 +78,8 @@ def write_site(unit):
         *(("[[command]]", each) for each in commands),
         *(("[[point]]", point(index, *each)) for index, each in enumerate(POINTS)),
     ]
+    if waits_for_disk:
+        tables += [(f"[{header}]", keys) for header, keys in WAITING_FOR_DISK.items()]
     lines = ["version = 1", 'name = "Crashes"']
     for header, keys in tables:
         lines += [header, *(f"{key} = {toml(value)}" for key, value in keys.items())]

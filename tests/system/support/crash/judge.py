@@ -51,6 +51,8 @@ class History(NamedTuple):
     requests: list
     journal: list
     masters: dict  # for each name, the kinds of event that it gets, and those of each connection
+    unstored: tuple = ()  # the lifetime of each host that died with events only in memory
+    unreadable: tuple = ()  # each span in which a failed disk held its reads too
 
 
 class Verdict(NamedTuple):
@@ -61,10 +63,16 @@ class Verdict(NamedTuple):
 def judge(history):
     counts = Counter()
     matches = list(_matches(history, counts))
+    # The ring keeps every edge through a stall, but a notice may die with the host's memory.
+    unsafe = [match for match in matches if _is_unstored(history, match.time)]
+    counts["trips before a kill on a failed disk"] = len(unsafe)
+    counts["edges before a kill on a failed disk"] = sum(
+        _is_unstored(history, edge.time) for edge in history.edges
+    )
     violations = [
         *_journal_violations(history, counts),
-        *_notice_violations(history.journal, matches),
-        *_master_violations(history, counts),
+        *_notice_violations(history.journal, matches, unsafe),
+        *_master_violations(history, {("disarmed", m.relay, m.trigger) for m in unsafe}, counts),
     ]
     for relay in range(16):
         edges = [edge for edge in history.edges if (edge.kind, edge.pin) == ("relay", relay)]
@@ -74,6 +82,10 @@ def judge(history):
         violations += _standstill_violations(edges, commands, trips, counts)
     counts.update(f"{request.outcome} {request.action}" for request in history.requests)
     return Verdict(violations, counts)
+
+
+def _is_unstored(history, time):
+    return any(start <= time <= end for start, end in history.unstored)
 
 
 def _grouped(items, key):
@@ -189,26 +201,46 @@ def _journal_violations(history, counts):
             yield ("journal lacks an edge", edges[-1])
 
 
-def _notice_violations(journal, matches):
+def _notice_violations(journal, matches, unsafe):
     """Each trip ends its arming with one notice."""
     told = Counter(event[1:] for event in journal if event[0] == "disarmed")
     possible = Counter((match.relay, match.trigger) for match in matches)
-    sure = Counter((match.relay, match.trigger) for match in matches if match.is_sure)
+    sure = Counter((m.relay, m.trigger) for m in matches if m.is_sure and m not in unsafe)
     yield from (("trip not told", arming) for arming in sure - told)
     yield from (("disarming told too often", arming) for arming in told - possible)
 
 
-def _master_violations(history, counts):
+def _without_early_states(history, events):
+    """A master whose backlog cannot be read is told of changes meanwhile. Those count for nothing:
+    each must come again in its turn. Gives the events, and then what may be left without them."""
+    yield events
+    for start, end in history.unreadable:
+        changes = Counter(edge[1:] for edge in history.edges if start <= edge.time <= end)
+        for count, event in enumerate(events, 1):
+            changes[event] -= 1
+            if changes[event] < 0:
+                break
+            yield events[count:]
+
+
+def _master_violations(history, excused, counts):
     """Each connection goes on from where an earlier one had reached, or from before that."""
     for name, (kinds, connections) in history.masters.items():
-        due = [event for event in history.journal if event[0] in kinds]
+        due = [event for event in history.journal if event[0] in kinds and event not in excused]
         reached = 0
-        for events in filter(None, connections):
-            starts = range(reached, -1, -1)
-            start = next((at for at in starts if due[at : at + len(events)] == events), None)
-            if start is None:
+        judged = ([event for event in events if event not in excused] for events in connections)
+        for events in filter(None, judged):
+            fits = (
+                (rest, at)
+                for rest in _without_early_states(history, events)
+                for at in range(reached, -1, -1)
+                if due[at : at + len(rest)] == rest
+            )
+            if not (fit := next(fits, None)):
                 yield ("event lost or out of order", name, events, due[reached : reached + 9])
                 break
+            counts["states sent ahead of a backlog"] += len(events) - len(fit[0])
+            events, start = fit
             counts[f"connections of {name}"] += 1
             counts["events delivered"] += len(events)
             counts["events replayed"] += min(reached - start, len(events))

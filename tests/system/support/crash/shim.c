@@ -1,7 +1,9 @@
-// Preloaded into the host, to trace it and to kill it at a chosen call.
+// Preloaded into the host, to trace it, to stall its disk and to kill it at a chosen call.
 //
 // CRASH_TRACE=FILE    Appends what the host does to its files and sockets, in the order that it does.
 // CRASH_AT="POINT N"  Sends it SIGKILL when it reaches POINT for the Nth time. See `reach` below.
+// CRASH_STALL=FOLDER  Holds its syncs while FOLDER has a file `syncs`. A file `everything` also holds
+//                     its opens, reads and writes under CRASH_STATE. Holding a commit makes `held`.
 
 #define _GNU_SOURCE
 #include <arpa/inet.h>
@@ -17,6 +19,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/uio.h>
+#include <time.h>
 #include <unistd.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
@@ -24,6 +27,8 @@
 static int trace = -1;
 static char fatal_point[32];
 static atomic_int turns_left;
+static int stall = -1;
+static const char *state;
 
 __attribute__((constructor)) static void begin(void) {
     const char *file = getenv("CRASH_TRACE"), *at = getenv("CRASH_AT");
@@ -31,6 +36,8 @@ __attribute__((constructor)) static void begin(void) {
     if (file) trace = REAL(open64)(file, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC, 0600);
     if (at) sscanf(at, "%31s %d", fatal_point, &turns);
     turns_left = turns;
+    state = getenv("CRASH_STATE");
+    if (state) stall = REAL(open64)(getenv("CRASH_STALL"), O_PATH | O_CLOEXEC);
 }
 
 static void reach(const char *point) {
@@ -46,10 +53,40 @@ static void note(const char *kind, const char *name, long long number, const voi
     if (writev(trace, parts, 2) < 0) abort();
 }
 
-static void note_file(const char *kind, int file, long long number, const void *data, size_t length) {
-    char link[32], path[PATH_MAX] = "";
+static void path_of(int file, char path[static PATH_MAX]) {
+    char link[32];
     snprintf(link, sizeof link, "/proc/self/fd/%d", file);
-    if (trace >= 0 && readlink(link, path, sizeof path - 1) > 0) note(kind, path, number, data, length);
+    ssize_t length = readlink(link, path, PATH_MAX - 1);
+    path[length > 0 ? length : 0] = 0;
+}
+
+static void note_file(const char *kind, int file, long long number, const void *data, size_t length) {
+    char path[PATH_MAX];
+    if (trace < 0) return;
+    path_of(file, path);
+    if (*path) note(kind, path, number, data, length);
+}
+
+enum call { READ, WRITE, SYNC };
+
+static int is_stalled(enum call call) {
+    int before = errno;
+    int found = stall >= 0 && (!faccessat(stall, "everything", F_OK, 0) ||
+                               (call == SYNC && !faccessat(stall, "syncs", F_OK, 0)));
+    errno = before;
+    return found;
+}
+
+static void hold_path(enum call call, const char *path) {
+    if (!is_stalled(call) || strncmp(path, state, strlen(state))) return;
+    if (call != READ && strstr(path, "/journal.sqlite"))
+        close(openat(stall, "held", O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
+    while (is_stalled(call)) nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
+}
+
+static void hold(enum call call, int file) {
+    char path[PATH_MAX];
+    if (is_stalled(call)) path_of(file, path), hold_path(call, path);
 }
 
 // A TCP connection is named by its peer. Anything that is not a socket has the family 0.
@@ -66,6 +103,7 @@ static int peer(int socket, char name[static 32]) {
 // What the disk has been given is noted afterwards, and what leaves the host beforehand.
 
 int open64(const char *path, int flags, ...) {
+    hold_path(READ, path);
     va_list rest;
     va_start(rest, flags);
     int file = REAL(open64)(path, flags, flags & O_CREAT ? va_arg(rest, int) : 0);
@@ -76,19 +114,38 @@ int open64(const char *path, int flags, ...) {
 int open(const char *path, int flags, ...) __attribute__((alias("open64")));
 
 int mkdir(const char *path, mode_t mode) {
+    hold_path(WRITE, path);
     int result = REAL(mkdir)(path, mode);
     if (result == 0) note("mkdir", path, 0, NULL, 0);
     return result;
 }
 
 int unlink(const char *path) {
+    hold_path(WRITE, path);
     int result = REAL(unlink)(path);
     if (result == 0) note("unlink", path, 0, NULL, 0);
     return result;
 }
 
+ssize_t read(int file, void *data, size_t length) {
+    hold(READ, file);
+    return REAL(read)(file, data, length);
+}
+
+ssize_t pread64(int file, void *data, size_t length, off64_t offset) {
+    hold(READ, file);
+    return REAL(pread64)(file, data, length, offset);
+}
+ssize_t pread(int, void *, size_t, off_t) __attribute__((alias("pread64")));
+
+ssize_t write(int file, const void *data, size_t length) {
+    hold(WRITE, file);
+    return REAL(write)(file, data, length);
+}
+
 ssize_t pwrite64(int file, const void *data, size_t length, off64_t offset) {
     reach("write");
+    hold(WRITE, file);
     ssize_t written = REAL(pwrite64)(file, data, length, offset);
     if (written > 0) note_file("write", file, offset, data, written);
     return written;
@@ -96,6 +153,7 @@ ssize_t pwrite64(int file, const void *data, size_t length, off64_t offset) {
 ssize_t pwrite(int, const void *, size_t, off_t) __attribute__((alias("pwrite64")));
 
 int ftruncate64(int file, off64_t length) {
+    hold(WRITE, file);
     int result = REAL(ftruncate64)(file, length);
     if (result == 0) note_file("truncate", file, length, NULL, 0);
     return result;
@@ -104,6 +162,7 @@ int ftruncate(int, off_t) __attribute__((alias("ftruncate64")));
 
 int fsync(int file) {
     reach("sync");
+    hold(SYNC, file);
     int result = REAL(fsync)(file);
     if (result == 0) note_file("sync", file, 0, NULL, 0);
     reach("synced");

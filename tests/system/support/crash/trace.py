@@ -9,6 +9,7 @@ from support.crash import bench
 from support.link import acknowledged_by, is_i_frame
 
 SECTOR = 512
+MARKS = ("stalls", "returns", "stored")
 
 
 class Call(NamedTuple):
@@ -16,6 +17,12 @@ class Call(NamedTuple):
     number: int
     name: str
     data: bytes
+
+
+def mark(path, kind):
+    """Adds a line of the test's own: the disk `stalls`, it `returns`, or the host has `stored`."""
+    with path.open("a") as trace:
+        trace.write(f"{kind} 0 0 disk\n")
 
 
 def read_calls(path):
@@ -125,9 +132,17 @@ class Debts:
         self._frames = defaultdict(list)
         self.sent = self.operations = self.released = 0
         self.confirmed = dict.fromkeys(bench.SOURCES, 0)
+        self._before_stall = None
+
+    def due(self):
+        """The entries and the operations that the disk must hold. Those of a long stall are due
+        only once the host says that it has stored them. Released records are always due."""
+        return self._before_stall or (self.sent, self.operations)
 
     def take(self, call):
-        if call.kind == "register" and call.number == bench.RING_RELEASE:
+        if call.kind in ("stalls", "stored"):
+            self._before_stall = self.due() if call.kind == "stalls" else None
+        elif call.kind == "register" and call.number == bench.RING_RELEASE:
             self.released = int.from_bytes(call.data, "little")
         elif call.kind == "register" and call.number == bench.RELAY_EXECUTE:
             self.operations += 1
