@@ -18,8 +18,8 @@ const MARGIN: Duration = Duration::from_millis(1_500);
 /// A tick that is this late shows that the sockets have not been read either.
 const BLIND: Duration = Duration::from_secs(1);
 
-/// How long it then takes to read what waited in them.
-const CATCHING_UP: Duration = Duration::from_millis(50);
+/// How long it then takes to read what waited in them, on a busy processor.
+const CATCHING_UP: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 pub(crate) struct Watchdog {
@@ -76,6 +76,7 @@ impl Watchdog {
     }
 
     pub async fn run(&self) -> Infallible {
+        self.state().ticked_at = Some(Instant::now());
         loop {
             tokio::time::sleep(TICK).await;
             let mut state = self.state();
