@@ -157,6 +157,7 @@ impl Process for Plant {
             PointKind::Double => Value::Double(Double::On),
             PointKind::Analog => Value::Analog(12.5),
             PointKind::Counter => Value::Counter(7),
+            other => Sample::unknown(other).value,
         };
         Sample { value, quality: Quality::GOOD, stamp: self.now() }
     }

@@ -22,7 +22,7 @@ pub enum Dnp3Type {
     Binary,
     /// Counters.
     Counter,
-    /// Measurements.
+    /// Measurements, step positions and bitstrings.
     Analog,
 }
 
@@ -40,7 +40,7 @@ impl From<PointKind> for Dnp3Type {
     fn from(kind: PointKind) -> Self {
         match kind {
             PointKind::Single | PointKind::Double => Self::Binary,
-            PointKind::Analog => Self::Analog,
+            PointKind::Analog | PointKind::Step | PointKind::Bitstring => Self::Analog,
             PointKind::Counter => Self::Counter,
         }
     }
@@ -143,6 +143,9 @@ impl Dnp3Input {
                 None => (0, flags & !ONLINE),
             },
             Value::Counter(count) => (count.into(), flags),
+            Value::Step(step) => (step.position.into(), flags),
+            // An analog input is signed, and every bit must arrive.
+            Value::Bitstring(bits) => (bits.cast_signed().into(), flags),
             Value::Analog(value) => {
                 let rounded = (value * scale).round();
                 let clamped = rounded.clamp(i32::MIN.into(), i32::MAX.into());

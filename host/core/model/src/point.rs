@@ -23,6 +23,10 @@ pub enum PointKind {
     Analog,
     /// A count of pulses.
     Counter,
+    /// A tap changer's position.
+    Step,
+    /// 32 bits that are taken as a whole.
+    Bitstring,
 }
 
 impl PointKind {
@@ -84,6 +88,29 @@ impl fmt::Display for Double {
     }
 }
 
+/// A step position, as in IEC 60870-5-101, 7.2.6.5.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, PartialEq, Serialize)]
+pub struct StepPosition {
+    /// From -64 to 63.
+    pub position: i8,
+    /// Whether the equipment is moving.
+    pub transient: bool,
+}
+
+impl StepPosition {
+    /// The position at rest that is nearest to a number, if there is one.
+    pub fn nearest(number: f64) -> Option<Self> {
+        let whole = number.round();
+        (-64.0..=63.0).contains(&whole).then_some(Self { position: whole as i8, transient: false })
+    }
+}
+
+impl fmt::Display for StepPosition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.position, if self.transient { " (transient)" } else { "" })
+    }
+}
+
 /// A point's value.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -96,6 +123,10 @@ pub enum Value {
     Analog(f64),
     /// See [`PointKind::Counter`]. It wraps.
     Counter(u32),
+    /// See [`PointKind::Step`].
+    Step(StepPosition),
+    /// See [`PointKind::Bitstring`].
+    Bitstring(u32),
 }
 
 impl Value {
@@ -106,14 +137,17 @@ impl Value {
             Self::Double(_) => PointKind::Double,
             Self::Analog(_) => PointKind::Analog,
             Self::Counter(_) => PointKind::Counter,
+            Self::Step(_) => PointKind::Step,
+            Self::Bitstring(_) => PointKind::Bitstring,
         }
     }
 
-    /// The value of a measurement or a counter.
+    /// The value of any point but a status point.
     pub fn number(self) -> Option<f64> {
         match self {
             Self::Analog(value) => Some(value),
-            Self::Counter(count) => Some(count.into()),
+            Self::Counter(whole) | Self::Bitstring(whole) => Some(whole.into()),
+            Self::Step(step) => Some(step.position.into()),
             Self::Single(_) | Self::Double(_) => None,
         }
     }
@@ -123,7 +157,16 @@ impl Value {
         match self {
             Self::Single(on) => Some(on),
             Self::Double(state) => state.position(),
-            Self::Analog(_) | Self::Counter(_) => None,
+            Self::Analog(_) | Self::Counter(_) | Self::Step(_) | Self::Bitstring(_) => None,
+        }
+    }
+
+    /// Whether it is a double point in neither position, or a step position that is moving.
+    pub fn is_unplaced(self) -> bool {
+        match self {
+            Self::Double(state) => state.position().is_none(),
+            Self::Step(step) => step.transient,
+            _ => false,
         }
     }
 }
@@ -135,6 +178,8 @@ impl fmt::Display for Value {
             Self::Double(state) => state.fmt(f),
             Self::Analog(value) => value.fmt(f),
             Self::Counter(count) => count.fmt(f),
+            Self::Step(step) => step.fmt(f),
+            Self::Bitstring(bits) => write!(f, "{bits:#010X}"),
         }
     }
 }
@@ -174,13 +219,12 @@ impl Quality {
     }
 
     /// The quality of a value that is computed from these. It is doubtful if any of them is not
-    /// good, or is a double point that is in neither position.
+    /// good, or is between two positions.
     pub fn derived_from(inputs: impl IntoIterator<Item = Sample>) -> Self {
         let (mut quality, mut any_read) = (Self::GOOD, false);
         for input in inputs {
             any_read |= !input.quality.contains(Self::NOT_INITIALISED);
-            let unplaced = input.value.kind().has_position() && input.value.position().is_none();
-            if unplaced || !input.quality.is_good() {
+            if input.value.is_unplaced() || !input.quality.is_good() {
                 quality |= Self::DOUBTFUL | input.quality & Self::SUBSTITUTED;
             }
         }
@@ -212,6 +256,8 @@ impl Sample {
             PointKind::Double => Value::Double(Double::Intermediate),
             PointKind::Analog => Value::Analog(0.0),
             PointKind::Counter => Value::Counter(0),
+            PointKind::Step => Value::Step(StepPosition::default()),
+            PointKind::Bitstring => Value::Bitstring(0),
         };
         Self {
             value,

@@ -29,13 +29,9 @@ type Item = (PointId, ModbusSource);
 #[derive(Clone, Debug)]
 pub struct Block(Vec<Item>);
 
-fn end(source: &ModbusSource) -> u32 {
-    u32::from(source.address) + u32::from(source.width())
-}
-
 /// A unit without points still gets one empty block, which asks it for a sign of life.
 pub fn merge(mut items: Vec<Item>, limits: Limits) -> Vec<Block> {
-    items.sort_by_key(|(_, source)| (source.table, source.address, source.width()));
+    items.sort_by_key(|(_, source)| (source.table, source.extent().start, source.extent().end));
     let mut blocks = vec![Block(Vec::new())];
     for item in items {
         match blocks.last_mut() {
@@ -51,12 +47,9 @@ impl Block {
         let Some((_, head)) = self.0.first() else {
             return Span { table: ModbusTable::Holding, first: 0, count: 1 };
         };
-        let end = self.0.iter().map(|(_, source)| end(source)).fold(0, u32::max);
-        Span {
-            table: head.table,
-            first: head.address,
-            count: (end - u32::from(head.address)) as u16,
-        }
+        let end = self.0.iter().map(|(_, source)| source.extent().end).fold(0, u32::max);
+        let first = head.extent().start;
+        Span { table: head.table, first: first as u16, count: (end - first) as u16 }
     }
 
     fn takes(&self, source: &ModbusSource, limits: Limits) -> bool {
@@ -64,13 +57,13 @@ impl Block {
         let each = if table.holds_bits() { BITS_IN_A_REGISTER } else { 1 };
         let (first, count) = (u32::from(first), u32::from(count));
         source.table == table
-            && u32::from(source.address) <= first + count + u32::from(limits.gap) * each
-            && end(source) <= first + u32::from(limits.registers) * each
+            && source.extent().start <= first + count + u32::from(limits.gap) * each
+            && source.extent().end <= first + u32::from(limits.registers) * each
     }
 
     /// Takes off the upper half, unless all the points lie at the same addresses.
     pub fn split_off(&mut self) -> Option<Self> {
-        let place = |index: usize| (self.0[index].1.address, self.0[index].1.width());
+        let place = |index: usize| self.0[index].1.extent();
         let cuts: Vec<usize> = (1..self.0.len()).filter(|&at| place(at - 1) != place(at)).collect();
         let middle = *cuts.get(cuts.len() / 2)?;
         Some(Self(self.0.split_off(middle)))
@@ -84,9 +77,8 @@ impl Block {
     pub fn readings(&self, cells: &[u16]) -> impl Iterator<Item = Reading> {
         let first = self.span().first;
         self.0.iter().map(move |(point, source)| {
-            let at = usize::from(source.address - first);
-            let own = cells.get(at..at + usize::from(source.width()));
-            let value = own.map(|own| decode(source, own));
+            let at = (source.extent().start - u32::from(first)) as usize;
+            let value = cells.get(at..).and_then(|own| decode(source, own));
             Reading { point: *point, value, quality: Quality::GOOD, kind: ReadingKind::Polled }
         })
     }

@@ -4,7 +4,6 @@ use vigie_site::ModbusType::{self, *};
 use vigie_site::WordOrder::*;
 use vigie_site::{ModbusSource, ModbusTable};
 
-use super::decode::decode;
 use super::plan::{Block, Limits, merge};
 
 const USUAL: Limits = Limits { gap: 8, registers: 125 };
@@ -21,7 +20,16 @@ fn source(table: ModbusTable, address: u16, encoding: ModbusType) -> ModbusSourc
         invert: false,
         scale: 1.0,
         offset: 0.0,
+        kind: None,
+        no_value: Vec::new(),
+        scale_register: None,
+        on: Vec::new(),
+        off: Vec::new(),
     }
+}
+
+fn decode(source: &ModbusSource, cells: &[u16]) -> Value {
+    super::decode::decode(source, cells).expect("a value")
 }
 
 fn holding(address: u16, encoding: ModbusType) -> ModbusSource {

@@ -9,15 +9,19 @@ use crate::row;
 use crate::wire::{Wire, address};
 
 /// Each type that the station knows, with its causes of transmission.
-const TYPES: [(u8, &str, &str); 24] = [
+const TYPES: [(u8, &str, &str); 28] = [
     (1, "M_SP_NA_1, single point", "2, 3, 5, 11, 20 to 36"),
     (3, "M_DP_NA_1, double point", "2, 3, 5, 11, 20 to 36"),
+    (5, "M_ST_NA_1, step position", "2, 3, 5, 20 to 36"),
+    (7, "M_BO_NA_1, bitstring", "2, 3, 5, 20 to 36"),
     (9, "M_ME_NA_1, normalised value", "1, 3, 5, 20 to 36"),
     (11, "M_ME_NB_1, scaled value", "1, 3, 5, 20 to 36"),
     (13, "M_ME_NC_1, float", "1, 3, 5, 20 to 36"),
     (15, "M_IT_NA_1, counter", "3, 37 to 41"),
     (30, "M_SP_TB_1, single point with time", "3, 11"),
     (31, "M_DP_TB_1, double point with time", "3, 11"),
+    (32, "M_ST_TB_1, step position with time", "3"),
+    (33, "M_BO_TB_1, bitstring with time", "3"),
     (34, "M_ME_TD_1, normalised value with time", "3"),
     (35, "M_ME_TE_1, scaled value with time", "3"),
     (36, "M_ME_TF_1, float with time", "3"),
@@ -45,7 +49,7 @@ const FUNCTIONS: &str = "
     Sequences (SQ=1) | For eight or more consecutive addresses, in a scan or an interrogation
     Broadcast | Types 100, 101, 103 and 105
     Redundancy | Each master is a group of connections, of which one carries data
-    Set points, step positions, parameters, file transfer, secure authentication | No";
+    Set points, parameters, file transfer, secure authentication | No";
 
 const QUALITY: &str = "
     IV | Any fault but an overflow, and a double sent as a single that is in neither position

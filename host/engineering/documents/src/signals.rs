@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use vigie_model::PointKind;
-use vigie_site::{Action, Command, Device, DeviceLink, Point, Signal, Site, Source};
+use vigie_site::{Action, Command, Device, DeviceLink, ModbusSource, Point, Signal, Site, Source};
 
 use crate::page::{Section, joined, or_none, words, yes_no};
 use crate::row;
@@ -70,24 +70,12 @@ fn origin(site: &Site, point: &Point) -> String {
         Source::Relay(relay) => format!("state of relay {relay}"),
         Source::Blocked(load) => format!("blocking of {load}"),
         Source::Diagnostic(which) => format!("diagnostic: {}", words(which)),
-        Source::Modbus(it) => {
-            let place = format!(
-                "{}: Modbus {} {}, {}",
-                it.device,
-                words(it.table),
-                it.address,
-                words(it.encoding)
-            );
-            match it.kind() {
-                _ if it.table.holds_bits() => place,
-                PointKind::Single | PointKind::Double => format!("{place}, at bit {}", it.bit),
-                PointKind::Analog => {
-                    format!("{place} {}, × {} + {}", words(it.order), it.scale, it.offset)
-                }
-                PointKind::Counter => format!("{place} {}", words(it.order)),
-            }
+        Source::Modbus(it) => modbus_origin(it),
+        Source::Iec104(it) => {
+            let bit = it.bit.map(|bit| format!(", bit {bit}")).unwrap_or_default();
+            let part = if it.elapsed { ", elapsed time" } else { &bit };
+            format!("{}: IEC 104 {}{part}, × {}", it.device, address(it.ioa), it.scale)
         }
-        Source::Iec104(it) => format!("{}: IEC 104 {}, × {}", it.device, address(it.ioa), it.scale),
         Source::Dnp3(it) => format!("{}: DNP3 index {}, × {}", it.device, it.index, it.scale),
         Source::DeviceFailed(device) => format!("failure of {device}"),
         Source::Or(_) => format!("OR of {operands}"),
@@ -111,6 +99,28 @@ fn origin(site: &Site, point: &Point) -> String {
         Source::Statistic(it) => format!("{} of {operands} over each interval", words(it.function)),
         Source::Farm(quantity) => format!("wind farm: {}", words(quantity)),
     }
+}
+
+fn modbus_origin(it: &ModbusSource) -> String {
+    let (table, encoding) = (words(it.table), words(it.encoding));
+    let place = format!("{}: Modbus {table} {}, {encoding}", it.device, it.address);
+    let mut parts = vec![match it.encoding.is_state() {
+        _ if it.table.holds_bits() => place,
+        true => format!("{place}, at bit {}", it.bit),
+        false => format!("{place} {}", words(it.order)),
+    }];
+    parts.extend(it.scale_register.map(|at| format!("× 10 to the power in {at}")));
+    if it.kind() == PointKind::Analog || (it.scale, it.offset) != (1.0, 0.0) {
+        parts.push(format!("× {} + {}", it.scale, it.offset));
+    }
+    for (state, numbers) in [("ON", &it.on), ("OFF", &it.off)] {
+        parts.extend(
+            (!numbers.is_empty()).then(|| format!("{state} at {}", joined(numbers, " or "))),
+        );
+    }
+    let patterns = it.no_value.iter().filter_map(|pattern| pattern.within(it.width()));
+    parts.extend(patterns.map(|bits| format!("no value at {bits:#X}")));
+    parts.join(", ")
 }
 
 fn given<const N: usize>(limits: [(&str, Option<f64>); N]) -> Vec<String> {

@@ -63,11 +63,11 @@ impl<'a> Wire<'a> {
 /// A point's value as the unit holds it, with what is wrong with it.
 pub fn local(point: &Point, sample: Sample) -> String {
     // Past six decimals there is only the noise of binary fractions.
-    let value = match sample.value.number() {
-        Some(number) => {
+    let value = match sample.value {
+        vigie_model::Value::Analog(number) => {
             format!("{number:.6}").trim_end_matches('0').trim_end_matches('.').to_owned()
         }
-        None => sample.value.to_string(),
+        other => other.to_string(),
     };
     let faults = joined(sample.quality.iter_names().map(|(name, _)| fault(name)), ", ");
     let quality = if faults.is_empty() { "good" } else { &faults };

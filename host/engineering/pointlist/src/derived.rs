@@ -74,6 +74,7 @@ impl<'a> Tracer<'a> {
         use FarmQuantity::*;
         let (point, turbines) = (&self.site.points[id.0], &self.site.turbines);
         match (&point.source, point.full_scale) {
+            _ if point.kind() == vigie_model::PointKind::Step => Some([-64.0, 63.0]),
             (Source::Transducer(range), _) => Some(ordered([range.at_4ma, range.at_20ma])),
             (Source::Count(names), _) => Some([0.0, names.len() as f64]),
             (

@@ -73,6 +73,9 @@ mod tests {
             "transducer = { channel = 0, at_4ma = 0, at_20ma = 1.5 }",
             r#"iec104 = { device = "bay", kind = "analog", ioa = 7, scale = 10 }"#,
             r#"modbus = { device = "m", table = "holding", address = 1, type = "f32", order = "CDAB", offset = -40 }"#,
+            r#"modbus = { device = "m", table = "input", address = 1, type = "u64", kind = "counter", no_value = [0, -1], scale_register = 9 }"#,
+            r#"modbus = { device = "m", table = "input", address = 1, type = "u16", on = [2, 3], off = [1] }"#,
+            r#"iec104 = { device = "bay", kind = "single", ioa = 7, bit = 0, events_only = true }"#,
         ] {
             assert_eq!(parse(cell).map(|source| write(&source)).as_deref(), Ok(cell));
         }

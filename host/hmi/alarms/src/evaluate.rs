@@ -5,6 +5,14 @@ use vigie_site::{Language, Limits, Priority, Signal};
 
 use crate::{Origin, Record, Word};
 
+/// What a record holds in place of a value. Like a measurement, these kinds keep only a level.
+pub(crate) fn kept(value: Value) -> Value {
+    match value {
+        Value::Step(_) | Value::Bitstring(_) => Value::Analog(0.0),
+        other => other,
+    }
+}
+
 /// The position and the level that a sample gives a signal. A measurement keeps only its level.
 pub(crate) fn reading(signal: &Signal, record: &Record, sample: Sample) -> (Value, i8) {
     let Some(number) = sample.value.number() else {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
-use vigie_model::{PointId, Quality, Sample, Stamp, TimeSource};
+use vigie_model::{PointId, Quality, Sample, Stamp, TimeSource, Value};
 use vigie_site::{Limits, Priority, Signal, Site};
 
 use crate::{Message, Origin, Overrides, Record, Row, Settings, Validity, evaluate};
@@ -73,11 +73,12 @@ impl Machine {
         let Stored { records: mut stored, overrides, last_id } = stored;
         let samples = Vec::from_iter(site.points.iter().map(|point| Sample::unknown(point.kind())));
         let records = Vec::from_iter(site.points.iter().zip(&samples).map(|(point, unknown)| {
+            let value = evaluate::kept(unknown.value);
             stored
                 .remove(&point.name)
-                .filter(|record| record.value.kind() == point.kind())
+                .filter(|record| record.value.kind() == value.kind())
                 .unwrap_or(Record {
-                    value: unknown.value,
+                    value,
                     valid: false,
                     time: unknown.stamp.utc,
                     time_valid: false,
@@ -232,13 +233,18 @@ impl Machine {
             if record.value.kind().has_position() { signal.priority } else { Priority::Event };
         // A stored state is not valid until its source has been read in this run.
         let unread = self.samples[point.0].quality.contains(Quality::NOT_INITIALISED);
+        let mut state = evaluate::state(signal, record, self.site.alarms.language);
+        let value = self.samples[point.0].value;
+        if !unread && matches!(value, Value::Step(_) | Value::Bitstring(_)) {
+            state = if record.level == 0 { value.to_string() } else { format!("{value}, {state}") };
+        }
         Message {
             time: record.time,
             time_valid: record.time_valid,
             point: Some(self.name(point).to_owned()),
             equipment: signal.equipment.clone(),
             signal: signal.text.clone(),
-            state: evaluate::state(signal, record, self.site.alarms.language),
+            state,
             priority: evaluate::alarm(signal, record).unwrap_or(of_status),
             cause: record.cause,
             validity: match record.valid && !unread {

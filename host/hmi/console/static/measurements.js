@@ -8,7 +8,14 @@ import { trend } from "./trend.js";
 import { among, t } from "./words.js";
 
 /** @param {Point[]} points */
-const measured = (points) => points.filter(({ kind }) => kind === "analog" || kind === "counter");
+const measured = (points) => points.filter(({ kind }) => kind !== "single" && kind !== "double");
+
+/** @param {Point} point */
+function reading({ kind, value, unit, transient }) {
+  if (typeof value !== "number") return "–";
+  if (kind === "bitstring") return `0x${value.toString(16).toUpperCase().padStart(8, "0")}`;
+  return `${number(value)} ${unit ?? ""}${transient ? " ↕" : ""}`;
+}
 
 /** @param {Point} point */
 function condition({ good, quality, blocked, value, limits }) {
@@ -59,7 +66,7 @@ async function refresh() {
   for (const line of lines) {
     const point = byName.get(line.name);
     if (!point) continue;
-    fill(line.value, typeof point.value === "number" ? `${number(point.value)} ${point.unit ?? ""}` : "–");
+    fill(line.value, reading(point));
     const mark = forcedMark(point.name);
     const markSaysAll = mark !== "" && point.quality.join() === "forced";
     fill(line.state, markSaysAll ? "" : condition(point), " ", mark);

@@ -25,7 +25,7 @@ const results = el("section", { className: "card scrolls" });
 function edit(point) {
   const priority = choice("priority", PRIORITIES, point.priority ?? "event");
   const blocked = el("input", { type: "checkbox", checked: point.blocked });
-  const names = point.kind === "analog" ? [...LIMITS, "hysteresis"] : [];
+  const names = ["analog", "step"].includes(point.kind) ? [...LIMITS, "hysteresis"] : [];
   const limits = names.map((name) => numberInput(point.limits?.[name], { name, step: "any" }));
   const typed = () =>
     Object.fromEntries(

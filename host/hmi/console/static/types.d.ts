@@ -79,6 +79,7 @@ interface Point {
   equipment: string;
   signal: string;
   kind: string;
+  transient: boolean;
   value: boolean | number | string | null;
   unit: string | null;
   quality: string[];

@@ -2,7 +2,7 @@
 
 use vigie_model::{CommonAddress, Ioa};
 
-use crate::{Cot, Element, Malformed, TimeTag, TypeId};
+use crate::{Cot, Element, Malformed, ShortTag, TimeTag, TypeId};
 
 /// The longest ASDU that a frame holds.
 pub const MAX_ASDU_OCTETS: usize = 249;
@@ -136,15 +136,39 @@ impl Asdu {
         (0..self.count()).map_while(|index| self.object(index))
     }
 
+    /// The short time tag of the object at this place, if its type has one.
+    pub fn short_tag(&self, index: usize) -> Option<ShortTag> {
+        self.type_id.without_short_tag()?;
+        let (_, octets) = self.part(index, self.type_id.object_octets()?)?;
+        octets.last_chunk().copied().map(ShortTag)
+    }
+
+    /// Its objects' addresses, even if its type is not known. Objects are taken to be of one length;
+    /// where they cannot be, only the first address is given.
+    pub fn addresses(&self) -> impl Iterator<Item = Ioa> {
+        let (octets, count) = (self.body.len(), self.count().max(1));
+        let (each, count) = match (octets / count).checked_sub(IOA_OCTETS) {
+            _ if self.sequence => (0, count),
+            Some(each) if octets.is_multiple_of(count) => (each, count),
+            _ => (0, 1),
+        };
+        (0..count).map_while(move |index| Some(self.part(index, each)?.0))
+    }
+
     fn object(&self, index: usize) -> Option<Object> {
-        let each = self.type_id.object_octets()?;
+        let (ioa, octets) = self.part(index, self.type_id.object_octets()?)?;
+        let (element, time) = self.type_id.decode(octets)?;
+        Some(Object { ioa, element, time })
+    }
+
+    /// An object's address, and the `each` octets that follow it.
+    fn part(&self, index: usize, each: usize) -> Option<(Ioa, &[u8])> {
         let (address_at, value_at, step) = match self.sequence {
             true => (0, IOA_OCTETS + index * each, index),
             false => (index * (IOA_OCTETS + each), index * (IOA_OCTETS + each) + IOA_OCTETS, 0),
         };
         let ioa = Ioa::from_octets(*self.body.get(address_at..)?.first_chunk()?).plus(step)?;
-        let (element, time) = self.type_id.decode(self.body.get(value_at..value_at + each)?)?;
-        Some(Object { ioa, element, time })
+        Some((ioa, self.body.get(value_at..value_at + each)?))
     }
 
     /// The same ASDU with another cause, as the answer to a request.

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use vigie_model::Double;
 
-use crate::{Apdu, Asdu, Control, Element, Flags, Object, Order};
+use crate::{Apdu, Asdu, Control, Element, Flags, Object, Order, Protection};
 
 impl Display for Apdu {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -46,6 +46,7 @@ impl Display for Asdu {
         }
         for (index, object) in self.objects().enumerate() {
             write!(f, "{} {object}", if index == 0 { ":" } else { ";" })?;
+            self.short_tag(index).map_or(Ok(()), |tag| write!(f, " at {tag}"))?;
         }
         Ok(())
     }
@@ -71,6 +72,14 @@ impl Display for Element {
             Self::Counter { count, invalid, .. } => {
                 write!(f, "count {count}{}", if invalid { Flags::IV } else { Flags::empty() })
             }
+            Self::Step(step, flags) => write!(f, "step {step}{flags}"),
+            Self::Bits(bits, flags) => write!(f, "bits {bits:#010X}{flags}"),
+            Self::PackedSingles { states, changed, flags } => {
+                write!(f, "states {states:#06X}, changed {changed:#06X}{flags}")
+            }
+            Self::ProtectionEvent(state, rest) => write!(f, "protection {state}{rest}"),
+            Self::ProtectionStarts(bits, rest) => write!(f, "starts {bits:#04X}{rest}"),
+            Self::ProtectionTrips(bits, rest) => write!(f, "trips {bits:#04X}{rest}"),
             Self::SingleCommand(on, order) => write!(f, "{order} {}", Double::from(on)),
             Self::DoubleCommand(state, order) => write!(f, "{order} {state}"),
             Self::StepCommand(state, order) => match state.position() {
@@ -104,6 +113,13 @@ impl Display for Element {
 impl Display for Flags {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.iter_names().try_for_each(|(name, _)| write!(f, " {name}"))
+    }
+}
+
+impl Display for Protection {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let invalid = if self.elapsed_invalid { " EI" } else { "" };
+        write!(f, "{}, {} ms{invalid}", self.flags, self.elapsed_ms)
     }
 }
 

@@ -62,13 +62,17 @@ fn mapping(id: PointId, point: &Point) -> Option<Mapping> {
         vigie_site::Format::Scaled => (Format::Scaled, iec104.scale),
         vigie_site::Format::Float => (Format::Float, 1.0),
         vigie_site::Format::Counter => (Format::Counter, 1.0),
+        vigie_site::Format::Step => (Format::Step, 1.0),
+        vigie_site::Format::Bitstring => (Format::Bitstring, 1.0),
     };
     Some(Mapping {
         point: id,
         ioa: iec104.ioa,
         format,
         factor,
-        time_tag: iec104.time_tag.unwrap_or(format == Format::Single),
+        time_tag: iec104
+            .time_tag
+            .unwrap_or(matches!(format, Format::Single | Format::Step | Format::Bitstring)),
         cyclic: iec104.cyclic,
         group: iec104.group,
     })

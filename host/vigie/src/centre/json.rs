@@ -17,6 +17,8 @@ pub fn object(station: CommonAddress, object: &Object, zone: &TimeZone) -> Value
         Element::Counter { count, invalid, .. } => {
             ("counter", json!(count), if invalid { Flags::IV } else { Flags::empty() })
         }
+        Element::Step(step, flags) => ("step", json!(step), flags),
+        Element::Bits(bits, flags) => ("bitstring", json!(bits), flags),
         other => ("other", json!(other.to_string()), Flags::empty()),
     };
     json!({

@@ -1,11 +1,11 @@
-//! Rules for the plant's devices, and for the points that are read from them.
+//! Rules for the plant's devices.
 
 use std::net::SocketAddr;
 
-use vigie_model::{CommonAddress, Ioa, PointKind};
+use vigie_model::{CommonAddress, Ioa};
 
 use super::{Checker, Path};
-use crate::{Device, DeviceLink, ModbusSource, ModbusType, SerialLine, Source};
+use crate::{Device, DeviceLink, SerialLine, SetClock};
 
 const HOUR_MS: u32 = 3_600_000;
 const DAY_S: u32 = 86_400;
@@ -22,6 +22,13 @@ pub fn device(check: &mut Checker<'_>, at: &Path, device: &Device) {
             address(check, &at, link.address);
             check.range(&at.key("unit"), link.unit, 0..=255);
             read_limits(check, &at, link.max_gap, link.max_registers);
+            pace(check, &at, link.pause_ms, link.retries);
+            check.range(&at.key("connect_delay_ms"), link.connect_delay_ms, 0..=60_000);
+            let disagrees = |other: &DeviceLink| {
+                matches!(other, DeviceLink::ModbusTcp(other) if other.share_connection && link.share_connection
+                    && other.address == link.address && other.framing != link.framing)
+            };
+            same_line(check, &at.key("framing"), "framing", disagrees);
         }
         DeviceLink::ModbusRtu(link) => {
             let at = at.key("modbus_rtu");
@@ -30,6 +37,12 @@ pub fn device(check: &mut Checker<'_>, at: &Path, device: &Device) {
             let port = link.serial.port.display();
             check.claim(&at.key("unit"), format!("unit {} of {port}", link.unit));
             read_limits(check, &at, link.max_gap, link.max_registers);
+            pace(check, &at, link.pause_ms, link.retries);
+            let disagrees = |other: &DeviceLink| {
+                matches!(other, DeviceLink::ModbusRtu(other)
+                    if other.serial.port == link.serial.port && other.echo != link.echo)
+            };
+            same_line(check, &at.key("echo"), "echo", disagrees);
         }
         DeviceLink::Iec104(link) => {
             let at = at.key("iec104");
@@ -37,6 +50,12 @@ pub fn device(check: &mut Checker<'_>, at: &Path, device: &Device) {
             let last = CommonAddress::BROADCAST.0 - 1;
             check.range(&at.key("common_address"), link.common_address.0, 1..=last);
             check.range(&at.key("counters_s"), link.counters_s, 1..=DAY_S);
+            check.range(&at.key("interrogation_s"), link.interrogation_s, 0..=DAY_S);
+            clock(check, &at, link.set_clock, link.set_clock_s);
+            if link.share_connection {
+                let station = format!("station {} at {}", link.common_address, link.address);
+                check.claim(&at.key("common_address"), station);
+            }
         }
         DeviceLink::Dnp3(link) => {
             let at = at.key("dnp3");
@@ -44,6 +63,7 @@ pub fn device(check: &mut Checker<'_>, at: &Path, device: &Device) {
             check.range(&at.key("outstation"), link.outstation, 0..=LAST_DNP3_ADDRESS);
             check.range(&at.key("master"), link.master, 0..=LAST_DNP3_ADDRESS);
             check.range(&at.key("integrity_s"), link.integrity_s, 1..=DAY_S);
+            clock(check, &at, link.set_clock, link.set_clock_s);
             if link.master == link.outstation {
                 let problem = format!("both ends have the link address {}", link.master);
                 check.fault(&at.key("outstation"), problem, "Give another `master`.");
@@ -79,6 +99,30 @@ fn read_limits(check: &mut Checker<'_>, link: &Path, gap: u16, registers: u16) {
     check.range(&link.key("max_registers"), registers, 4..=125);
 }
 
+fn pace(check: &mut Checker<'_>, link: &Path, pause_ms: u32, retries: u16) {
+    check.range(&link.key("pause_ms"), pause_ms, 0..=10_000);
+    check.range(&link.key("retries"), retries, 0..=10);
+}
+
+fn clock(check: &mut Checker<'_>, link: &Path, when: SetClock, period_s: u32) {
+    match when {
+        SetClock::Off => check.only_for(&link.key("set_clock_s"), "a device with `set_clock`"),
+        _ => check.range(&link.key("set_clock_s"), period_s, 1..=DAY_S),
+    }
+}
+
+fn same_line(
+    check: &mut Checker<'_>,
+    at: &Path,
+    key: &str,
+    disagrees: impl Fn(&DeviceLink) -> bool,
+) {
+    if let Some(other) = check.site.devices.iter().find(|other| disagrees(&other.link)) {
+        let problem = format!("`{}` is on the same line, with another `{key}`", other.name);
+        check.fault(at, problem, "Give the devices of one line the same setting.");
+    }
+}
+
 fn serial(check: &mut Checker<'_>, at: &Path, line: &SerialLine) {
     check.range(&at.key("baud"), line.baud, 300..=921_600);
     check.range(&at.key("stop_bits"), line.stop_bits, 1..=2);
@@ -92,28 +136,6 @@ fn serial(check: &mut Checker<'_>, at: &Path, line: &SerialLine) {
         let problem = format!("`{}` gives {} other settings", device.name, line.port.display());
         check.fault(at, problem, "Give the devices of one line the same settings.");
     }
-}
-
-/// `at` is the point's `source`.
-pub fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
-    let (key, name) = match source {
-        Source::Modbus(source) => {
-            modbus(check, &at.key("modbus"), source);
-            ("modbus", &source.device)
-        }
-        Source::Iec104(source) => {
-            let at = at.key("iec104");
-            scale(check, &at, source.kind, source.scale);
-            object_address(check, &at, source.ioa);
-            ("iec104", &source.device)
-        }
-        Source::Dnp3(source) => {
-            scale(check, &at.key("dnp3"), source.kind, source.scale);
-            ("dnp3", &source.device)
-        }
-        _ => return,
-    };
-    speaks(check, &at.key(key), name, ("source", key));
 }
 
 /// Checks the device that is named in the table `at`, which is `role.key`.
@@ -144,37 +166,4 @@ pub fn offset(check: &mut Checker<'_>, at: &Path, offset: f64) {
         let problem = format!("`offset` cannot be {offset}");
         check.fault(&at.key("offset"), problem, "Give a finite number.");
     }
-}
-
-fn scale(check: &mut Checker<'_>, at: &Path, kind: PointKind, scale: f64) {
-    match kind {
-        PointKind::Analog => check.factor(&at.key("scale"), scale),
-        _ => check.only_for(&at.key("scale"), "measurements"),
-    }
-}
-
-fn modbus(check: &mut Checker<'_>, at: &Path, source: &ModbusSource) {
-    let kind = source.kind();
-    scale(check, at, kind, source.scale);
-    if kind != PointKind::Analog {
-        check.only_for(&at.key("offset"), "measurements");
-    } else {
-        offset(check, at, source.offset);
-    }
-    if source.encoding != ModbusType::Bit {
-        check.only_for(&at.key("invert"), "the type `bit`");
-    }
-    match (source.table.holds_bits(), source.encoding) {
-        (false, ModbusType::Bit) => check.range(&at.key("bit"), source.bit, 0..=15),
-        (false, ModbusType::Double) => check.range(&at.key("bit"), source.bit, 0..=14),
-        _ => check.only_for(&at.key("bit"), "a `bit` or a `double` in a register"),
-    }
-    if source.table.holds_bits() {
-        check.only_for(&at.key("order"), "registers");
-        if !kind.has_position() {
-            let remedy = "Give the type `bit` or `double`, or the table `input` or `holding`.";
-            check.fault(&at.key("type"), "a table of bits holds no numbers", remedy);
-        }
-    }
-    check.range(&at.key("address"), source.address, 0..=u16::MAX - (source.width() - 1));
 }

@@ -1,6 +1,6 @@
 //! Rules for the DNP3 outstation and its points.
 
-use vigie_model::PointKind;
+use vigie_model::{Dnp3Type, PointKind};
 
 use super::{Checker, Path, masters, tls};
 use crate::{DeviceLink, Dnp3, Dnp3Master, Dnp3Point};
@@ -65,11 +65,7 @@ fn link(check: &mut Checker<'_>, at: &Path, master: &Dnp3Master) {
 }
 
 pub fn point(check: &mut Checker<'_>, at: &Path, point: &Dnp3Point, kind: PointKind) {
-    let group = match kind {
-        PointKind::Single | PointKind::Double => "binary input",
-        PointKind::Analog => "analog input",
-        PointKind::Counter => "counter",
-    };
+    let group = Dnp3Type::from(kind).name();
     check.claim(&at.key("index"), format!("DNP3 {group} {}", point.index));
     if let Some(class) = point.class {
         check.range(&at.key("class"), class, 0..=3);

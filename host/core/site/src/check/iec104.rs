@@ -73,6 +73,8 @@ pub fn point(check: &mut Checker<'_>, at: &Path, settings: &Iec104Point, point: 
             16,
         ),
         PointKind::Counter => (&[Format::Counter], "`counter`", 4),
+        PointKind::Step => (&[Format::Step], "`step`", 16),
+        PointKind::Bitstring => (&[Format::Bitstring], "`bitstring`", 16),
     };
     if !formats.contains(&point.iec104_format()) {
         check.fault(

@@ -6,6 +6,7 @@ mod commands;
 mod console;
 mod derived;
 mod device_actions;
+mod device_sources;
 mod devices;
 mod dnp3;
 mod iec104;

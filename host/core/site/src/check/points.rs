@@ -2,7 +2,7 @@
 
 use vigie_model::PointKind;
 
-use super::{Checker, Path, alarms, derived, devices, dnp3, iec104, wind};
+use super::{Checker, Path, alarms, derived, device_sources, dnp3, iec104, wind};
 use crate::{Contact, Fabric, Format, Point, Source, Transducer};
 
 pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point) {
@@ -84,7 +84,7 @@ fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
         Source::Blocked(load) => check.load(&at.key("blocked"), load),
         Source::Diagnostic(_) => {}
         Source::Modbus(_) | Source::Iec104(_) | Source::Dnp3(_) => {
-            devices::source(check, at, source)
+            device_sources::source(check, at, source)
         }
         Source::DeviceFailed(name) => _ = check.device(&at.key("device_failed"), name),
         Source::Or(names) => status(check, "or", names),

@@ -1,11 +1,11 @@
-//! The plant's devices, and the points that are read from them.
+//! The plant's devices, and how they are reached.
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use vigie_model::{CommonAddress, Ioa, PointKind};
+use vigie_model::{CommonAddress, Stamp};
 
 use super::{Zone, number, yes};
 
@@ -72,6 +72,29 @@ pub struct ModbusTcp {
     /// How many registers one read may ask for.
     #[serde(default = "number::<u16, 125>")]
     pub max_registers: u16,
+    /// How requests and answers are framed.
+    #[serde(default)]
+    pub framing: ModbusFraming,
+    /// How long it is left alone after a connection is made.
+    #[serde(default)]
+    pub connect_delay_ms: u32,
+    /// How long the line rests before and after each of its requests.
+    #[serde(default)]
+    pub pause_ms: u32,
+    /// How many requests of one poll are repeated before the device has failed.
+    #[serde(default = "number::<u16, 2>")]
+    pub retries: u16,
+}
+
+/// How Modbus is framed on a TCP connection.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ModbusFraming {
+    /// Modbus TCP, with its MBAP header.
+    #[default]
+    Tcp,
+    /// The frames of a serial line, which a converter passes on as they are.
+    Rtu,
 }
 
 /// A Modbus server on a serial line.
@@ -88,6 +111,15 @@ pub struct ModbusRtu {
     /// How many registers one read may ask for.
     #[serde(default = "number::<u16, 125>")]
     pub max_registers: u16,
+    /// How long the line rests before and after each of its requests.
+    #[serde(default)]
+    pub pause_ms: u32,
+    /// How many requests of one poll are repeated before the device has failed.
+    #[serde(default = "number::<u16, 2>")]
+    pub retries: u16,
+    /// Whether the port hears its own requests, as some two-wire RS-485 adapters do.
+    #[serde(default)]
+    pub echo: bool,
 }
 
 /// A serial port, with eight data bits.
@@ -133,6 +165,18 @@ pub struct Iec104Link {
     /// How often its counters are interrogated.
     #[serde(default = "number::<u32, 60>")]
     pub counters_s: u32,
+    /// How often its general interrogation is repeated, or 0 for never.
+    #[serde(default = "number::<u32, 60>")]
+    pub interrogation_s: u32,
+    /// Whether it uses one connection with the others at its address that say so.
+    #[serde(default)]
+    pub share_connection: bool,
+    /// Whether the unit sets its clock.
+    #[serde(default)]
+    pub set_clock: SetClock,
+    /// How often its clock is set again.
+    #[serde(default = "number::<u32, 600>")]
+    pub set_clock_s: u32,
 }
 
 /// A DNP3 outstation.
@@ -152,159 +196,36 @@ pub struct Dnp3Link {
     /// Whether it is asked to report its events by itself.
     #[serde(default = "yes")]
     pub unsolicited: bool,
+    /// Whether the unit sets its clock.
+    #[serde(default)]
+    pub set_clock: SetClock,
+    /// How often its clock is set again.
+    #[serde(default = "number::<u32, 600>")]
+    pub set_clock_s: u32,
 }
 
-fn point_kind(_: &mut SchemaGenerator) -> Schema {
-    json_schema!({ "type": "string", "enum": ["single", "double", "analog", "counter"] })
-}
-
-/// A value in a Modbus device.
-#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct ModbusSource {
-    /// The device's name.
-    pub device: String,
-    /// Which of its tables.
-    #[serde(default)]
-    pub table: ModbusTable,
-    /// The first address, from 0, as on the wire.
-    pub address: u16,
-    /// How the value is encoded.
-    #[serde(rename = "type")]
-    pub encoding: ModbusType,
-    /// The order of its octets on the wire, where A is the most significant.
-    #[serde(default)]
-    pub order: WordOrder,
-    /// Where in a register a `bit` is, or the first of a `double`. 0 is the least significant.
-    #[serde(default)]
-    pub bit: u8,
-    /// Whether a `bit` that is 0 means ON.
-    #[serde(default)]
-    pub invert: bool,
-    /// What a measurement is multiplied by.
-    #[serde(default = "number::<f64, 1>")]
-    pub scale: f64,
-    /// What is added to a measurement after its `scale`.
-    #[serde(default)]
-    pub offset: f64,
-}
-
-/// A table of a Modbus device.
-#[derive(
-    Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, Ord, PartialEq, PartialOrd, Serialize,
-)]
-#[serde(rename_all = "snake_case")]
-#[expect(missing_docs, reason = "these are the standard's own names")]
-pub enum ModbusTable {
-    Coil,
-    Discrete,
-    Input,
-    #[default]
-    Holding,
-}
-
-/// How a Modbus value is encoded.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[expect(missing_docs, reason = "the numbers are named as in Rust")]
-pub enum ModbusType {
-    /// A single point.
-    Bit,
-    /// A double point: two bits, "off" and then "on".
-    Double,
-    /// A counter of 32 bits.
-    Counter,
-    U16,
-    I16,
-    U32,
-    I32,
-    F32,
-    U64,
-    I64,
-    F64,
-}
-
-/// The order of a value's octets on the wire.
+/// When the unit sets a device's clock.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Eq, JsonSchema, PartialEq, Serialize)]
-#[serde(rename_all = "UPPERCASE")]
-pub enum WordOrder {
-    /// The high word first.
+#[serde(rename_all = "snake_case")]
+pub enum SetClock {
+    /// Never.
     #[default]
-    Abcd,
-    /// The low word first.
-    Cdab,
-    /// The high word first, and each word's octets swapped.
-    Badc,
-    /// The low word first, and each word's octets swapped.
-    Dcba,
+    Off,
+    /// While a time source vouches for the unit's own clock.
+    Synchronised,
+    /// Even while the unit's clock runs free.
+    Always,
 }
 
-impl ModbusTable {
-    /// Whether it holds bits, as opposed to registers.
-    pub fn holds_bits(self) -> bool {
-        matches!(self, Self::Coil | Self::Discrete)
-    }
-}
-
-impl ModbusType {
-    /// How many addresses of a table it takes.
-    pub fn width(self, table: ModbusTable) -> u16 {
-        use ModbusType::*;
-        match self {
-            Double if table.holds_bits() => 2,
-            Bit | Double | U16 | I16 => 1,
-            Counter | U32 | I32 | F32 => 2,
-            U64 | I64 | F64 => 4,
-        }
-    }
-}
-
-impl ModbusSource {
-    /// How many addresses of its table it takes.
-    pub fn width(&self) -> u16 {
-        self.encoding.width(self.table)
+impl SetClock {
+    /// Whether a device's clock may be set to this time.
+    pub fn allows(self, now: Stamp) -> bool {
+        self == Self::Always || self == Self::Synchronised && now.source.is_trusted()
     }
 
-    /// What sort of value it gives.
-    pub fn kind(&self) -> PointKind {
-        match self.encoding {
-            ModbusType::Bit => PointKind::Single,
-            ModbusType::Double => PointKind::Double,
-            ModbusType::Counter => PointKind::Counter,
-            _ => PointKind::Analog,
-        }
+    /// A device's time tag is no better than the clock from which the device is set.
+    pub fn qualify(self, tag: Stamp, now: Stamp) -> Stamp {
+        let runs_free = self == Self::Always && !now.source.is_trusted();
+        if runs_free { Stamp::unsynchronised(tag.utc) } else { tag }
     }
-}
-
-/// A point of an IEC 104 station.
-#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Iec104Source {
-    /// The device's name.
-    pub device: String,
-    /// What sort of point it is.
-    #[schemars(schema_with = "point_kind")]
-    pub kind: PointKind,
-    /// Its object address in the device.
-    #[schemars(with = "u32", range(max = 0xFF_FFFF))]
-    pub ioa: Ioa,
-    /// What a measurement is multiplied by. A normalised one runs from -1 to 1.
-    #[serde(default = "number::<f64, 1>")]
-    pub scale: f64,
-}
-
-/// A point of a DNP3 outstation.
-#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
-#[serde(deny_unknown_fields)]
-pub struct Dnp3Source {
-    /// The device's name.
-    pub device: String,
-    /// What sort of point it is.
-    #[schemars(schema_with = "point_kind")]
-    pub kind: PointKind,
-    /// Its index in the device.
-    pub index: u16,
-    /// What a measurement is multiplied by.
-    #[serde(default = "number::<f64, 1>")]
-    pub scale: f64,
 }

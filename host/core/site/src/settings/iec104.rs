@@ -141,7 +141,7 @@ pub struct Iec104Point {
     pub ioa: Ioa,
     /// How it is encoded. The default follows the point's kind; a measurement is normalised.
     pub format: Option<Format>,
-    /// Whether it is time-tagged when spontaneous. The default is true for the single format alone.
+    /// Whether it is time-tagged when spontaneous. The default is true for the formats single, step and bitstring.
     pub time_tag: Option<bool>,
     /// Whether a measurement is sent every cycle, instead of when it leaves its deadband.
     #[serde(default)]
@@ -169,6 +169,10 @@ pub enum Format {
     Float,
     /// Types 15 and 37.
     Counter,
+    /// Types 5 and 32.
+    Step,
+    /// Types 7 and 33.
+    Bitstring,
 }
 
 /// A command's `iec104` table.

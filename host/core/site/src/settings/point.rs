@@ -25,7 +25,7 @@ pub struct Point {
     /// How far a measurement moves, in percent of full scale, before masters are told.
     #[serde(default = "number::<f64, 1>")]
     pub deadband_percent: f64,
-    /// Whether every change of a measurement is an event, as for a tap position or a fault's distance.
+    /// Whether every change of a measurement is an event, as for a fault's distance.
     #[serde(default)]
     pub journaled: bool,
     /// Its places in delayed groups, each written `group:order`.
@@ -64,7 +64,7 @@ impl Point {
 
     /// Whether every change is an event. Of the other points, masters get only the newest state.
     pub fn is_journaled(&self) -> bool {
-        self.journaled || self.kind().has_position()
+        self.journaled || !matches!(self.kind(), PointKind::Analog | PointKind::Counter)
     }
 
     /// Whether the journal stores each new state. What can be read again spares the flash.
@@ -112,6 +112,8 @@ impl Point {
             PointKind::Double => Format::Double,
             PointKind::Analog => Format::Normalised,
             PointKind::Counter => Format::Counter,
+            PointKind::Step => Format::Step,
+            PointKind::Bitstring => Format::Bitstring,
         })
     }
 }

@@ -9,7 +9,8 @@ use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::{Value as JsonValue, json};
 use vigie_model::{
-    Forcing, Indications, LabOrder, LabRefusal, PointKind, Quality, TestMode, Value, flag_names,
+    Forcing, Indications, LabOrder, LabRefusal, PointKind, Quality, StepPosition, TestMode, Value,
+    flag_names,
 };
 
 use super::extract::{Administrator, Answer, Sent, Viewer, done};
@@ -37,7 +38,8 @@ async fn describe(Viewer(app, _): Viewer) -> Json<JsonValue> {
             Value::Single(on) => json!(on),
             Value::Double(state) => json!(state),
             Value::Analog(value) => json!(value),
-            Value::Counter(count) => json!(count),
+            Value::Counter(whole) | Value::Bitstring(whole) => json!(whole),
+            Value::Step(step) => json!(step.position),
         });
         json!({ "point": point, "value": value, "quality": forcing.quality.map(flag_names) })
     });
@@ -120,6 +122,14 @@ fn read_value(kind: PointKind, json: JsonValue) -> Outcome<Value> {
         PointKind::Analog => (from_value(json).map(Value::Analog), "a number"),
         PointKind::Counter => {
             (from_value(json).map(Value::Counter), "a whole number from 0 to 4294967295")
+        }
+        PointKind::Bitstring => {
+            (from_value(json).map(Value::Bitstring), "a whole number from 0 to 4294967295")
+        }
+        PointKind::Step => {
+            let step = from_value::<i8>(json).ok().and_then(|it| StepPosition::nearest(it.into()));
+            let fault = || Failure::bad("this point's value must be a whole number from -64 to 63");
+            return step.map(Value::Step).ok_or_else(fault);
         }
     };
     value.map_err(|_| Failure::bad(format!("this point's value must be {expected}")))

@@ -31,6 +31,8 @@ pub async fn points(Viewer(app, _): Viewer, Query(Named { name }): Query<Named>)
                 Value::Double(state) => ("double", json!(state)),
                 Value::Analog(value) => ("analog", json!(value)),
                 Value::Counter(count) => ("counter", json!(count)),
+                Value::Step(step) => ("step", json!(step.position)),
+                Value::Bitstring(bits) => ("bitstring", json!(bits)),
             };
             let faults: Vec<_> =
                 sample.quality.iter_names().map(|(name, _)| name.to_lowercase()).collect();
@@ -41,6 +43,7 @@ pub async fn points(Viewer(app, _): Viewer, Query(Named { name }): Query<Named>)
                 "signal": signal.text,
                 "kind": kind,
                 "value": value,
+                "transient": matches!(sample.value, Value::Step(step) if step.transient),
                 "unit": point.unit,
                 "quality": faults,
                 "good": sample.quality == Quality::GOOD,

@@ -21,6 +21,10 @@ pub enum Format {
     Float,
     /// `M_IT_NA_1` and `M_IT_TB_1`.
     Counter,
+    /// `M_ST_NA_1` and `M_ST_TB_1`.
+    Step,
+    /// `M_BO_NA_1` and `M_BO_TB_1`.
+    Bitstring,
 }
 
 /// How one point is sent.
@@ -44,7 +48,7 @@ pub struct Mapping {
 
 impl Mapping {
     pub(super) fn is_status(&self) -> bool {
-        matches!(self.format, Format::Single | Format::Double)
+        matches!(self.format, Format::Single | Format::Double | Format::Step | Format::Bitstring)
     }
 
     pub(super) fn is_counter(&self) -> bool {

@@ -26,6 +26,8 @@ impl Mapping {
             Value::Single(on) => self.status(on.into(), flags),
             Value::Double(state) => self.status(state, flags),
             Value::Analog(value) => self.measurement(value * self.factor, flags),
+            Value::Step(step) => Element::Step(step, flags),
+            Value::Bitstring(bits) => Element::Bits(bits, flags),
             // The reading is signed on the wire, and masters take differences modulo 2³².
             Value::Counter(count) => {
                 Element::Counter { count: count as i32, sequence, invalid: !flags.is_empty() }

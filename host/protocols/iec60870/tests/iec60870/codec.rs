@@ -2,10 +2,10 @@
 
 use vigie_iec60870::Element::*;
 use vigie_iec60870::{
-    Apdu, Asdu, Control, Cot, Element, Flags, Header, Malformed, Object, Order, Packer, Seq,
-    TimeTag,
+    Apdu, Asdu, Control, Cot, Element, Flags, Header, Malformed, Object, Order, Packer, Protection,
+    Seq, TimeTag,
 };
-use vigie_model::{CommonAddress, Double};
+use vigie_model::{CommonAddress, Double, StepPosition};
 
 use crate::harness::{asdu, encoded, frame, ioa, octets};
 
@@ -38,9 +38,62 @@ fn l3_monitoring_types_have_the_standard_octets_with_and_without_a_tag() {
         (11, 35, Scaled(-2, Flags::IV), "FEFF 80"),
         (13, 36, Float(-1.5, Flags::NT), "0000C0BF 40"),
         (15, 37, counter, "FEFFFFFF 9F"),
+        (5, 32, Step(StepPosition { position: -64, transient: false }, Flags::OV), "40 01"),
+        (5, 32, Step(StepPosition { position: 63, transient: true }, Flags::empty()), "BF 00"),
+        (7, 33, Bits(0x8003_0201, Flags::SB), "01020380 20"),
     ] {
         check(plain, element, None, value);
         check(tagged, element, Some(TAG), value);
+        check_short(plain + 1, element, value);
+    }
+}
+
+#[track_caller]
+fn check_short(type_id: u8, element: Element, value: &str) {
+    let read = asdu(&format!("{type_id:02X} 01 03 00 0102 010203 {value} C07614"));
+    assert_eq!(Vec::from_iter(read.objects()), [Object::new(ioa(0x03_0201), element)]);
+    assert_eq!(read.short_tag(0).expect("a tag").to_string(), "minute 20:30.400");
+}
+
+#[test]
+fn packed_points_and_protection_events_have_the_standard_octets() {
+    let rest = Protection { flags: Flags::BL, elapsed_ms: 300, elapsed_invalid: true };
+    for (short, tagged, element, value) in [
+        (17, 38, ProtectionEvent(Double::On, rest), "1A 2C01"),
+        (18, 39, ProtectionStarts(0x21, rest), "21 18 2C01"),
+        (19, 40, ProtectionTrips(0x09, rest), "09 18 2C01"),
+    ] {
+        check(tagged, element, Some(TAG), value);
+        check_short(short, element, value);
+    }
+    let packed = PackedSingles { states: 0x8001, changed: 0x0002, flags: Flags::IV };
+    check(20, packed, None, "0180 0200 80");
+    let bare = asdu("15 01 01 00 0102 010203 00C0").objects().next().map(|it| it.element);
+    assert_eq!(bare, Some(Normalised(-16_384, Flags::empty())));
+}
+
+#[test]
+fn a_short_tag_is_the_last_instant_with_its_minute_in_the_stations_zone() {
+    let tag = asdu("02 01 03 00 0102 010203 01 C07614").short_tag(0).expect("a tag");
+    for (latest, zone, expected) in [
+        ("2024-01-15T10:20:30.400Z", "UTC0", "2024-01-15T10:20:30.400Z"),
+        ("2024-01-01T00:20:30.399Z", "UTC0", "2023-12-31T23:20:30.400Z"),
+        ("2024-01-15T10:55:00Z", "IST-5:30", "2024-01-15T10:50:30.400Z"),
+    ] {
+        let zone = jiff::tz::TimeZone::posix(zone).expect("a rule");
+        assert_eq!(tag.instant(latest.parse().expect("a time"), &zone), expected.parse().ok());
+    }
+}
+
+#[test]
+fn an_unknown_type_still_gives_its_addresses() {
+    for (text, addresses) in [
+        ("88 02 03 00 0102 010000 AABB 070000 CCDD", &[1, 7][..]),
+        ("88 83 03 00 0102 050000 AABBCC", &[5, 6, 7]),
+        ("88 02 03 00 0102 010000 AABB 070000 CC", &[1]),
+        ("88 01 03 00 0102 01", &[]),
+    ] {
+        assert!(asdu(text).addresses().eq(addresses.iter().copied().map(ioa)), "{text}");
     }
 }
 

@@ -59,7 +59,9 @@ impl Object {
 fn quality(kind: PointKind, flags: u8) -> Quality {
     let own: &[(u8, Quality)] = match kind {
         PointKind::Single | PointKind::Double => &[(0x20, Quality::CHATTER)],
-        PointKind::Analog => &[(0x20, Quality::OVER_RANGE), (0x40, Quality::DOUBTFUL)],
+        PointKind::Analog | PointKind::Step | PointKind::Bitstring => {
+            &[(0x20, Quality::OVER_RANGE), (0x40, Quality::DOUBTFUL)]
+        }
         PointKind::Counter => &[(0x40, Quality::DISCONTINUITY)],
     };
     let offline = if flags & ONLINE == 0 { Quality::DOUBTFUL } else { Quality::GOOD };

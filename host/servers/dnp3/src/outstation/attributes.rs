@@ -30,7 +30,11 @@ pub fn define(database: &mut Database, site: &Site, config: &OutstationConfig) {
     use UIntAttr::*;
     for (count, highest, indices) in [
         (NumBinaryInput, MaxBinaryInputIndex, inputs(|kind| kind.has_position())),
-        (NumAnalogInput, MaxAnalogInputIndex, inputs(|kind| kind == PointKind::Analog)),
+        (
+            NumAnalogInput,
+            MaxAnalogInputIndex,
+            inputs(|kind| vigie_model::Dnp3Type::Analog == kind.into()),
+        ),
         (NumCounter, MaxCounterIndex, inputs(|kind| kind == PointKind::Counter)),
         (NumBinaryOutputs, MaxBinaryOutputIndex, outputs),
     ] {

@@ -30,7 +30,7 @@ pub fn define(database: &mut Database, point: &Point, timed: bool) {
             );
             database.add(settings.index, class, variations)
         }
-        PointKind::Analog => {
+        PointKind::Analog | PointKind::Step | PointKind::Bitstring => {
             let variations = AnalogInputConfig::new(
                 StaticAnalogInputVariation::Group30Var1,
                 if timed {
@@ -73,7 +73,7 @@ pub fn write(
         Value::Single(_) | Value::Double(_) => {
             database.update2(index, &BinaryInput { value: sent.value == 1, flags, time }, how)
         }
-        Value::Analog(_) => {
+        Value::Analog(_) | Value::Step(_) | Value::Bitstring(_) => {
             database.update2(index, &AnalogInput { value: sent.value as f64, flags, time }, how)
         }
         Value::Counter(value) => database.update2(index, &Counter { value, flags, time }, how),

@@ -59,7 +59,9 @@ pub fn stamp(text: &str, source: TimeSource) -> Stamp {
 
 /// Each type, with the bits that have a meaning in each octet of its element and tag.
 pub fn layouts() -> Vec<(u8, Vec<u8>)> {
-    let twins: [(u8, u8, &[u8]); 8] = [
+    let twins: [(u8, u8, &[u8]); 10] = [
+        (5, 32, &[0xFF, 0xF1]),
+        (7, 33, &[0xFF, 0xFF, 0xFF, 0xFF, 0xF1]),
         (1, 30, &[0xF1]),
         (3, 31, &[0xF3]),
         (9, 34, &[0xFF, 0xFF, 0xF1]),
