@@ -71,6 +71,10 @@ impl LatchedBreaker {
         }
     }
 
+    pub fn is_moving(&self) -> bool {
+        self.movement.is_some()
+    }
+
     pub fn position(&self) -> Position {
         self.position
     }

@@ -3,6 +3,7 @@
 mod equipment;
 mod industrial;
 mod substation;
+mod tap_changer;
 mod wind_farm;
 
 use std::time::Duration;

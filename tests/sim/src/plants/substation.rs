@@ -6,6 +6,7 @@ use vigie_sdk::bus::protocol::LOOPS;
 
 use super::Plant;
 use super::equipment::{LatchedBreaker, Position, line_amperes};
+use super::tap_changer::TapChanger;
 use crate::devices::{Device, Devices, Encoding};
 
 /// What a protection signals. Its `trip` opens the bay's breaker, and its `reclose` closes it.
@@ -23,6 +24,8 @@ const BAYS: [(&str, f64, &[&str]); 7] = [
     ("feeder1", 20.0, OVERCURRENT),
     ("feeder2", 20.0, OVERCURRENT),
 ];
+/// The buses from this bay on are behind the tap changer.
+const INCOMER: usize = 4;
 const FEEDER_MW: [f64; 2] = [14.0, 11.0];
 const MVAR_PER_MW: f64 = 0.25;
 const FIRST_DISCONNECTOR: usize = 2 * BAYS.len();
@@ -32,7 +35,8 @@ const DEVICE_STEP: Duration = Duration::from_millis(20);
 pub struct Substation {
     breakers: [LatchedBreaker; BAYS.len()],
     disconnectors: [bool; BAYS.len()],
-    /// The protections, and then the meters.
+    tap_changer: TapChanger,
+    /// The protections, the meters, and then the tap changer's controller.
     devices: Devices,
     next_step: Duration,
 }
@@ -40,7 +44,7 @@ pub struct Substation {
 impl Substation {
     pub fn new() -> Self {
         let protections = BAYS.iter().zip(1..).map(|((name, _, bits), number)| {
-            Device::new(*name, 6, number).with(Encoding::Bit, bits, 0.0)
+            Device::new(*name, 6, number).with(Encoding::Bit, bits, 0.0).with_coil("breaker")
         });
         let meters = BAYS.iter().zip(1..).map(|((name, ..), number)| {
             let readings = ["power", "current", "voltage"];
@@ -49,21 +53,28 @@ impl Substation {
         let substation = Self {
             breakers: Default::default(),
             disconnectors: [true; BAYS.len()],
-            devices: Devices::new(protections.chain(meters).collect()),
+            tap_changer: TapChanger::new(),
+            devices: Devices::new(
+                protections.chain(meters).chain([TapChanger::controller(8)]).collect(),
+            ),
             next_step: Duration::ZERO,
         };
         substation.measure();
         substation
     }
 
-    fn obey_protections(&mut self, now: Duration) {
+    fn obey_devices(&mut self, now: Duration) {
         let mut devices = self.devices.lock();
         for ((breaker, protection), (.., bits)) in
             self.breakers.iter_mut().zip(devices.iter_mut()).zip(BAYS)
         {
-            let mut orders = |bit| bits.contains(&bit) && protection.show(bit, 0.0) == 1.0;
-            breaker.update(now, orders("reclose"), orders("trip"));
+            // An order that comes while the breaker moves waits until it has stopped.
+            let order = if breaker.is_moving() { None } else { protection.take_order("breaker") };
+            let mut signals = |bit| bits.contains(&bit) && protection.value(bit) == 1.0;
+            let close = signals("reclose") || order == Some(true);
+            breaker.update(now, close, signals("trip") || order == Some(false));
         }
+        self.tap_changer.update(now, &mut devices[2 * BAYS.len()]);
     }
 
     /// Each bay's power in MW, and whether its bus is live. Line 2 feeds through the coupler.
@@ -93,9 +104,9 @@ impl Substation {
 
     fn measure(&self) {
         let mut devices = self.devices.lock();
-        for ((meter, (mw, live)), (_, kv, _)) in
-            devices[BAYS.len()..].iter_mut().zip(self.flows()).zip(BAYS)
-        {
+        for (bay, (mw, live)) in self.flows().into_iter().enumerate() {
+            let meter = &mut devices[BAYS.len() + bay];
+            let kv = BAYS[bay].1 * if bay >= INCOMER { self.tap_changer.ratio() } else { 1.0 };
             let mw = meter.show("power", mw);
             meter.show("current", line_amperes(mw, MVAR_PER_MW * mw, kv).round());
             meter.show("voltage", if live { kv } else { 0.0 });
@@ -111,7 +122,7 @@ impl Plant for Substation {
         }
         if now >= self.next_step {
             self.next_step = now + DEVICE_STEP;
-            self.obey_protections(now);
+            self.obey_devices(now);
             self.measure();
         }
     }

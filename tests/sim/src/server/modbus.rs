@@ -53,7 +53,7 @@ impl Service for Responder {
     type Future = Ready<Result<Option<Response>, ExceptionCode>>;
 
     fn call(&self, request: Self::Request) -> Self::Future {
-        let device = &self.devices.lock()[self.place];
+        let device = &mut self.devices.lock()[self.place];
         if device.silent {
             return future::ready(Ok(None));
         }
@@ -62,8 +62,26 @@ impl Service for Responder {
                 part(&device.discrete_inputs(), first, count).map(Response::ReadDiscreteInputs)
             }
             Request::ReadInputRegisters(first, count) => {
-                part(&device.input_registers(), first, count).map(Response::ReadInputRegisters)
+                part(&device.registers(), first, count).map(Response::ReadInputRegisters)
             }
+            Request::ReadCoils(first, count) => {
+                part(&device.coils(), first, count).map(Response::ReadCoils)
+            }
+            Request::ReadHoldingRegisters(first, count) => {
+                part(&device.registers(), first, count).map(Response::ReadHoldingRegisters)
+            }
+            Request::WriteSingleCoil(address, state) => device
+                .write_coils(address, &[state])
+                .map(|()| Response::WriteSingleCoil(address, state)),
+            Request::WriteMultipleCoils(first, states) => device
+                .write_coils(first, &states)
+                .map(|()| Response::WriteMultipleCoils(first, states.len() as u16)),
+            Request::WriteSingleRegister(address, word) => device
+                .write_registers(address, &[word])
+                .map(|()| Response::WriteSingleRegister(address, word)),
+            Request::WriteMultipleRegisters(first, words) => device
+                .write_registers(first, &words)
+                .map(|()| Response::WriteMultipleRegisters(first, words.len() as u16)),
             _ => Err(ExceptionCode::IllegalFunction),
         };
         future::ready(response.map(Some))

@@ -39,11 +39,11 @@ pub fn controller() -> Device {
         .with(Encoding::F32, &["voltage_setpoint"], GRID_KV)
         .with(Encoding::F32, &["droop"], 4.0)
         .with(Encoding::F32, &["power_factor"], 100.0)
-        .with(Encoding::F32, &["power_limit"], POWER_LIMIT_MW)
+        .with_set_point(Encoding::F32, "power_limit", POWER_LIMIT_MW, 0.0..=POWER_LIMIT_MW)
 }
 
 pub fn power_limit_mw(controller: &mut Device) -> f64 {
-    controller.show("power_limit", POWER_LIMIT_MW).max(0.0)
+    controller.value("power_limit").max(0.0)
 }
 
 pub fn meter() -> Device {
