@@ -19,6 +19,7 @@ CONTACTS = dict(zip([*range(15, 25), 27, 28, 29], range(33, 46), strict=True))
 FEEDER_1_POWER, PRODUCING, FARM_ACQUISITION = 4, 9, 74
 TURBINES_POWER, SUBSTATION_POWER, FARM_POWER, AVAILABLE = 304, 307, 310, 313
 LOW_WIND, HIGH_WIND = 316, 319
+HV_BREAKER_PIN = 20
 TURBINES = range(1, 101)
 TURBINE_READINGS = ["power", "nacelle_direction", "temperature", "wind_speed", "wind_direction"]
 MAST_READINGS = [
@@ -196,7 +197,14 @@ def test_w11_w12_an_open_feeder_lowers_the_available_power_and_a_storm_stops_the
     wait_until_all_held(master, "analog", limited | {PRODUCING: 0, HIGH_WIND: 8000, LOW_WIND: 0})
 
 
-def test_hq18_w10_a_silenced_turbine_turns_its_points_and_the_counts_doubtful(start_farm):
+def test_w3_w11_without_a_clock_an_open_high_voltage_breaker_gives_a_valid_zero(start_farm):
+    farm, master = start_farm(15, SHORT_INTERVALS | {'irig = "B004"': "ntp = false"})
+    wait_until_all_held(master, "analog", steady(SUBSTATION_POWER, [242, 242], functions=3))
+    farm.set_input(HV_BREAKER_PIN, 0)
+    wait_until_all_held(master, "analog", steady(SUBSTATION_POWER, [0, 0], functions=3))
+
+
+def test_hq18_w10_w11_a_silenced_turbine_is_unavailable_and_the_totals_stay_valid(start_farm):
     farm, master = start_farm(15, SHORT_INTERVALS)
 
     def troubled():
@@ -207,11 +215,13 @@ def test_hq18_w10_a_silenced_turbine_turns_its_points_and_the_counts_doubtful(st
     farm.simulate("silence", "t007")
     master.wait_until_holds("analog", 107, 100, COMM_LOST)
     master.wait_until_holds("binary", FARM_ACQUISITION, True)
-    # The counts of stopped turbines leave it out, and the substation does not depend on it.
-    totals = {first + n for first in (TURBINES_POWER, FARM_POWER, AVAILABLE) for n in range(3)}
-    its_points = {107, *turbine_statistics(7), PRODUCING, *totals}
+    its_points = {107, *turbine_statistics(7), PRODUCING}
     wait_for(lambda: troubled() == its_points, "exactly its points to be bad")
+
+    for number in range(11, 21):
+        farm.simulate("set", f"t{number:03}", "status", 700)
+    wait_until_all_held(master, "analog", steady(TURBINES_POWER, [209, 242, 209, 89], functions=3))
 
     farm.simulate("restore", "t007")
     master.wait_until_holds("binary", FARM_ACQUISITION, False)
-    master.wait_until_holds("analog", PRODUCING, 100 * 100)
+    master.wait_until_holds("analog", PRODUCING, 90 * 100)

@@ -82,7 +82,7 @@ impl Engine {
         Self {
             formulas: Formulas::new(&site, &dependencies, &points),
             groups: Groups::new(&site, &dependencies, &state.groups, now.monotonic, &points),
-            farm: Quantities::new(&site, &points),
+            farm: Quantities::new(&site, &points, now.monotonic),
             statistics: Statistics::new(&site, &points, now.monotonic),
             devices: Devices::new(&site, time.now(now), now.monotonic, &mut points),
             interlocks: Interlocks::new(&site, &dependencies, &points),

@@ -127,7 +127,7 @@ impl Engine {
         loop {
             self.formulas.follow(&updates, stamp, &mut self.points);
             self.groups.follow(&updates, stamp, now.monotonic, &mut self.points);
-            self.farm.follow(&updates, stamp, &mut self.points);
+            self.farm.follow(&updates, stamp, now.monotonic, &mut self.points);
             updates = self.points.follow();
             if updates.is_empty() {
                 return;

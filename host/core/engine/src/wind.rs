@@ -1,7 +1,7 @@
 //! The wind farm's quantities and statistics, as points.
 
 use std::collections::{BTreeMap, HashSet};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
 use vigie_model::{Cause, PointId, Quality, Sample, Stamp, Update, Value};
@@ -16,10 +16,16 @@ pub(crate) struct Quantities {
     inputs: HashSet<PointId>,
     results: Vec<(PointId, FarmQuantity)>,
     started: bool,
+    /// The statuses that have neither been read nor failed since the start. Their turbines are not
+    /// unavailable, so a total that lacks them must not reach an interval's minimum.
+    awaited: Vec<PointId>,
+    /// By then each device has answered, or counts as silent.
+    awaited_until: Instant,
 }
 
 impl Quantities {
-    pub fn new(site: &Site, points: &Points) -> Self {
+    pub fn new(site: &Site, points: &Points, now: Instant) -> Self {
+        let stale_ms = site.devices.iter().map(|device| device.stale_ms).max().unwrap_or(0);
         let results = site.points().filter_map(|(id, point)| match point.source {
             Source::Farm(quantity) => Some((id, quantity)),
             _ => None,
@@ -29,16 +35,28 @@ impl Quantities {
             inputs: site.farm_inputs().into_iter().filter_map(|name| points.id(name)).collect(),
             results: results.collect(),
             started: false,
+            awaited: site.turbines.iter().filter_map(|it| points.id(&it.status)).collect(),
+            awaited_until: now + Duration::from_millis(stale_ms.into()),
         }
     }
 
-    pub fn follow(&mut self, updates: &[Update], stamp: Stamp, points: &mut Points) {
+    pub fn follow(&mut self, updates: &[Update], stamp: Stamp, now: Instant, points: &mut Points) {
         let started = std::mem::replace(&mut self.started, true);
-        if started && !updates.iter().any(|update| self.inputs.contains(&update.point)) {
+        let is_overdue = !self.awaited.is_empty() && now >= self.awaited_until;
+        if started && !is_overdue && !updates.iter().any(|it| self.inputs.contains(&it.point)) {
             return;
         }
+        self.awaited.retain(|status| {
+            let quality = points.shown(*status).quality;
+            !(is_overdue || quality.is_good() || quality.contains(Quality::SOURCE_FAILED))
+        });
         for &(result, quantity) in &self.results {
-            let (value, quality) = self.farm.evaluate(quantity, &|point| points.shown(point));
+            let (value, mut quality) = self.farm.evaluate(quantity, &|point| points.shown(point));
+            let is_partial =
+                !self.awaited.is_empty() && quantity != FarmQuantity::SubstationAvailablePower;
+            if is_partial && quality.is_good() {
+                quality = Quality::DOUBTFUL;
+            }
             let sample = Sample { value: Value::Analog(value), quality, stamp };
             points.set(result, sample, Cause::Spontaneous);
         }
@@ -137,8 +155,8 @@ impl Statistics {
     fn close(&mut self, interval: Closed, now: Stamp, points: &mut Points) {
         for channel in &mut self.channels {
             let summary = channel.accumulator.close();
-            let Closed::Latest { end_ms, well_timed } = interval else { continue };
-            let good = well_timed && summary.is_some();
+            let Closed::Latest { end_ms, mistimed } = interval else { continue };
+            let good = summary.is_some() && !mistimed;
             let quality = if good { Quality::GOOD } else { Quality::DOUBTFUL };
             for &(result, function) in &channel.results {
                 let previous = points.actual(result).value;

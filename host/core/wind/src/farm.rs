@@ -3,8 +3,10 @@
 use vigie_model::{PointId, Quality, Sample};
 use vigie_site::{Codes, FarmQuantity, Site, StatusTable};
 
+use crate::substation::Substation;
+
 /// Gives a point's present state.
-type Read<'a> = &'a dyn Fn(PointId) -> Sample;
+pub(crate) type Read<'a> = &'a dyn Fn(PointId) -> Sample;
 
 /// How one cause of stopping is told.
 enum Sign {
@@ -21,16 +23,10 @@ struct Turbine {
     stops: Vec<(FarmQuantity, Sign)>,
 }
 
-struct Feeder {
-    switches: Vec<PointId>,
-    rated_mw: f64,
-}
-
-/// A site's turbines and feeders, with their names resolved.
+/// A site's turbines and substation, with their names resolved.
 pub struct Farm {
     turbines: Vec<Turbine>,
-    feeders: Vec<Feeder>,
-    power_limit: Option<PointId>,
+    substation: Substation,
 }
 
 impl Turbine {
@@ -94,33 +90,27 @@ impl Farm {
         let turbine = |settings: &vigie_site::Turbine| {
             Turbine::new(settings, site.status_table(&settings.table)?, &id)
         };
-        let feeder = |feeder: &vigie_site::Feeder| Feeder {
-            switches: feeder.switches.iter().filter_map(|name| id(name)).collect(),
-            rated_mw: (site.turbines.iter())
-                .filter(|turbine| turbine.feeder.as_ref() == Some(&feeder.name))
-                .map(|turbine| turbine.rated_kw / 1000.0)
-                .sum(),
-        };
         Self {
             turbines: site.turbines.iter().filter_map(turbine).collect(),
-            feeders: site.wind.iter().flat_map(|wind| &wind.feeders).map(feeder).collect(),
-            power_limit: site.wind.as_ref().and_then(|wind| id(wind.power_limit.as_ref()?)),
+            substation: Substation::new(site, &id),
         }
     }
 
     /// A quantity's present value and quality.
     pub fn evaluate(&self, quantity: FarmQuantity, read: Read<'_>) -> (f64, Quality) {
         use FarmQuantity::*;
-        let available = |turbine: &Turbine| turbine.is_in(&turbine.available, read);
-        let producing = |turbine: &Turbine| turbine.is_in(&turbine.producing, read);
         match quantity {
-            Producing => self.total(read, producing, |_| 1.0),
-            Available => self.total(read, available, |_| 1.0),
-            TurbinesAvailablePower => self.total(read, available, |turbine| turbine.rated_mw),
-            SubstationAvailablePower => self.substation_power(read),
+            Producing => self.producing(read),
+            Available => self.available(read, |_| 1.0),
+            TurbinesAvailablePower => self.available(read, |turbine| turbine.rated_mw),
+            // Whatever else fails with the grid, this much is certain.
+            SubstationAvailablePower | FarmAvailablePower if self.substation.is_cut_off(read) => {
+                (0.0, Quality::GOOD)
+            }
+            SubstationAvailablePower => self.substation.available_mw(read),
             FarmAvailablePower => {
                 let turbines = self.evaluate(TurbinesAvailablePower, read);
-                let substation = self.substation_power(read);
+                let substation = self.substation.available_mw(read);
                 (turbines.0.min(substation.0), turbines.1 | substation.1)
             }
             StoppedLowWind | StoppedHighWind | StoppedCold | StoppedHeat | StoppedIce => {
@@ -129,26 +119,25 @@ impl Farm {
         }
     }
 
-    /// A turbine whose status is not good counts with its last one, and makes the total doubtful.
-    fn total(
-        &self,
-        read: Read<'_>,
-        counts: impl Fn(&Turbine) -> bool,
-        worth: impl Fn(&Turbine) -> f64,
-    ) -> (f64, Quality) {
-        let counted = self.turbines.iter().filter(|turbine| counts(turbine));
-        let statuses = self.turbines.iter().map(|turbine| read(turbine.status));
-        (sum(counted.map(worth)), Quality::derived_from(statuses))
+    fn quality_of_statuses(&self, read: Read<'_>) -> Quality {
+        Quality::derived_from(self.turbines.iter().map(|turbine| read(turbine.status)))
     }
 
-    fn substation_power(&self, read: Read<'_>) -> (f64, Quality) {
-        let is_closed = |switch: &PointId| read(*switch).value.position() == Some(true);
-        let connected = self.feeders.iter().filter(|feeder| feeder.switches.iter().all(is_closed));
-        let rated_mw = sum(connected.map(|feeder| feeder.rated_mw));
-        let limit = self.power_limit.map(read);
-        let limit_mw = limit.and_then(|limit| limit.value.number()).unwrap_or(f64::INFINITY);
-        let switches = self.feeders.iter().flat_map(|feeder| &feeder.switches).copied().map(read);
-        (rated_mw.min(limit_mw.max(0.0)), Quality::derived_from(switches.chain(limit)))
+    /// A status that is not good counts with its last value, and makes the count doubtful (A.1.2).
+    fn producing(&self, read: Read<'_>) -> (f64, Quality) {
+        let counted = self.turbines.iter().filter(|it| it.is_in(&it.producing, read));
+        (sum(counted.map(|_| 1.0)), self.quality_of_statuses(read))
+    }
+
+    /// A turbine that cannot be read is unavailable, as with code 1200 of table 5. When none can,
+    /// the fault is in the acquisition, and nothing is known of the farm.
+    fn available(&self, read: Read<'_>, worth: impl Fn(&Turbine) -> f64) -> (f64, Quality) {
+        let mut readable =
+            self.turbines.iter().filter(|it| read(it.status).quality.is_good()).peekable();
+        if readable.peek().is_none() {
+            return (0.0, self.quality_of_statuses(read));
+        }
+        (sum(readable.filter(|it| it.is_in(&it.available, read)).map(worth)), Quality::GOOD)
     }
 
     /// The count is of the valid turbines only, so it is good while there is one.
@@ -162,6 +151,6 @@ impl Farm {
 }
 
 /// The standard sum of nothing is -0, which would be shown with its sign.
-fn sum(values: impl Iterator<Item = f64>) -> f64 {
+pub(crate) fn sum(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(0.0, |sum, value| sum + value)
 }

@@ -7,6 +7,7 @@ mod farm;
 pub mod mast;
 pub mod replay;
 mod schedule;
+mod substation;
 mod summary;
 
 pub use farm::Farm;

@@ -32,8 +32,8 @@ pub enum Closed {
     Latest {
         /// Its end.
         end_ms: i64,
-        /// Whether the clock is synchronised, and did not step during it.
-        well_timed: bool,
+        /// Whether the site requires a clock that is synchronised and does not step, and had none.
+        mistimed: bool,
     },
     /// A stall or a step has left it behind. Events carry no time, so it would pass for the latest.
     Abandoned,
@@ -61,6 +61,7 @@ struct Open {
 pub struct Schedule {
     interval_ms: i64,
     sample_ms: i64,
+    require_synchronised: bool,
     /// No sample is taken for this instant or an earlier one.
     done_ms: Option<i64>,
     open: Option<Open>,
@@ -76,6 +77,7 @@ impl Schedule {
         Self {
             interval_ms: i64::from(settings.interval_s) * 1000,
             sample_ms: settings.sample_ms.into(),
+            require_synchronised: settings.require_synchronised,
             done_ms: sent_ms,
             open: None,
             sent: sent_ms.map(|end_ms| (end_ms, now)),
@@ -139,6 +141,7 @@ impl Schedule {
             return Some(Closed::Abandoned);
         }
         self.sent = Some((end_ms, now));
-        Some(Closed::Latest { end_ms, well_timed: trusted && !stepped })
+        let mistimed = self.require_synchronised && (stepped || !trusted);
+        Some(Closed::Latest { end_ms, mistimed })
     }
 }

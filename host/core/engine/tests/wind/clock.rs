@@ -10,9 +10,13 @@ const GOOD: Quality = Quality::GOOD;
 const DOUBTFUL: Quality = Quality::DOUBTFUL;
 const STALE: Quality = Quality::STALE;
 
-/// A unit that has sent one interval, and is 100 s into the next.
+/// A unit that has sent one interval, and is 100 s into the next. It requires a sound clock.
 fn running() -> Unit {
-    let mut unit = Unit::new(&statistics_of_x(false));
+    running_with("[wind]\nrequire_synchronised = true")
+}
+
+fn running_with(settings: &str) -> Unit {
+    let mut unit = Unit::new(&(statistics_of_x(false) + settings));
     unit.hold(5.0, 600);
     unit.hold(7.0, 100);
     assert_eq!(unit.reports("mean"), [(600, 5.0, GOOD)]);
@@ -20,7 +24,17 @@ fn running() -> Unit {
 }
 
 #[test]
-fn w1_an_unsynchronised_clock_makes_the_statistics_doubtful() {
+fn w3_neither_an_unsynchronised_clock_nor_a_step_invalidates_the_statistics() {
+    let mut unit = running_with("");
+    unit.engine.timekeeper().set_under_ntp(false);
+    unit.run(600);
+    unit.step_clock(2);
+    unit.run(498);
+    assert_eq!(unit.reports("mean")[1..], [(1200, 7.0, GOOD), (1800, 7.0, GOOD)]);
+}
+
+#[test]
+fn w1_a_site_may_have_an_unsynchronised_clock_make_the_statistics_doubtful() {
     let mut unit = running();
     unit.engine.timekeeper().set_under_ntp(false);
     unit.run(500);

@@ -6,12 +6,13 @@ use crate::harness::{Unit, read_points};
 
 const STOPS: [&str; 5] =
     ["stopped_low_wind", "stopped_high_wind", "stopped_cold", "stopped_heat", "stopped_ice"];
-const POWERS: [&str; 3] =
+pub const POWERS: [&str; 3] =
     ["turbines_available_power", "substation_available_power", "farm_available_power"];
 
 const FARM: &str = r#"
 [wind]
 power_limit = "limit"
+grid_switches = ["line"]
 feeder = [
     { name = "east", switches = ["breaker1", "disconnector1"] },
     { name = "west", switches = ["breaker2"] },
@@ -41,7 +42,7 @@ hot_above_c = 40
 "#;
 
 /// Four turbines that are all out of order, in a fair wind, with every switch closed.
-fn farm(more: &str) -> Unit {
+pub fn farm(more: &str) -> Unit {
     let readings = [
         ("iec", 900),
         ("ge", 5),
@@ -51,7 +52,7 @@ fn farm(more: &str) -> Unit {
         ("air", 5),
         ("limit", 100),
     ];
-    let switches = ["breaker1", "disconnector1", "breaker2"];
+    let switches = ["breaker1", "disconnector1", "breaker2", "line", "t1", "t2"];
     let quantities = ["producing", "available"].iter().chain(&STOPS).chain(&POWERS);
     let quantities: String = quantities
         .map(|name| format!("[[point]]\nname = '{name}'\nsource.farm = '{name}'\n"))
@@ -61,11 +62,12 @@ fn farm(more: &str) -> Unit {
     let mut unit = Unit::new(&format!("{FARM}{points}{quantities}{more}"));
     readings.into_iter().for_each(|(name, value)| unit.set(name, value));
     switches.into_iter().for_each(|name| unit.give(name, Value::Single(true), Quality::GOOD));
+    unit.turn();
     unit
 }
 
 /// Those of `codes` with which a make's turbine counts in a quantity.
-fn counted(quantity: &str, make: &str, codes: impl IntoIterator<Item = i32>) -> Vec<i32> {
+pub fn counted(quantity: &str, make: &str, codes: impl IntoIterator<Item = i32>) -> Vec<i32> {
     let mut unit = farm("");
     Vec::from_iter(codes.into_iter().filter(|code| {
         unit.set(make, *code);
@@ -115,27 +117,6 @@ fn w10_the_count_is_doubtful_if_a_member_is() {
     unit.set("iec", 100);
     unit.give("ge", Value::Analog(2.0), Quality::SOURCE_FAILED);
     assert_eq!(unit.shows("producing"), (2.0, Quality::DOUBTFUL));
-}
-
-#[test]
-fn w11_the_available_powers_follow_turbines_switches_and_the_limit() {
-    let mut unit = farm("");
-    unit.set("iec", 100);
-    unit.set("repower", 25);
-    assert_eq!(POWERS.map(|name| unit.good(name)), [9.0, 15.0, 9.0]);
-    unit.give("disconnector1", Value::Single(false), Quality::GOOD);
-    assert_eq!(POWERS.map(|name| unit.good(name)), [9.0, 12.0, 9.0]);
-    unit.set("limit", 7.5);
-    assert_eq!(POWERS.map(|name| unit.good(name)), [9.0, 7.5, 7.5]);
-}
-
-#[test]
-fn w11_a_bad_switch_or_limit_makes_only_its_powers_doubtful() {
-    for (name, value) in [("breaker2", Value::Single(true)), ("limit", Value::Analog(100.0))] {
-        let mut unit = farm("");
-        unit.give(name, value, Quality::STALE);
-        assert_eq!(POWERS.map(|name| unit.shows(name).1.is_good()), [true, false, false]);
-    }
 }
 
 #[test]

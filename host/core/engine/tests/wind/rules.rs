@@ -36,3 +36,10 @@ fn a_misspelt_table_is_refused() {
     assert_refused(&turbine("enercom", "producing"), "there is no table `enercom`");
     assert_refused("[wind.table.enercom]\nice = [1]", "no turbine uses the table `enercom`");
 }
+
+#[test]
+fn the_substations_equipment_needs_status_points_and_a_rating() {
+    assert_refused("[wind]\ngrid_switches = ['braker']", "braker");
+    assert_refused("[[wind.transformer]]\nrated_mw = 0\nswitches = []", "`rated_mw` cannot be 0");
+    assert_refused("[[wind.transformer]]\nrated_mw = 9\nswitches = []", "at least one point");
+}

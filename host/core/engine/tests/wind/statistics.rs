@@ -89,6 +89,7 @@ fn w6_directions_about_north_average_to_360() {
     assert_eq!(of_directions(&[350.0, 10.0]), expected);
 }
 
+/// These are the cases of the table of K in B.1.1, with its two notes.
 #[test]
 fn w6_a_steady_direction_is_its_own_mean_in_each_quadrant() {
     for direction in [45.0, 90.0, 135.0, 180.0, 225.0, 270.0, 315.0, 360.0] {

@@ -43,10 +43,20 @@ fn substation(check: &mut Checker<'_>, at: &Path, wind: &Wind) {
     for (index, feeder) in wind.feeders.iter().enumerate() {
         let at = at.key("feeder").item(index);
         check.name(&at.key("name"), "feeder", &feeder.name);
-        derived::members(check, &at.key("switches"), &feeder.switches, |check, at, name| {
-            check.status_point(at, Some(name))
-        });
+        switches(check, &at.key("switches"), &feeder.switches);
     }
+    for (index, transformer) in wind.transformers.iter().enumerate() {
+        let at = at.key("transformer").item(index);
+        check.range(&at.key("rated_mw"), transformer.rated_mw, 0.1..=2_000.0);
+        switches(check, &at.key("switches"), &transformer.switches);
+    }
+    if !wind.grid_switches.is_empty() {
+        switches(check, &at.key("grid_switches"), &wind.grid_switches);
+    }
+}
+
+fn switches(check: &mut Checker<'_>, at: &Path, names: &[String]) {
+    derived::members(check, at, names, |check, at, name| check.status_point(at, Some(name)));
 }
 
 fn mast(check: &mut Checker<'_>, at: &Path, wind: &Wind) {

@@ -18,6 +18,7 @@ mod shedding;
 mod source;
 mod time;
 mod tls;
+mod turbine_status;
 mod unit;
 mod wind;
 
@@ -44,6 +45,7 @@ pub use self::shedding::*;
 pub use self::source::*;
 pub use self::time::*;
 pub use self::tls::*;
+pub use self::turbine_status::*;
 pub use self::unit::*;
 pub use self::wind::*;
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::number;
+use super::{StatusTable, number};
 
 /// `[wind]`
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
@@ -17,8 +17,17 @@ pub struct Wind {
     /// The time between samples, from 100 to 5000. It divides the interval.
     #[serde(default = "number::<u32, 1000>")]
     pub sample_ms: u32,
+    /// Whether an interval is invalid when the clock is unsynchronised, or has stepped during it.
+    #[serde(default)]
+    pub require_synchronised: bool,
     /// The measurement that gives the upper limit on the farm's power, in MW.
     pub power_limit: Option<String>,
+    /// The status points of the switches that all the farm's power passes. ON means closed.
+    #[serde(default)]
+    pub grid_switches: Vec<String>,
+    /// The transformers that share the farm's power, if their ratings can limit it.
+    #[serde(default, rename = "transformer")]
+    pub transformers: Vec<Transformer>,
     /// The measurements whose samples are kept for 30 days.
     #[serde(default)]
     pub mast_channels: Vec<String>,
@@ -35,7 +44,10 @@ impl Default for Wind {
         Self {
             interval_s: 600,
             sample_ms: 1000,
+            require_synchronised: false,
             power_limit: None,
+            grid_switches: Vec::new(),
+            transformers: Vec::new(),
             mast_channels: Vec::new(),
             feeders: Vec::new(),
             tables: BTreeMap::new(),
@@ -50,6 +62,16 @@ pub struct Feeder {
     /// The name by which turbines refer to it.
     pub name: String,
     /// The status points of its breaker and its disconnectors. ON means closed.
+    pub switches: Vec<String>,
+}
+
+/// `[[wind.transformer]]`
+#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Transformer {
+    /// The most that it may carry, in MW.
+    pub rated_mw: f64,
+    /// The status points of its breakers and its disconnectors. ON means closed.
     pub switches: Vec<String>,
 }
 
@@ -79,107 +101,6 @@ pub struct Turbine {
     pub cold_below_c: Option<f64>,
     /// Above this `temperature` it is stopped for heat, if its table has no codes for that.
     pub hot_above_c: Option<f64>,
-}
-
-/// What a make's status codes mean. A list that is left out keeps its built-in codes.
-///
-/// `repower` has none: the site gives `producing`, and `available` for all but that count.
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema, PartialEq)]
-#[serde(deny_unknown_fields)]
-pub struct StatusTable {
-    /// The codes of a turbine that is available.
-    pub available: Option<Vec<Codes>>,
-    /// The codes of a turbine that is producing.
-    pub producing: Option<Vec<Codes>>,
-    /// The codes of a turbine that is stopped for low wind.
-    pub low_wind: Option<Vec<Codes>>,
-    /// The codes of a turbine that is stopped for high wind.
-    pub high_wind: Option<Vec<Codes>>,
-    /// The codes of a turbine that is stopped or reduced for cold.
-    pub cold: Option<Vec<Codes>>,
-    /// The codes of a turbine that is stopped or reduced for heat.
-    pub heat: Option<Vec<Codes>>,
-    /// The codes of a turbine that is stopped or reduced for ice, or is de-icing.
-    pub ice: Option<Vec<Codes>>,
-}
-
-/// One status code, like `402`, or a run of them, like `{ first = 100, last = 299 }`.
-#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
-#[serde(untagged, deny_unknown_fields)]
-#[serde(expecting = "expected a code, or a run like { first = 100, last = 299 }")]
-pub enum Codes {
-    /// One code.
-    One(i64),
-    /// A run, with both its ends.
-    Run {
-        /// The lowest code.
-        first: i64,
-        /// The highest code.
-        last: i64,
-    },
-}
-
-impl Codes {
-    /// Whether a code is among them.
-    pub fn contains(self, code: i64) -> bool {
-        match self {
-            Self::One(one) => one == code,
-            Self::Run { first, last } => (first..=last).contains(&code),
-        }
-    }
-}
-
-impl StatusTable {
-    /// The names of the tables that need no definition.
-    pub const BUILT_IN: [&str; 4] = ["iec", "ge", "enercon", "repower"];
-
-    fn built_in(name: &str) -> Option<Self> {
-        let each = |codes: &[i64]| Vec::from_iter(codes.iter().copied().map(Codes::One));
-        let run = |first, last| vec![Codes::Run { first, last }];
-        // ENERCON's code is its main status × 10000 + its additional status.
-        let main = |status: i64| run(status * 10_000, status * 10_000 + 9_999);
-        Some(match name {
-            "iec" => Self {
-                available: Some(run(0, 499)),
-                producing: Some(run(100, 299)),
-                low_wind: Some(each(&[402])),
-                high_wind: Some(each(&[404])),
-                cold: Some(each(&[415])),
-                heat: Some(each(&[403])),
-                ice: Some(each(&[203, 204, 205, 405, 406])),
-            },
-            "ge" => Self {
-                available: Some(each(&[1, 2, 3, 7, 12, 16])),
-                producing: Some(each(&[2])),
-                ..Self::default()
-            },
-            "enercon" => Self {
-                available: Some(
-                    [each(&[0, 1, 2, 3, 5, 8, 10_005]), [2, 3, 5, 14, 21].map(main).concat()]
-                        .concat(),
-                ),
-                producing: Some(each(&[0, 8])),
-                low_wind: Some(main(2)),
-                high_wind: Some(main(3)),
-                ice: Some(main(14)),
-                ..Self::default()
-            },
-            "repower" => Self::default(),
-            _ => return None,
-        })
-    }
-
-    fn or(self, other: Self) -> Self {
-        Self {
-            available: self.available.or(other.available),
-            producing: self.producing.or(other.producing),
-            low_wind: self.low_wind.or(other.low_wind),
-            high_wind: self.high_wind.or(other.high_wind),
-            cold: self.cold.or(other.cold),
-            heat: self.heat.or(other.heat),
-            ice: self.ice.or(other.ice),
-        }
-    }
 }
 
 /// One statistic of a measurement, over each interval.
@@ -219,7 +140,7 @@ pub enum FarmQuantity {
     Available,
     /// The rated power of those, in MW.
     TurbinesAvailablePower,
-    /// The lesser of the power limit and the rated power on closed feeders, in MW.
+    /// The rated power on closed feeders, as far as the substation can carry it and the limit allows, in MW.
     SubstationAvailablePower,
     /// The lesser of those two, in MW.
     FarmAvailablePower,
@@ -242,7 +163,9 @@ impl super::Site {
             [&turbine.status].into_iter().chain(&turbine.wind_speed).chain(&turbine.temperature)
         });
         let substation = self.wind.iter().flat_map(|wind| {
-            wind.feeders.iter().flat_map(|feeder| &feeder.switches).chain(&wind.power_limit)
+            let feeders = wind.feeders.iter().flat_map(|feeder| &feeder.switches);
+            let transformers = wind.transformers.iter().flat_map(|it| &it.switches);
+            feeders.chain(transformers).chain(&wind.grid_switches).chain(&wind.power_limit)
         });
         turbines.chain(substation).map(String::as_str).collect()
     }
