@@ -29,11 +29,9 @@ def seconds(tag):
     return minute.replace(tzinfo=UTC).timestamp() + tag.milliseconds / 1000
 
 
-def exchange(centre):
-    """Sends `MASTERS_TIME`, and returns the time tag of the confirmation."""
-    tag = asdus.now()._replace(
-        years=31, months=5, day_of_month=6, day_of_week=2, hours=7, minutes=8, milliseconds=0
-    )
+def exchange(centre, masters_time=MASTERS_TIME):
+    """Sends the master's time, and returns the time tag of the confirmation."""
+    tag = asdus.time_tag(datetime.fromtimestamp(masters_time, UTC))
     since = len(centre.asdus)
     centre.order(asdus.encode(103, 0, iec104.IoElement_C_CS_NA(tag)))
     answer = next(each for each in centre.asdus[since:] if each[0] == 103)
@@ -81,7 +79,7 @@ def test_l12_the_master_sets_the_clock_only_until_irig_returns(make_unit, make_c
     centre = make_centre(unit)
     centre.wait_until_holds(SYNCHRONISED, True)
     unit.simulate("irig", "off")
-    centre.wait_until_holds(SYNCHRONISED, False)
+    centre.wait_until_holds(TIME_SOURCE_FAILURE, True)
     assert_the_second_exchange_sets_the_clock(unit, centre)
 
     unit.simulate("irig", "on")
@@ -90,13 +88,26 @@ def test_l12_the_master_sets_the_clock_only_until_irig_returns(make_unit, make_c
     assert_between(exchange(centre), start, time.time())
 
 
-def test_l13_a_lost_signal_is_a_failure_at_once_but_holdover_stays_synchronised(unit, centre):
+def test_l12_the_centre_corrects_a_clock_in_holdover_by_20_s(unit, centre):
+    centre.wait_until_holds(SYNCHRONISED, True)
+    unit.simulate("irig", "off")
+    centre.wait_until_holds(TIME_SOURCE_FAILURE, True)
+    start = time.time()
+    assert_between(exchange(centre, time.time() + 20), start, time.time())
+    assert_between(exchange(centre, time.time() + 20), start + 20, time.time() + 20)
+    assert_between(tag_of_a_change(unit, centre), start + 20, 2 * time.time() - start + 20)
+
+
+@pytest.mark.parametrize(("mode", "synchronised"), [("double", False), ("single", True)])
+def test_l12_l13_a_lost_signal_is_a_failure_at_once(make_unit, make_centre, mode, synchronised):
+    unit = make_unit({'"double"\n': f'"{mode}"\n'}).start()
+    centre = make_centre(unit)
     unit.host.wait_for_log("locked to IRIG-B")
     assert True not in centre.changes(TIME_SOURCE_FAILURE)
     unit.simulate("irig", "off")
     centre.wait_until_holds(TIME_SOURCE_FAILURE, True)
     centre.wait_until_holds(ANOMALY, True)
-    assert centre.holds(SYNCHRONISED) == (True, set())
+    assert centre.holds(SYNCHRONISED) == (synchronised, set())
     unit.host.wait_for_log("the IRIG-B line is stuck low")
     unit.simulate("irig", "on")
     centre.wait_until_holds(TIME_SOURCE_FAILURE, False)

@@ -66,7 +66,10 @@ def encode(type_id, ioa, *elements, cause=ACTIVATE, station=STATION, time=None):
 
 
 def now():
-    at = datetime.now(UTC)
+    return time_tag(datetime.now(UTC))
+
+
+def time_tag(at):
     return iec104.Time(
         size=iec104.TimeSize.SEVEN,
         milliseconds=at.second * 1000 + at.microsecond // 1000,

@@ -132,7 +132,7 @@ impl Engine {
                 self.serve(order, now);
                 Ok(None)
             }
-            Request::AdjustClock(by) => self.time.adjust(by, now).map(|()| None),
+            Request::AdjustClock(by) => self.adjust_clock(origin, by, now).map(|()| None),
         }
     }
 

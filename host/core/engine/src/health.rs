@@ -108,8 +108,8 @@ impl Engine {
                 || self.points.check_overdue(now.monotonic)
                 || self.command_failure_until.is_some_and(|until| now.monotonic < until)
                 || self.host_faults.wrong_link_speed,
-            synchronised: self.time.is_synchronised(now),
-            time_source_failure: self.time.source_has_failed(now),
+            synchronised: self.is_synchronised(now),
+            time_source_failure: self.time_source_has_failed(now),
             events_lost: self.loss_notice_until.is_some_and(|until| now.monotonic < until),
             storage_failure: self.host_faults.storage_failed,
             out_of_service: self.state.out_of_service,

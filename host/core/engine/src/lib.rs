@@ -5,6 +5,7 @@
 //! is safely stored.
 
 mod attaching;
+mod clock;
 mod commands;
 mod computed;
 mod contacts;

@@ -7,6 +7,7 @@ mod correlation;
 mod history;
 mod irig;
 mod map;
+mod own_clock;
 mod reading;
 mod status;
 mod timekeeper;

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use jiff::{SignedDuration, Timestamp};
-use vigie_model::TimeSource;
+use vigie_model::{Stamp, TimeSource};
 
-use crate::{FrameFault, Leap, LineState};
+use crate::map::Map;
+use crate::{ClockReading, FrameFault, Leap, LineState};
 
 /// The state of the unit's clock.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,4 +51,18 @@ pub struct Comparison {
     pub irig: Timestamp,
     /// The leap second that is due.
     pub leap: Option<Leap>,
+}
+
+impl Comparison {
+    pub(crate) fn of(map: &Map, reading: &ClockReading) -> Option<Self> {
+        let Stamp { utc, source } = map.stamp(reading.ticks);
+        // The system clock takes a leap second in its own way.
+        let is_leaping =
+            map.leap.is_some_and(|leap| (leap.midnight.as_second() - utc.as_second()).abs() <= 2);
+        (source == TimeSource::Irig && !is_leaping).then_some(Self {
+            system: reading.at.system,
+            irig: utc,
+            leap: map.leap.filter(|leap| utc < leap.midnight),
+        })
+    }
 }

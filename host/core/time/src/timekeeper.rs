@@ -11,18 +11,11 @@ use crate::correlation::{Correlation, elapsed};
 use crate::history::{Basis, History, hold};
 use crate::irig::{FAILS_AFTER, Receiver};
 use crate::map::{Line, Map, Nanos, Period, SECOND, duration, timestamp};
+use crate::own_clock::{OwnClock, SetBy};
 use crate::{ClockReading, Comparison, Now, TimeStatus};
 
 /// How far a host's clock vouches for the counter at its nominal rate: 10 ms at 100 ppm.
 const HOST_REACH: Nanos = 100 * SECOND;
-
-/// A time that runs on the monotonic clock: a master's, or what IRIG-B left behind.
-#[derive(Clone, Copy)]
-struct OwnClock {
-    at: Instant,
-    utc: Timestamp,
-    set_by_master: bool,
-}
 
 /// The unit's clock.
 pub struct Timekeeper {
@@ -87,7 +80,7 @@ impl Timekeeper {
     pub fn set_under_ntp(&mut self, under_ntp: bool) {
         self.under_ntp = under_ntp && self.trusts_ntp;
         if self.under_ntp {
-            self.own = None;
+            self.own.take_if(|own| own.set_by != SetBy::OverrulingMaster);
         }
     }
 
@@ -111,35 +104,49 @@ impl Timekeeper {
             irig.observe(reading, self.period, other);
         }
         let lock = self.irig.as_ref().and_then(Receiver::lock);
+        if lock.is_some_and(|(_, map)| map.stamp(ticks).source == TimeSource::Irig) {
+            self.own = None;
+        }
+        let is_overruled = self.is_overruled(at);
+        let lock = lock.filter(|_| !is_overruled);
         let (basis, map) = lock.unwrap_or_else(|| self.host_map(reading, delay));
+        if is_overruled && self.history.basis() > Some(basis) {
+            // What has happened since the last reading must not be stamped by a time found wrong.
+            self.history = History::default();
+        }
         self.history.extend(ticks, basis, map);
 
-        self.comparison = lock.filter(|_| delay == 0).and_then(|_| compare(&map, reading));
+        self.comparison = lock.filter(|_| delay == 0).and_then(|_| Comparison::of(&map, reading));
         if lock.is_some() && !self.under_ntp {
             self.own = Some(OwnClock {
                 at: at.monotonic,
                 utc: map.stamp(self.period.after(ticks, delay)).utc,
-                set_by_master: false,
+                set_by: SetBy::Irig,
             });
         }
     }
 
     /// The best time that does not come from the fabric.
     fn host(&self, now: Now) -> (Basis, Stamp) {
-        let Some(own) = self.own else {
+        let Some(own) = self.own.filter(|_| !self.under_ntp || self.is_overruled(now)) else {
             let (basis, source) = match self.under_ntp {
                 true => (Basis::Ntp, TimeSource::Ntp),
                 false => (Basis::Nothing, TimeSource::Unsynchronised),
             };
             return (basis, Stamp { utc: now.system, source });
         };
-        let utc = timestamp(own.utc.as_nanosecond() + elapsed(own.at, now.monotonic));
-        if own.set_by_master && now.monotonic - own.at < self.master_valid {
+        let utc = own.read(now.monotonic);
+        if own.master(now.monotonic, self.master_valid).is_some() {
             let source = TimeSource::Master;
             (Basis::Master(self.settings), Stamp { utc, source })
         } else {
             (Basis::Nothing, Stamp::unsynchronised(utc))
         }
+    }
+
+    fn is_overruled(&self, now: Now) -> bool {
+        let master = self.own.and_then(|own| own.master(now.monotonic, self.master_valid));
+        master == Some(SetBy::OverrulingMaster)
     }
 
     fn host_map(&self, reading: &ClockReading, delay: Nanos) -> (Basis, Map) {
@@ -185,6 +192,7 @@ impl Timekeeper {
     fn unheld(&self, now: Now) -> (Basis, Stamp) {
         if let (Some(basis @ Basis::Irig(_)), Some(correlation)) =
             (self.history.basis(), &self.correlation)
+            && !self.is_overruled(now)
         {
             let stamp = self.stamp(correlation.ticks_at(now.monotonic));
             if stamp.source.is_trusted() {
@@ -194,16 +202,25 @@ impl Timekeeper {
         self.host(now)
     }
 
-    /// A master moves the clock.
+    /// A master moves the clock, unless the unit has a source of its own.
     pub fn adjust(&mut self, by: SignedDuration, now: Now) -> Result<(), Refusal> {
-        let Stamp { utc, source } = self.now(now);
-        if source.outranks_master() {
+        if self.is_synchronised(now) {
             return Err(Refusal::BetterTimeSource);
         }
+        self.correct(by, now)
+    }
+
+    /// A master that has measured the clock's error moves it, unless IRIG-B is live.
+    pub fn correct(&mut self, by: SignedDuration, now: Now) -> Result<(), Refusal> {
+        let Stamp { utc, source } = self.now(now);
+        if source == TimeSource::Irig {
+            return Err(Refusal::BetterTimeSource);
+        }
+        let overrules = source.outranks_master() || self.is_overruled(now);
         self.own = Some(OwnClock {
             at: now.monotonic,
             utc: timestamp(utc.as_nanosecond() + by.as_nanos()),
-            set_by_master: true,
+            set_by: if overrules { SetBy::OverrulingMaster } else { SetBy::Master },
         });
         self.settings += 1;
         Ok(())
@@ -218,6 +235,12 @@ impl Timekeeper {
     pub fn source_has_failed(&self, now: Now) -> bool {
         let is_unseen = self.detached_at.is_some_and(|at| elapsed(at, now.monotonic) > FAILS_AFTER);
         self.irig.as_ref().is_some_and(|irig| irig.status.failed || is_unseen)
+    }
+
+    /// Whether the station clock's latest frame said that it has lost its own reference.
+    pub fn station_clock_is_unlocked(&self) -> bool {
+        let lock = self.irig.as_ref().and_then(Receiver::lock);
+        lock.is_some_and(|(_, map)| map.source != TimeSource::Irig)
     }
 
     /// Whether a good frame has just been seen, which the next may turn into a lock.
@@ -239,16 +262,4 @@ impl Timekeeper {
         }
         TimeStatus { source: self.now(now).source, irig }
     }
-}
-
-fn compare(map: &Map, reading: &ClockReading) -> Option<Comparison> {
-    let Stamp { utc, source } = map.stamp(reading.ticks);
-    // The system clock takes a leap second in its own way.
-    let is_leaping =
-        map.leap.is_some_and(|leap| (leap.midnight.as_second() - utc.as_second()).abs() <= 2);
-    (source == TimeSource::Irig && !is_leaping).then_some(Comparison {
-        system: reading.at.system,
-        irig: utc,
-        leap: map.leap.filter(|leap| utc < leap.midnight),
-    })
 }

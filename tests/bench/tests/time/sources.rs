@@ -1,7 +1,7 @@
 //! The ranking of the sources, and the order of stamps under each.
 
 use jiff::{SignedDuration, Timestamp};
-use vigie_bench::timing::{Computed, after, settings};
+use vigie_bench::timing::{Computed, after, frame_at, settings};
 use vigie_model::Refusal;
 use vigie_model::TimeSource::{Holdover, Irig, Master, Ntp, Unsynchronised};
 use vigie_site::{IrigFormat, Time};
@@ -32,6 +32,66 @@ fn irig_outranks_ntp_which_outranks_a_master() {
     unit.wait(600.0);
     assert_time(&unit, system, Ntp);
     assert!(unit.keeper.source_has_failed(unit.now()));
+}
+
+fn correct_by_20_s(unit: &mut Computed) -> Result<(), Refusal> {
+    unit.keeper.correct(SignedDuration::from_secs(20), unit.now())
+}
+
+#[test]
+fn l12_a_correction_overrules_holdover_until_irig_returns() {
+    for under_ntp in [false, true] {
+        let mut unit = b004();
+        unit.keeper.set_under_ntp(under_ntp);
+        unit.follow(NOON, 2);
+        assert_eq!(correct_by_20_s(&mut unit), Err(Refusal::BetterTimeSource));
+        unit.wait(8.0);
+        assert_eq!(correct_by_20_s(&mut unit), Ok(()));
+        assert_time(&unit, after(NOON, 20.0), Master);
+        unit.keeper.set_under_ntp(under_ntp);
+        unit.wait(1.0);
+        let edge = unit.seconds - 0.5;
+        assert_stamp(unit.stamp(edge), after(NOON, edge + 20.0), Master);
+        unit.follow(NOON, 2);
+        assert_time(&unit, NOON, Irig);
+        unit.wait(8.0);
+        assert_time(&unit, NOON, Holdover);
+    }
+}
+
+#[test]
+fn l12_a_correction_overrules_ntp_while_it_is_valid() {
+    let mut unit = Computed::new(&Time::default());
+    unit.system = NOON;
+    unit.keeper.set_under_ntp(true);
+    for seconds in [20.0, 40.0] {
+        correct_by_20_s(&mut unit).unwrap();
+        unit.keeper.set_under_ntp(true);
+        unit.wait(3_599.0);
+        assert_time(&unit, after(NOON, seconds), Master);
+    }
+    unit.wait(1.0);
+    assert_time(&unit, NOON, Ntp);
+}
+
+#[test]
+fn l12_a_correction_overrules_a_station_clock_that_has_lost_its_satellites() {
+    let mut unit = b004();
+    let send_unlocked = |unit: &mut Computed| {
+        for _ in 0..3 {
+            let mut frame = frame_at(after(NOON, unit.seconds));
+            frame.quality = 6;
+            unit.send(frame);
+        }
+    };
+    send_unlocked(&mut unit);
+    assert!(unit.keeper.station_clock_is_unlocked());
+    correct_by_20_s(&mut unit).unwrap();
+    send_unlocked(&mut unit);
+    assert_time(&unit, after(NOON, 20.0), Master);
+    unit.follow(NOON, 1);
+    assert_time(&unit, NOON, Irig);
+    assert!(!unit.keeper.station_clock_is_unlocked());
 }
 
 #[test]

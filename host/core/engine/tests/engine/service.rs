@@ -1,7 +1,7 @@
 //! The orders to the unit as a whole.
 
 use vigie_model::ServiceOrder::{GeneralReset, InService, OutOfService, StopAcquisition};
-use vigie_model::{DisarmReason, Entry, InitCause, Quality, Refusal, Value};
+use vigie_model::{DisarmReason, Entry, InitCause, Quality, Refusal, Request, Value};
 
 use crate::harness::*;
 
@@ -101,4 +101,19 @@ fn l5_the_local_key_still_counts_while_acquisition_is_stopped() {
     unit.order(StopAcquisition);
     unit.input(pin::LOCAL, true);
     assert_eq!(unit.execute("open", true), Err(Refusal::Local));
+}
+
+#[test]
+fn l12_only_a_centre_that_uses_the_double_exchange_overrules_ntp() {
+    let by = Request::AdjustClock(jiff::SignedDuration::from_secs(20));
+    let mut unit = Unit::start();
+    unit.engine.timekeeper().set_under_ntp(true);
+    assert_eq!(unit.ask(by), Err(Refusal::BetterTimeSource));
+
+    let dnp3 = "[dnp3]\nlisten = '127.0.0.1:0'\naddress = 10\n\
+        master = [{ name = 'dnp3', address = 0, allow = ['127.0.0.1'], may_set_clock = true }]";
+    unit.edit_site("[iec104]", &format!("{dnp3}\n[iec104]\nclock_sync = 'double'"));
+    unit.change_site();
+    assert_eq!(unit.ask_as("dnp3", by), Err(Refusal::BetterTimeSource));
+    assert_eq!(unit.ask(by), Ok(()));
 }

@@ -50,12 +50,17 @@ impl ClockExchange {
             self.first = Some(now);
             return unchanged;
         };
-        if ours.source.outranks_master() {
+        // Section 12 has one primary source, wired to the unit. Holdover and NTP are not it.
+        if ours.source == TimeSource::Irig {
             return unchanged;
         }
         let delay = SignedDuration::try_from((now - first) / 2).unwrap_or_default();
         let error = -behind - delay;
-        let adjustment = if error.abs() < delay * 2 { SignedDuration::ZERO } else { -error };
+        let agrees = error.abs() < delay * 2;
+        if agrees && ours.source.outranks_master() {
+            return unchanged;
+        }
+        let adjustment = if agrees { SignedDuration::ZERO } else { -error };
         let utc = ours.utc.checked_add(adjustment).unwrap_or(theirs);
         SyncResult {
             answer: Stamp { utc, source: TimeSource::Master },

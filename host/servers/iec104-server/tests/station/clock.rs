@@ -84,6 +84,19 @@ fn l12_a_larger_error_sets_the_clock_to_t2_plus_the_delay() {
 }
 
 #[test]
+fn l12_holdover_and_ntp_are_corrected_when_wrong_and_left_alone_when_right() {
+    for source in [TimeSource::Holdover, TimeSource::Ntp] {
+        let mut master = halfway(source);
+        master.exchange(&message(6, 50_500), &[&message(7, 50_600)]);
+        assert_eq!(master.requests, [adjustment(20_000)]);
+
+        let mut master = halfway(source);
+        master.exchange(&message(6, 30_699), &[&message(7, 30_600)]);
+        assert_eq!(master.requests, []);
+    }
+}
+
+#[test]
 fn l12_an_unsynchronised_unit_answers_invalid_until_the_second_exchange() {
     let mut master = station("double", TimeSource::Unsynchronised);
     master.exchange(&message(6, 1_000), &["67 01 07 00 0101 000000 C076 94 0A 2F 01 18"]);
