@@ -155,8 +155,11 @@ impl Relays {
         now: Instant,
         points: &mut Points,
     ) {
+        // A relay that is restored after a power cut counts as closed already. No master asked.
+        let is_restored = closed && self.closed.contains(relay);
         self.closed = with(self.closed, relay, closed);
-        let cause = if cause == RelayCause::Host { Cause::Command } else { Cause::Spontaneous };
+        let is_commanded = cause == RelayCause::Host && !is_restored;
+        let cause = if is_commanded { Cause::Command } else { Cause::Spontaneous };
         self.show(stamp, cause, points);
         if let Some(&(point, position)) = self.feedback.get(&(relay, closed)) {
             points.expect(point, position, cause, now);

@@ -1,6 +1,6 @@
 //! Opening and blocking a load, and what a block outlasts. Load 1 is on relay 0.
 
-use vigie_model::{Refusal, Request};
+use vigie_model::{Cause, Refusal, Request};
 
 use crate::harness::*;
 
@@ -45,6 +45,20 @@ fn l10_a_block_is_restored_wherever_the_host_dies_while_restoring_it() {
         |unit, step| {
             assert_eq!(unit.fabric.relays, 1, "step {step}");
             assert_eq!(unit.changes("blocked"), [(ON, GOOD)], "step {step}");
+        },
+    );
+}
+
+#[test]
+fn l3_a_breaker_that_opens_for_a_restored_block_does_so_spontaneously() {
+    Unit::dying_at_each_step(
+        |unit| unit.execute("open", true).unwrap(),
+        Unit::power_cut,
+        |unit, step| {
+            unit.turn();
+            unit.input(pin::BREAKER_ON, false);
+            unit.input(pin::BREAKER_OFF, true);
+            assert_eq!(unit.causes("breaker").last(), Some(&Cause::Spontaneous), "step {step}");
         },
     );
 }
