@@ -14,6 +14,7 @@ import pytest
 from jsonschema import Draft7Validator
 
 from support.free_ports import free_port
+from support.profiles import write_profile
 from support.unit import BINARIES, ROOT, VIGIE, Process, edited, example_site, run
 from support.waiting import wait_for
 
@@ -40,17 +41,7 @@ def start_profile(make_unit):
 
     def start(profile):
         unit = make_unit(site=PLANTS[profile])
-        unit.site.unlink()
-        vigie("init", profile, unit.site)
-        ports = {
-            "20000": unit.dnp3_port,
-            "2404": unit.iec104_port,
-            "2405": unit.multicast_port,
-            "5020": unit.modbus_port,
-            "8080": unit.console_port,
-        }
-        usual = rf"\b({'|'.join(ports)})\b"
-        unit.site.write_text(re.sub(usual, lambda port: str(ports[port[0]]), unit.site.read_text()))
+        write_profile(unit, profile)
         return unit.start()
 
     return start

@@ -131,6 +131,8 @@ fn parameters(site: &Site, it: &Iec104) -> Vec<Vec<String>> {
             "2, 2 and 3, low octet first"
         ],
         row!["Largest ASDU sent (octets)", it.asdu_octets],
+        row!["Most objects in an ASDU of points", it.asdu_objects],
+        row!["NT, SB and BL are sent", yes_no(it.detailed_quality)],
         row!["t0, t1, t2, t3 (s)", joined([it.t0_s, it.t1_s, it.t2_s, it.t3_s], ", ")],
         row!["k, w", joined([it.k, it.w], ", ")],
         row!["Cycle (s)", it.cycle_s],
@@ -138,6 +140,10 @@ fn parameters(site: &Site, it: &Iec104) -> Vec<Vec<String>> {
         row!["Select timeout (s)", site.gate.select_timeout_s],
         row!["Greatest age of a command (s)", it.command_age_s],
         row!["Commands end with cause 10", yes_no(it.command_termination)],
+        row![
+            "Double commands end with cause 10",
+            yes_no(it.command_termination && it.double_command_termination)
+        ],
         row!["Clock synchronisation", words(it.clock_sync)],
         row![
             "Zone of time tags",

@@ -184,6 +184,7 @@ pub struct Packer {
     first: Ioa,
     /// How long the body may grow.
     room: usize,
+    most_objects: u8,
 }
 
 impl Packer {
@@ -194,7 +195,7 @@ impl Packer {
         body.extend(first.ioa.octets());
         first.element.encode(first.time, &mut body);
         let asdu = Asdu { header, type_id: first.type_id(), sequence: false, count: 1, body };
-        Self { asdu, first: first.ioa, room }
+        Self { asdu, first: first.ioa, room, most_objects: MAX_OBJECTS }
     }
 
     /// Begins an ASDU of at most `octets` whose objects have consecutive addresses.
@@ -204,12 +205,18 @@ impl Packer {
         packer
     }
 
+    /// Lets the ASDU hold no more than this many objects.
+    #[must_use]
+    pub fn at_most(self, objects: u8) -> Self {
+        Self { most_objects: objects.min(MAX_OBJECTS), ..self }
+    }
+
     /// Adds an object, unless it is of another type, out of sequence or one too many.
     #[must_use]
     pub fn push(&mut self, object: Object) -> bool {
         let asdu = &mut self.asdu;
         let in_order = !asdu.sequence || self.first.plus(asdu.count()) == Some(object.ioa);
-        if object.type_id() != asdu.type_id || asdu.count == MAX_OBJECTS || !in_order {
+        if object.type_id() != asdu.type_id || asdu.count >= self.most_objects || !in_order {
             return false;
         }
         let before = asdu.body.len();

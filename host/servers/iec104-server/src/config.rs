@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use vigie_iec60870::station::{AddressMap, Addressee, ClockSync, Config, Format, Mapping};
-use vigie_iec60870::{Parameters, TypeId};
+use vigie_iec60870::{Flags, Parameters, TypeId};
 use vigie_model::PointId;
 use vigie_site::{Iec104CommandKind, Point, Site};
 
@@ -14,15 +14,18 @@ pub fn station_config(site: &Site) -> Option<Arc<Config>> {
     let seconds = |count: u32| Duration::from_secs(count.into());
     let [t0, t1, t2, t3] =
         [settings.t0_s, settings.t1_s, settings.t2_s, settings.t3_s].map(seconds);
+    let flags = if settings.detailed_quality { Flags::all() } else { Flags::IV | Flags::OV };
     Some(Arc::new(Config {
         common_address: settings.common_address,
-        addresses: address_map(site),
+        addresses: address_map(site, flags),
         link: Parameters { t0, t1, t2, t3, k: settings.k, w: settings.w },
         asdu_octets: settings.asdu_octets.into(),
+        asdu_objects: settings.asdu_objects.try_into().unwrap_or(u8::MAX),
         cycle: seconds(settings.cycle_s),
         background_scan: seconds(settings.background_scan_s),
         command_age: seconds(settings.command_age_s),
         command_termination: settings.command_termination,
+        double_command_termination: settings.double_command_termination,
         clock_sync: match settings.clock_sync {
             vigie_site::ClockSync::Single => ClockSync::Single,
             vigie_site::ClockSync::Double => ClockSync::Double,
@@ -33,8 +36,8 @@ pub fn station_config(site: &Site) -> Option<Arc<Config>> {
     }))
 }
 
-fn address_map(site: &Site) -> AddressMap {
-    let mappings = site.points().filter_map(|(id, point)| mapping(id, point));
+fn address_map(site: &Site, flags: Flags) -> AddressMap {
+    let mappings = site.points().filter_map(|(id, point)| mapping(id, point, flags));
     let commands = site.commands().filter_map(|(command, settings)| {
         let (iec104, [low, high]) = (settings.iec104.as_ref()?, settings.range.unwrap_or_default());
         let (type_id, factor) = match settings.iec104_kind()? {
@@ -51,7 +54,7 @@ fn address_map(site: &Site) -> AddressMap {
     AddressMap::new(mappings.collect(), commands.chain(targets).collect())
 }
 
-fn mapping(id: PointId, point: &Point) -> Option<Mapping> {
+fn mapping(id: PointId, point: &Point, flags: Flags) -> Option<Mapping> {
     let iec104 = point.iec104.as_ref()?;
     let (format, factor) = match point.iec104_format() {
         vigie_site::Format::Single => (Format::Single, 1.0),
@@ -73,6 +76,7 @@ fn mapping(id: PointId, point: &Point) -> Option<Mapping> {
         time_tag: iec104
             .time_tag
             .unwrap_or(matches!(format, Format::Single | Format::Step | Format::Bitstring)),
+        flags,
         cyclic: iec104.cyclic,
         group: iec104.group,
     })

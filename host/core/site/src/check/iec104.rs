@@ -12,6 +12,7 @@ pub fn server(check: &mut Checker<'_>, iec104: &Iec104) {
     link(check, &at, iec104);
     // The longest single object, a time-tagged counter, needs 21 octets, and so does an arming.
     check.range(&at.key("asdu_octets"), iec104.asdu_octets, 21..=249);
+    check.range(&at.key("asdu_objects"), iec104.asdu_objects, 1..=127);
     check.range(&at.key("cycle_s"), iec104.cycle_s, 1..=900);
     check.range(&at.key("background_scan_s"), iec104.background_scan_s, 0..=86_400);
     check.range(&at.key("command_age_s"), iec104.command_age_s, 1..=600);

@@ -39,6 +39,12 @@ pub struct Iec104 {
     /// The largest ASDU that is sent.
     #[serde(default = "number::<u16, 249>")]
     pub asdu_octets: u16,
+    /// The most objects in an ASDU of points. GRTN's tables have 1.
+    #[serde(default = "number::<u16, 127>")]
+    pub asdu_objects: u16,
+    /// Whether NT, SB and BL are sent beside IV. GRTN has only IV and OV.
+    #[serde(default = "yes")]
+    pub detailed_quality: bool,
     /// The period of the points marked `cyclic`.
     #[serde(default = "number::<u32, 4>")]
     pub cycle_s: u32,
@@ -51,6 +57,9 @@ pub struct Iec104 {
     /// Whether a command ends with cause 10.
     #[serde(default = "yes")]
     pub command_termination: bool,
+    /// Whether a double command does too. GRTN has no cause 10 for type 46.
+    #[serde(default = "yes")]
+    pub double_command_termination: bool,
     /// How a master sets the clock.
     #[serde(default)]
     pub clock_sync: ClockSync,
@@ -71,7 +80,7 @@ pub enum ClockSync {
     /// One type 103 exchange, as in the standard.
     #[default]
     Single,
-    /// Two exchanges, which measure the link's delay.
+    /// Two exchanges, which measure the link's delay. Only live IRIG-B ranks above them.
     Double,
     /// It may not.
     Off,

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use vigie_model::{CommandId, Ioa, PointId, TargetId};
 
-use crate::TypeId;
+use crate::{Flags, TypeId};
 
 /// How a point is encoded.
 #[derive(Clone, Copy, Debug, Eq, Ord, PartialEq, PartialOrd)]
@@ -40,6 +40,8 @@ pub struct Mapping {
     pub factor: f64,
     /// Whether it has a time tag when it is spontaneous.
     pub time_tag: bool,
+    /// The quality flags that it may carry.
+    pub flags: Flags,
     /// Whether it is sent every cycle, instead of when it changes.
     pub cyclic: bool,
     /// Its interrogation group.

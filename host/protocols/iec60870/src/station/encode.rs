@@ -21,7 +21,7 @@ impl Mapping {
     }
 
     fn element(&self, sample: Sample, sequence: u8) -> Element {
-        let flags = flags(sample.quality);
+        let flags = flags(sample.quality) & self.flags;
         match sample.value {
             Value::Single(on) => self.status(on.into(), flags),
             Value::Double(state) => self.status(state, flags),

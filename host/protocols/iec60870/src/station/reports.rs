@@ -6,7 +6,7 @@ use vigie_model::{Cause, Entry, Event, EventSeq, InitCause, Ioa, Update};
 
 use super::scan::{CounterSequences, Scan, ScanScope};
 use super::{Config, Process};
-use crate::{Asdu, Cot, Element, Header, Object, Packer, arming};
+use crate::{Asdu, Cot, Element, Header, Object, arming};
 
 /// The next events as one ASDU, with the sequence number of the last of them.
 pub(super) fn events(config: &Config, process: &mut impl Process) -> Option<(Asdu, EventSeq)> {
@@ -29,7 +29,7 @@ fn changes(
     (cause, first): (Cot, Object),
     mut last: EventSeq,
 ) -> (Asdu, EventSeq) {
-    let mut packer = Packer::list(header(config, cause), first, config.asdu_octets);
+    let mut packer = config.list(header(config, cause), first);
     while let Some(event) = process.peek_event()
         && change(config, event)
             .is_some_and(|(other, object)| other == cause && packer.push(object))
@@ -159,7 +159,7 @@ impl BackgroundTraffic {
             Some((update, mapping.spontaneous(update.sample, &config.time_zone)))
         });
         let (_, first) = objects.next()?;
-        let mut packer = Packer::list(header(config, Cot::SPONTANEOUS), first, config.asdu_octets);
+        let mut packer = config.list(header(config, Cot::SPONTANEOUS), first);
         self.left_over =
             objects.find(|(_, object)| !packer.push(*object)).map(|(update, _)| update);
         Some(packer.finish())

@@ -6,7 +6,7 @@
 use vigie_model::{Ioa, PointId, Sample};
 
 use super::{Config, Mapping};
-use crate::{Asdu, Header, Packer};
+use crate::{Asdu, Header};
 
 /// This many consecutive addresses are worth an ASDU of their own, with one address for all.
 const SEQUENCE_FROM: usize = 8;
@@ -81,8 +81,10 @@ impl Scan {
         let object =
             |mapping: &Mapping| mapping.plain(sample(mapping.point), self.sequences.of(mapping));
         let (index, first) = left.next()?;
-        let begin = if begins_run(first, left.clone()) { Packer::sequence } else { Packer::list };
-        let mut packer = begin(self.header, object(first), config.asdu_octets);
+        let is_run =
+            usize::from(config.asdu_objects) >= SEQUENCE_FROM && begins_run(first, left.clone());
+        let begin = if is_run { Config::sequence } else { Config::list };
+        let mut packer = begin(config, self.header, object(first));
         let last = left.take_while(|(_, mapping)| packer.push(object(mapping))).last();
         self.index = last.map_or(index, |(index, _)| index) + 1;
         Some(packer.finish())

@@ -175,7 +175,7 @@ impl Session {
         let Pending { request, confirmation: mut asdu } = pending;
         self.service_orders -= usize::from(matches!(request, Request::Service(_)));
         asdu.header.negative = !accepted;
-        let terminates = accepted && self.config.command_termination;
+        let terminates = accepted && self.config.terminates(asdu.type_id());
         match request {
             // An older "disarmed" or "initialised" that came after this confirmation would tell
             // the centre that nothing is armed, while the load is.

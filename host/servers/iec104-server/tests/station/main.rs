@@ -8,6 +8,7 @@ mod clock;
 mod commands;
 mod config;
 mod events;
+mod grtn;
 mod harness;
 mod interrogation;
 mod measurements;
