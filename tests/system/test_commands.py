@@ -40,7 +40,7 @@ def test_l4_an_execute_without_its_selection_is_refused(unit, centre):
 
 def test_l4_what_is_unknown_gets_its_negative_cause(unit, centre):
     for request, cause in [
-        (bytes.fromhex("2f01 0600 0101 010007 01"), plan.UNKNOWN_TYPE),
+        (bytes.fromhex("6e01 0600 0101 010007 0000 01"), plan.UNKNOWN_TYPE),
         (asdus.single(LOAD1.open, cause=plan.SPONTANEOUS), plan.UNKNOWN_CAUSE),
         (asdus.single(LOAD1.open, station=258), plan.UNKNOWN_STATION),
         (asdus.single(0x070999), plan.UNKNOWN_OBJECT),

@@ -1,5 +1,6 @@
 """What masters and the plant see of a change of site."""
 
+import json
 import sqlite3
 from contextlib import closing
 
@@ -151,8 +152,10 @@ def test_what_an_apply_makes_stale_is_stamped_by_the_locked_clock(make_unit):
 
     def sources(after=0):
         with closing(sqlite3.connect(unit.state / "journal.sqlite")) as journal:
-            query = "SELECT seq, time_source FROM events WHERE point IS NOT NULL AND seq > ?"
-            return dict(journal.execute(query, [after]))
+            query = "SELECT seq, time_source, entry FROM events WHERE point NOT NULL AND seq > ?"
+            # A device's first good reading has no valid time.
+            rows = journal.execute(query, [after])
+            return {seq: source for seq, source, entry in rows if json.loads(entry)["quality"]}
 
     wait_for(
         lambda: all(it["good"] for it in engineer.get("points") if it["name"] == "t001.power"),

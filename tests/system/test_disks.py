@@ -130,19 +130,21 @@ def test_the_file_system_gives_up_under_a_running_host(on_disk, make_centre):
     does_its_job(unit, centre)
 
 
-def test_records_that_died_with_the_host_in_memory_are_counted(on_disk, make_centre):
+def test_a_host_that_dies_on_a_full_disk_is_noticed_and_the_ring_has_its_changes(
+    on_disk, make_centre
+):
     unit, disk = on_disk()
     unit.start_host()
     make_centre(unit).close()
     disk.fill()
-    toggle(unit, 7)
+    values = toggle(unit, 7)
     unit.host.wait_for_log("events are kept in memory")
     unit.host.kill()
     disk.free()
 
     unit.start_host()
     centre = make_centre(unit)
-    assert "lost 7 records" in unit.host.log
+    expect_changes(centre, values)
     centre.wait_until_holds(plan.EVENTS_LOST, 1)
     assert centre.holds(plan.SPARE_CONTACT) == (1, set())
 

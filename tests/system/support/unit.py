@@ -9,7 +9,7 @@ import sqlite3
 import subprocess
 import tempfile
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -88,7 +88,14 @@ class Process:
 
     @property
     def log(self):
+        """With every line so far. On a busy machine, the host's thread for its log can lag."""
+        wait_for(lambda: not self._is_logging(), "the log's thread to rest")
         return self.log_path.read_text()
+
+    def _is_logging(self):
+        with suppress(OSError):
+            threads = Path(f"/proc/{self.popen.pid}/task").iterdir()
+            return any("(log) R" in (thread / "stat").read_text() for thread in threads)
 
     def wait_for_log(self, text):
         wait_for(lambda: text in self.log, f"{text!r} in the log")
