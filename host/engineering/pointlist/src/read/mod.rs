@@ -2,6 +2,7 @@
 
 mod archive;
 mod grid;
+mod group_table;
 mod header_sheet;
 mod row;
 
@@ -63,7 +64,7 @@ fn no_header(sheet: &str) -> Refusal {
     Refusal::from(format!(
         "{place} has no header. It needs two known columns, of which one is \"Nom du point\", \
          \"Adresse DNP3\" or \"Adresse IEC 104\", or \"Point name\", \"DNP3 address\" or \
-         \"IEC 104 address\""
+         \"IEC 104 address\". A table of groups needs \"TagName\" and \"Address\""
     ))
 }
 
@@ -77,10 +78,16 @@ fn csv(file: &[u8]) -> Result<Grid, Refusal> {
     grid::csv(file, delimiter, usize::MAX)
 }
 
+/// How the columns under a header are known.
+fn naming(header: &Line) -> fn(&str) -> Option<Column> {
+    if group_table::is_header(header) { group_table::column } else { Column::named }
+}
+
 /// How many columns the likeliest header names, and which line it is.
 fn header(lines: &[Line]) -> Option<(usize, usize)> {
     let candidates = lines.iter().take(MOST_TITLE_ROWS + 1).enumerate().filter_map(|(at, line)| {
-        let known = Vec::from_iter(line.cells.iter().filter_map(|(_, it)| Column::named(&it.text)));
+        let named = naming(line);
+        let known = Vec::from_iter(line.cells.iter().filter_map(|(_, it)| named(&it.text)));
         let keyed = known.iter().any(|it| matches!(it, Column::Name | Column::Dnp3 | Column::Ioa));
         (keyed && known.len() >= 2).then_some((known.len(), at))
     });
@@ -98,8 +105,12 @@ fn sheet_rows(mut grid: Grid, at: usize, notes: &mut Vec<String>) -> Result<Vec<
         decimal: None,
         dnp3_type: is_status.then_some(Dnp3Type::Binary),
     };
+    let (named, is_of_groups) = (naming(header), group_table::is_header(header));
     for (place, cell) in &header.cells {
-        let Some(column) = Column::named(&cell.text) else {
+        if is_of_groups && group_table::is_idle(&cell.text, *place, &body) {
+            continue;
+        }
+        let Some(column) = named(&cell.text) else {
             notes.push(format!(
                 "{}: not a known column",
                 sheet.at(header.number, *place, &cell.text)
@@ -121,7 +132,14 @@ fn sheet_rows(mut grid: Grid, at: usize, notes: &mut Vec<String>) -> Result<Vec<
     }
     sheet.decimal = decimal_mark(&sheet, &body, grid.delimiter);
     let sheet = Rc::new(sheet);
-    Ok(body.into_iter().map(|line| Row::new(Rc::clone(&sheet), line)).collect())
+    if is_of_groups {
+        group_table::drop_prefixes(header, &mut body);
+    }
+    let rows = Vec::from_iter(body.into_iter().map(|line| Row::new(Rc::clone(&sheet), line)));
+    if is_of_groups {
+        group_table::check(header, &rows)?;
+    }
+    Ok(rows)
 }
 
 /// The mark on which the numbers that are written as text agree.

@@ -72,6 +72,11 @@ impl Row {
         self.cell(column).map_or("", |cell| &cell.text)
     }
 
+    /// The text at a place whose header is no [`Column`].
+    pub(super) fn raw_at(&self, place: usize) -> &str {
+        self.line.get(place).map_or("", |cell| &cell.text)
+    }
+
     pub fn text(&self, column: Column) -> Result<&str, String> {
         match self.cell(column).map(|cell| cell.kind) {
             Some(Kind::Date) => Err(self.fault(
