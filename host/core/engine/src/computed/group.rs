@@ -1,34 +1,18 @@
-//! Delayed groups: the OR of many points, taken in the order of their sources' times.
+//! Delayed groups: whether any of many points is in alarm, taken in the order of their sources' times.
 
 use std::collections::{BTreeMap, HashMap};
 use std::time::{Duration, Instant};
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
-use vigie_model::{Cause, PointId, Quality, Sample, Stamp, TimeSource, Update, Value};
+use vigie_model::{Cause, PointId, Sample, Stamp, TimeSource, Update, Value};
 use vigie_site::{Dependencies, InvalidMembers, Site, Source};
 
+use super::member::{AlarmState, State, combine};
 use crate::points::Points;
 
 /// How far a member's clock may be ahead of the unit's and still be believed.
 const CLOCK_TOLERANCE: SignedDuration = SignedDuration::from_secs(1);
-
-/// What a group needs to know of a member.
-#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
-struct State {
-    on: bool,
-    /// The bits of the [`Quality`] that it passes on.
-    doubt: u16,
-}
-
-impl From<Sample> for State {
-    fn from(sample: Sample) -> Self {
-        Self {
-            on: sample.value.position() == Some(true),
-            doubt: Quality::derived_from([sample]).bits(),
-        }
-    }
-}
 
 /// A member's event that is waiting out the delay. It is stored with the commit that journals the
 /// event, so a restart loses no edge of the result.
@@ -46,6 +30,7 @@ pub(crate) type Queues = BTreeMap<u16, Vec<Waiting>>;
 
 struct Member {
     name: String,
+    alarm: AlarmState,
     /// Its state as far as the queue has been worked through, and at the queue's end.
     counted: State,
     latest: State,
@@ -59,6 +44,8 @@ struct Group {
     members: Vec<Member>,
     /// By time, each with its member's place and the moment at which it is old enough.
     queue: Vec<(Waiting, usize, Instant)>,
+    /// The latest time at which a member has left its alarm, since the result rose.
+    last_return: Option<Stamp>,
     late_counters: Vec<PointId>,
     late: u32,
 }
@@ -94,6 +81,7 @@ impl Groups {
                 let state = points.shown(member).into();
                 members.push(Member {
                     name: site.points[member.0].name.clone(),
+                    alarm: AlarmState::of(site, member),
                     counted: state,
                     latest: state,
                 });
@@ -107,6 +95,7 @@ impl Groups {
                 queue: Vec::new(),
                 late_counters: late_counters.remove(&settings.number).unwrap_or_default(),
                 late: 0,
+                last_return: None,
             };
             group.restore(stored.get(&settings.number).map_or(&[], Vec::as_slice), now);
             all.groups.push(group);
@@ -156,32 +145,62 @@ impl Group {
     }
 
     fn enqueue(&mut self, place: usize, sample: Sample, utc: Timestamp, now: Instant) {
-        let member = &mut self.members[place];
-        let (from, to) = (member.latest, State::from(sample));
+        let to = State::from(sample);
+        // A time that is plainly in the future would hold back the result's times until it came.
+        let ahead = sample.stamp.utc.duration_since(utc) > CLOCK_TOLERANCE;
+        let mut stamp = if ahead { Stamp::unsynchronised(utc) } else { sample.stamp };
+        if to.is_valid() && stamp.source.is_trusted() {
+            self.drop_outdated(place, to, stamp.utc);
+        }
+        let from = std::mem::replace(&mut self.members[place].latest, to);
         if from == to {
             return;
         }
-        member.latest = to;
-        // A time that is plainly in the future would hold back the result's times until it came.
-        let ahead = sample.stamp.utc.duration_since(utc) > CLOCK_TOLERANCE;
-        let stamp = if ahead { Stamp::unsynchronised(utc) } else { sample.stamp };
         // One member's events keep their order, whatever its clock does.
-        let own = self.queue.iter().rev().find(|(_, other, _)| *other == place);
-        let time = own.map_or(stamp.utc, |(earlier, ..)| earlier.time.max(stamp.utc));
-        let age = Duration::try_from(utc.duration_since(time).max(SignedDuration::ZERO))
-            .unwrap_or_default();
-        if age > self.delay && !self.delay.is_zero() && from.on != to.on {
+        if let Some(earlier) = self.last_of(place).map(|index| self.queue[index].0.time)
+            && earlier > stamp.utc
+        {
+            stamp = Stamp::unsynchronised(earlier);
+        }
+        let Stamp { utc: time, source } = stamp;
+        let age = Duration::try_from(utc.duration_since(time)).unwrap_or_default();
+        if age > self.delay && !self.delay.is_zero() && !from.has_position_of(to) {
             self.late = self.late.wrapping_add(1);
         }
-        let waiting = Waiting { member: member.name.clone(), time, source: stamp.source, from, to };
+        let waiting = Waiting { member: self.members[place].name.clone(), time, source, from, to };
         let position = self.queue.partition_point(|(other, ..)| other.time <= time);
         self.queue.insert(position, (waiting, place, now + self.delay.saturating_sub(age)));
+    }
+
+    fn last_of(&self, place: usize) -> Option<usize> {
+        self.queue.iter().rposition(|(_, other, _)| *other == place)
+    }
+
+    /// A member's change may come after the loss of its link, and after the interrogation that
+    /// finds it. Those have later times, and give way to it if they are still waiting.
+    fn drop_outdated(&mut self, place: usize, to: State, time: Timestamp) {
+        while let Some(index) = self.last_of(place) {
+            let last = &self.queue[index].0;
+            let is_outdated = match last.from.has_position_of(last.to) {
+                true => !last.to.has_position_of(to),
+                false => !last.source.is_trusted() && last.to == to,
+            };
+            if !is_outdated || last.time <= time {
+                return;
+            }
+            self.members[place].latest = self.queue.remove(index).0.from;
+        }
     }
 
     fn release(&mut self, stamp: Stamp, now: Instant, points: &mut Points) {
         let ripe = self.queue.iter().rposition(|(.., due)| *due <= now).map_or(0, |last| last + 1);
         let ripe = Vec::from_iter(self.queue.drain(..ripe));
         for (index, (waiting, place, _)) in ripe.iter().enumerate() {
+            let (member, own) =
+                (&mut self.members[*place], Stamp { utc: waiting.time, source: waiting.source });
+            if member.alarm.holds(member.counted) && !member.alarm.holds(waiting.to) {
+                self.last_return = Some(self.after_last_return(own));
+            }
             self.members[*place].counted = waiting.to;
             // Events of one instant are shown together, unless this member changes again within it.
             let mut rest = ripe[index + 1..]
@@ -189,7 +208,7 @@ impl Group {
                 .take_while(|(next, ..)| next.time == waiting.time)
                 .peekable();
             if rest.peek().is_none() || rest.any(|(_, other, _)| other == place) {
-                self.show(Stamp { utc: waiting.time, source: waiting.source }, points);
+                self.show(own, points);
             }
         }
         self.show(stamp, points);
@@ -198,37 +217,25 @@ impl Group {
         }
     }
 
-    fn show(&self, stamp: Stamp, points: &mut Points) {
+    fn after_last_return(&self, stamp: Stamp) -> Stamp {
+        self.last_return.filter(|last| last.utc > stamp.utc).unwrap_or(stamp)
+    }
+
+    /// The result rises with its member's own time, however late that comes, and falls with that
+    /// of the last member to return, in whatever order they were heard of.
+    fn show(&mut self, stamp: Stamp, points: &mut Points) {
         let before = points.actual(self.result);
-        let states = self.members.iter().map(|member| member.counted);
-        let (value, quality) = combine(states, self.invalid);
-        if (value, quality) != (before.value, before.quality) {
-            // The result's time never runs backwards.
-            let stamp = Stamp { utc: stamp.utc.max(before.stamp.utc), ..stamp };
-            points.set(self.result, Sample { value, quality, stamp }, Cause::Spontaneous);
+        let members = self.members.iter().map(|member| (member.alarm, member.counted));
+        let (value, quality) = combine(members, self.invalid);
+        let stamp = match value {
+            _ if (value, quality) == (before.value, before.quality) => return,
+            _ if value == before.value => Stamp { utc: stamp.utc.max(before.stamp.utc), ..stamp },
+            Value::Single(true) => stamp,
+            _ => self.after_last_return(stamp),
+        };
+        if value != before.value {
+            self.last_return = None;
         }
+        points.set(self.result, Sample { value, quality, stamp }, Cause::Spontaneous);
     }
-}
-
-/// What a group of these members comes to once its delay has passed.
-pub(crate) fn undelayed(
-    members: impl Iterator<Item = Sample> + Clone,
-    invalid: InvalidMembers,
-) -> (Value, Quality) {
-    combine(members.map(State::from), invalid)
-}
-
-fn combine(
-    states: impl Iterator<Item = State> + Clone,
-    invalid: InvalidMembers,
-) -> (Value, Quality) {
-    let leaves_out =
-        invalid == InvalidMembers::Ignore && states.clone().any(|state| state.doubt == 0);
-    let counted = || states.clone().filter(|state| !leaves_out || state.doubt == 0);
-    let doubts = || counted().map(|state| Quality::from_bits_retain(state.doubt));
-    let mut quality = doubts().fold(Quality::GOOD, Quality::union);
-    if !doubts().all(|doubt| doubt.contains(Quality::NOT_INITIALISED)) && !quality.is_good() {
-        quality = (quality - Quality::NOT_INITIALISED) | Quality::DOUBTFUL;
-    }
-    (Value::Single(counted().any(|state| state.on)), quality)
 }

@@ -5,6 +5,7 @@
 
 mod formula;
 mod group;
+mod member;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -12,7 +13,8 @@ use vigie_model::{Cause, PointId, Sample, Stamp, Update};
 use vigie_site::{Dependencies, Site};
 
 pub(crate) use self::formula::Formula;
-pub(crate) use self::group::{Groups, Queues, undelayed};
+pub(crate) use self::group::{Groups, Queues};
+pub(crate) use self::member::undelayed;
 use crate::points::Points;
 
 pub(crate) struct Formulas {

@@ -47,13 +47,17 @@ impl Derived {
     pub fn evaluate(
         &self,
         point: PointId,
-        source: &Source,
+        site: &Site,
         before: Value,
         read: &dyn Fn(PointId) -> Sample,
     ) -> Option<(Value, Quality)> {
         let inputs = self.inputs(point).iter().copied().map(read);
+        let source = &site.points[point.0].source;
         match source {
-            Source::Group(group) => Some(undelayed(inputs, group.invalid)),
+            Source::Group(group) => {
+                let members = self.inputs(point).iter().copied().zip(inputs);
+                Some(undelayed(site, members, group.invalid))
+            }
             Source::Farm(quantity) => {
                 let (value, quality) = self.farm.evaluate(*quantity, read);
                 Some((Value::Analog(value), quality))

@@ -163,8 +163,8 @@ impl Mask {
             let sample = self.seen(input);
             Sample { quality: sample.quality - Quality::FORCED, ..sample }
         };
-        let (source, before) = (&self.site.points[point.0].source, self.seen(point));
-        let (value, quality) = self.derived.evaluate(point, source, before.value, &read)?;
+        let before = self.seen(point);
+        let (value, quality) = self.derived.evaluate(point, &self.site, before.value, &read)?;
         let sample = Sample { value, quality: quality | Quality::FORCED, stamp };
         rests_on_cover.get().then(|| finite(sample, before))
     }

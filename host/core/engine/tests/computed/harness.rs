@@ -44,7 +44,7 @@ pub struct Plant {
     engine: Engine,
     began: Instant,
     pub ms: i64,
-    state: String,
+    pub state: String,
     stored: BTreeMap<PointId, Sample>,
     shown: BTreeMap<PointId, Sample>,
     events: Vec<(Stamp, Entry)>,

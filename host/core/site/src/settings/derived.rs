@@ -20,7 +20,7 @@ pub struct Threshold {
     pub hysteresis: f64,
 }
 
-/// The OR of the points that name this group, taken in the order of their sources' times.
+/// Whether any point that names this group is in alarm, taken in the order of their sources' times.
 #[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
 #[serde(deny_unknown_fields)]
 pub struct Group {
