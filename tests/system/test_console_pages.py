@@ -291,3 +291,17 @@ def test_every_page_loads_without_an_error_in_every_language(console):
             filled = "#content .card, #grid tbody tr, #empty, #password button:enabled"
             expect(desk.page.locator(filled).filter(visible=True).first).to_be_visible()
             assert desk.errors == [], f"{path} in {language}"
+
+
+def test_a8_the_administrator_assigns_a_console_to_the_dispatchers_stack(console):
+    desk = console("operator").open("/alarms")
+    desk.page.locator("#stack").select_option("dispatch")
+    expect(desk.page.locator("#holder")).to_contain_text("not assigned")
+    expect(desk.button("Take the stack")).to_be_disabled()
+
+    office = console("administrator").open("/administration/lists")
+    office.page.get_by_role("textbox", name="dispatch").last.fill("dispecer\nolga")
+    office.button("Save").last.click()
+    desk.press("Take the stack")
+    expect(desk.page.locator("#holder")).to_have_text("This console acknowledges.")
+    assert desk.errors + office.errors == []

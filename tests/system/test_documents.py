@@ -145,6 +145,12 @@ def test_a14_the_running_unit_serves_a_document_of_every_signal(make_unit, tmp_p
     assert (origin, filtering) == ("inputs 1 (off) and 0 (on)", "debounce 5 ms\ntravel 200 ms")
     assert "priority" in processing
     assert addresses == "IEC 104 100 (0x000064)"
+    classes = {(row[0], row[1]): row[2:] for row in rows(files["signals.html"]) if len(row) == 5}
+    assert classes["line1.breaker", "binary input"][:2] == ["Type 2, medium speed", "100 ms"]
+    assert classes["line1.breaker", "binary output"][0].startswith("Type 7")
+    trip = ["Type 3, low speed", "500 ms", "polled every 250 ms, stamped on arrival"]
+    assert classes["line1.trip", "binary input"] == trip
+    assert set(signals) <= {name for name, _ in classes}
     assert "high alarm 160, hysteresis 5" in signals["line1.current"][5]
     assert ["100 (0x000064)", "line1.breaker", "3, 31"] in [r[:3] for r in rows(files[IEC104_FILE])]
 

@@ -9,7 +9,7 @@ use jiff::tz::TimeZone;
 use jiff::{Timestamp, civil};
 use serde_json::json;
 use vigie_historian::{
-    Column, Condition, HEADINGS, History, Query, Row, SortKey, cells, write_csv,
+    Column, Condition, History, Query, Row, SortKey, cells, headings, write_csv,
 };
 
 /// How many rows a table shows, unless told.
@@ -83,9 +83,9 @@ pub fn run(options: &Options) -> Result<()> {
     })?;
     let mut out = BufWriter::new(io::stdout().lock());
     let written = match options {
-        Options { csv: true, .. } => write_csv(rows, &history.zone, &mut out),
+        Options { csv: true, .. } => write_csv(rows, &history.zone, history.language, &mut out),
         Options { json: true, .. } => write_json(rows, &mut out),
-        _ => write_table(rows, matching, &history.zone, &mut out),
+        _ => write_table(rows, matching, &history, &mut out),
     };
     match written.and_then(|()| out.flush()) {
         // The reader, such as `head`, has had enough.
@@ -133,14 +133,14 @@ fn write_json(rows: impl Iterator<Item = Row>, out: &mut impl Write) -> io::Resu
 fn write_table(
     rows: impl Iterator<Item = Row>,
     matching: u64,
-    zone: &TimeZone,
+    History { zone, language, .. }: &History,
     out: &mut impl Write,
 ) -> io::Result<()> {
     // A name typed at a login must not steer the terminal.
     let printable = |cell: String| cell.replace(char::is_control, "\u{fffd}");
-    let mut lines = vec![HEADINGS.map(String::from)];
-    lines.extend(rows.map(|row| cells(row.message, zone).map(printable)));
-    let widths: [usize; HEADINGS.len()] = std::array::from_fn(|column| {
+    let mut lines = vec![headings(*language).map(String::from)];
+    lines.extend(rows.map(|row| cells(row.message, zone, *language).map(printable)));
+    let widths: [usize; 9] = std::array::from_fn(|column| {
         lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0)
     });
     for line in &lines {

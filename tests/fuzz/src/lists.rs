@@ -68,5 +68,6 @@ pub fn archive(input: &[u8]) {
     let query = Query { filter, sort: sort.into(), offset: 0, limit: usize::MAX };
     let (rows, matching) = history.rows(&query).expect("a sound query");
     assert_eq!(matching as usize + 1, String::from_utf8_lossy(input).lines().count());
-    vigie_historian::write_csv(rows, &history.zone, &mut std::io::sink()).expect("a sink");
+    vigie_historian::write_csv(rows, &history.zone, history.language, &mut std::io::sink())
+        .expect("a sink");
 }

@@ -198,6 +198,10 @@ class ScriptedStation(_OnItsOwnLoop):
         link = wait_for(lambda: self._links, "a connection")[-1]
         return bytes(self._run(link.receive())).hex(" ")
 
+    def hang_up(self):
+        """Closes the connection, and forgets it, so that `hear` waits for the next."""
+        self._run(self._links.pop().async_close())
+
     def say(self, asdu):
         """Returns once it is acknowledged."""
         self._run(self._links[-1].send(bytes.fromhex(asdu), wait_ack=True))

@@ -131,7 +131,9 @@ impl Engine {
             Err(refusal) => Entry::Request { origin, request, refusal: Some(refusal.to_string()) },
         };
         self.points.entries.push((self.time.now(now), entry));
-        let command = self.site.commands.iter().find(|command| command.name == name);
+        let id = self.site.commands().find(|(_, command)| command.name == name).map(|it| it.0);
+        self.settle(|open, _| Some(open) == id, outcome.is_ok());
+        let command = id.map(|id| &self.site.commands[id.0]);
         let feedback = command.and_then(|command| self.points.id(command.feedback.as_ref()?));
         if let (Some(point), Err(_)) = (feedback, outcome) {
             self.points.forget(point);

@@ -10,9 +10,11 @@ use vigie_time::Timekeeper;
 use crate::computed::{Formulas, Groups};
 use crate::contacts::Contacts;
 use crate::devices::Devices;
+use crate::endings::Open;
 use crate::health::Diagnostics;
 use crate::interlocks::Interlocks;
 use crate::lab::Lab;
+use crate::links::Links;
 use crate::listener::Listener;
 use crate::matrix::Matrix;
 use crate::observing::Debounce;
@@ -21,7 +23,7 @@ use crate::relays::Relays;
 use crate::selections::Selections;
 use crate::transducers::Transducers;
 use crate::wind::{Quantities, Statistics};
-use crate::{HostFaults, LocalKey, Now, Operation, PersistentState};
+use crate::{Effect, HostFaults, LocalKey, Now, Operation, PersistentState};
 
 /// The appliance's state.
 pub struct Engine {
@@ -47,6 +49,8 @@ pub struct Engine {
     pub(crate) matrix: Matrix,
     pub(crate) interlocks: Interlocks,
     pub(crate) selections: Selections,
+    pub(crate) open: Vec<Open>,
+    pub(crate) links: Links,
     pub(crate) listener: Option<Listener>,
     pub(crate) diagnostics: Diagnostics,
     pub(crate) lab: Lab,
@@ -67,6 +71,7 @@ impl Engine {
         let points = Points::new(&site, latest);
         let mut engine = Self::with_points(site, state, points, time, now);
         engine.abandon_unanswered(now);
+        engine.links.show(engine.time.now(now), &mut engine.points);
         engine
     }
 
@@ -100,6 +105,8 @@ impl Engine {
             relays: Relays::new(&site, &points),
             matrix: Matrix::default(),
             selections: Selections::new(Duration::from_secs(site.gate.select_timeout_s.into())),
+            open: Vec::new(),
+            links: Links::new(&site),
             listener: Listener::new(&site, &points),
             diagnostics: Diagnostics::new(&site),
             loss_notice_until: None,
@@ -124,6 +131,8 @@ impl Engine {
         next.host_faults = self.host_faults;
         next.command_failure_until = self.command_failure_until;
         next.loss_notice_until = self.loss_notice_until;
+        next.links.told = self.links.told.clone();
+        next.links.show(next.time.now(now), &mut next.points);
         *self = next;
     }
 
@@ -159,6 +168,9 @@ impl Engine {
 
     /// Takes the outcome of an operation. One that was not `done` left the fabric as it was.
     pub fn performed(&mut self, operation: Operation, done: bool) {
+        if done {
+            self.settle(|_, effect| effect == Effect::Fabric(operation), true);
+        }
         match (operation, done) {
             (Operation::Arm(cell, key), true) => drop(self.matrix.armed.insert(cell, key)),
             (Operation::Disarm(cell), true) => drop(self.matrix.armed.remove(&cell)),

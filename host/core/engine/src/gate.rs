@@ -34,6 +34,9 @@ impl Engine {
         let verdict = self.judge(origin, request, now);
         let entry = self.entry(origin, request, verdict.as_ref().err());
         self.points.entries.insert(place, (stamp, entry));
+        if let Ok(effect) = verdict {
+            self.begin(origin, request, effect, now);
+        }
         verdict
     }
 
@@ -61,6 +64,7 @@ impl Engine {
     pub fn failed(&mut self, origin: &Origin, request: Request, refusal: &Refusal, now: Now) {
         if let Request::Execute(command, _) = request {
             self.forget_effect(command);
+            self.settle(|open, _| open == command, false);
         }
         self.refuse(origin, request, refusal, now);
     }
@@ -103,6 +107,7 @@ impl Engine {
         require(permitted || origin.is_operator, Refusal::NotPermitted)?;
         match request {
             Request::Select(command, value) => {
+                self.check_authority(origin, request)?;
                 self.plan_command(command, value)?;
                 self.check_answered(command)?;
                 self.selections.select(origin, command, value, now.monotonic).map(|()| None)
@@ -113,6 +118,7 @@ impl Engine {
             Request::Execute(command, value) => {
                 let require_select = self.command(command)?.require_select || origin.is_operator;
                 self.selections.execute(origin, (command, value), require_select, now.monotonic)?;
+                self.check_authority(origin, request)?;
                 let effect = self.plan_command(command, value)?;
                 self.check_answered(command)?;
                 self.note_effect(origin, effect);

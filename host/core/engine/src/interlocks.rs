@@ -14,7 +14,10 @@ pub(crate) struct Interlocks(HashMap<PointId, BTreeSet<PointId>>);
 impl Interlocks {
     pub fn new(site: &Site, dependencies: &Dependencies, points: &Points) -> Self {
         let blocking = site.commands.iter().flat_map(|command| &command.blocked_by);
-        let guards = blocking.chain(&site.gate.local_point).filter_map(|name| points.id(name));
+        let guards = blocking
+            .chain(&site.gate.local_point)
+            .chain(&site.gate.authority_point)
+            .filter_map(|name| points.id(name));
         Self(guards.map(|guard| (guard, dependencies.closure(guard))).collect())
     }
 }
@@ -30,7 +33,7 @@ impl Engine {
 
     /// A double point still shows its old position while it travels, and a delayed group its old
     /// state during the delay. So does whatever is computed from them.
-    fn is_topical(&self, guard: PointId) -> bool {
+    pub(crate) fn is_topical(&self, guard: PointId) -> bool {
         self.interlocks.0[&guard].iter().all(|&point| {
             self.points.actual(point).quality.is_good()
                 && !self.contacts.is_travelling(point)

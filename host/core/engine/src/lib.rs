@@ -5,12 +5,14 @@
 //! is safely stored.
 
 mod attaching;
+mod authority;
 mod clock;
 mod commands;
 mod computed;
 mod contacts;
 mod devices;
 mod disarming;
+mod endings;
 mod engine;
 mod fabric;
 mod gate;
@@ -18,6 +20,7 @@ mod health;
 mod interlocks;
 mod key;
 mod lab;
+mod links;
 mod listener;
 mod matrix;
 mod observing;

@@ -55,6 +55,7 @@ impl Engine {
         // Samples are taken of settled points, and other points may be computed from statistics.
         self.statistics.run(self.time.now(now), now.monotonic, &mut self.points);
         self.compute(now);
+        self.note_endings(now);
         self.state.groups = self.groups.queues();
         let told = self.tell(now);
         self.points.finish_start();

@@ -91,6 +91,11 @@ impl Selections {
         }
     }
 
+    /// Whether an origin's selection has been neither used nor cancelled.
+    pub fn is_held(&self, origin: &Origin, command: CommandId) -> bool {
+        self.live.get(&command).is_some_and(|selection| selection.origin == *origin)
+    }
+
     /// Cancels an origin's selections, and says whether it had any.
     fn cancel(&mut self, origin: &Origin) -> bool {
         let before = self.live.len();

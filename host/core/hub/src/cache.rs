@@ -152,5 +152,6 @@ pub(crate) fn concerns(site: &Site, protocol: Protocol, entry: &Entry) -> bool {
         (Entry::Disarmed { .. } | Entry::Initialised(_), _) => protocol == Protocol::Iec104,
         (Entry::Lost { .. }, _) => protocol == Protocol::Dnp3,
         (Entry::Request { .. } | Entry::Sent { .. }, _) => false,
+        (Entry::Ended { .. } | Entry::Link { .. }, _) => false,
     }
 }

@@ -8,6 +8,20 @@ pub(crate) struct Progress {
     pub cursor: Cursor,
     /// How many queues the master has open.
     pub queues: usize,
+    /// How often its link has come up or gone down. It is odd while the master has a queue.
+    pub link_changes: u64,
+}
+
+impl Progress {
+    pub fn open_queue(&mut self) {
+        self.link_changes += u64::from(self.queues == 0);
+        self.queues += 1;
+    }
+
+    pub fn close_queue(&mut self) {
+        self.queues -= 1;
+        self.link_changes += u64::from(self.queues == 0);
+    }
 }
 
 #[derive(Clone)]
@@ -15,7 +29,7 @@ pub(crate) struct SharedCursor(Arc<Mutex<Progress>>);
 
 impl SharedCursor {
     pub fn new(cursor: Cursor) -> Self {
-        Self(Arc::new(Mutex::new(Progress { cursor, queues: 0 })))
+        Self(Arc::new(Mutex::new(Progress { cursor, queues: 0, link_changes: 0 })))
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Progress> {

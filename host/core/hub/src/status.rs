@@ -38,6 +38,8 @@ pub struct FabricStatus {
 pub struct MasterStatus {
     /// Whether it has a session that takes events.
     pub connected: bool,
+    /// How often its link has come up or gone down. It is odd while the link is up.
+    pub link_changes: u64,
     /// How many entries of the journal lie beyond its cursor. Not all of them are meant for it.
     pub behind: u64,
     /// How many of its events were dropped, of which it has yet to be told.

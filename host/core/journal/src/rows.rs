@@ -6,8 +6,8 @@ use jiff::Timestamp;
 use rusqlite::Connection;
 use serde::{Deserialize, Serialize};
 use vigie_model::{
-    Cause, DisarmReason, Entry, Event, EventSeq, InitCause, Ioa, PointId, PointKind, Quality,
-    Stamp, TimeSource, Trigger, Value,
+    Cause, DisarmReason, Ending, Entry, Event, EventSeq, InitCause, Ioa, PointId, PointKind,
+    Quality, Stamp, TimeSource, Trigger, Value,
 };
 
 use crate::Error;
@@ -72,6 +72,8 @@ enum Stored<'a> {
     Lost { records: u32 },
     Request { origin: Cow<'a, str>, request: Cow<'a, str>, refusal: Option<Cow<'a, str>> },
     Sent { origin: Cow<'a, str>, request: Cow<'a, str>, doubt: Option<Cow<'a, str>> },
+    Ended { origin: Cow<'a, str>, request: Cow<'a, str>, ending: Ending },
+    Link { peer: Cow<'a, str>, up: bool },
 }
 
 /// The `point` and `entry` columns.
@@ -95,6 +97,10 @@ pub(crate) fn store_entry<'a>(
             request: request.into(),
             refusal: refusal.as_ref().map(Into::into),
         },
+        Entry::Ended { ref origin, ref request, ending } => {
+            Stored::Ended { origin: origin.into(), request: request.into(), ending }
+        }
+        Entry::Link { ref peer, up } => Stored::Link { peer: peer.into(), up },
         Entry::Sent { ref origin, ref request, ref doubt } => Stored::Sent {
             origin: origin.into(),
             request: request.into(),
@@ -145,6 +151,10 @@ impl Row {
                 request: request.into(),
                 refusal: refusal.map(Into::into),
             },
+            Stored::Ended { origin, request, ending } => {
+                Entry::Ended { origin: origin.into(), request: request.into(), ending }
+            }
+            Stored::Link { peer, up } => Entry::Link { peer: peer.into(), up },
             Stored::Sent { origin, request, doubt } => Entry::Sent {
                 origin: origin.into(),
                 request: request.into(),

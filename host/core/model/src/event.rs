@@ -75,6 +75,18 @@ pub enum InitCause {
     RemoteReset,
 }
 
+/// How a selection or a command has ended, other than by a request.
+#[derive(Clone, Copy, Debug, Deserialize, Eq, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    /// The command was carried out, and its feedback, if it has one, has followed.
+    Completed,
+    /// The selection has lapsed, or the feedback has not followed in time.
+    TimedOut,
+    /// The selection was cancelled, as by the end of its connection.
+    Cancelled,
+}
+
 /// What happened.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Entry {
@@ -122,6 +134,22 @@ pub enum Entry {
         request: String,
         /// Why its outcome is unknown, unless the device has confirmed it.
         doubt: Option<String>,
+    },
+    /// An accepted select or execute has run its course. No master is sent this.
+    Ended {
+        /// Who asked.
+        origin: String,
+        /// What was asked.
+        request: String,
+        /// How it ended.
+        ending: Ending,
+    },
+    /// A link that has no point of its own is lost or back. No master is sent this.
+    Link {
+        /// The name of the master or the device.
+        peer: String,
+        /// Whether it is back.
+        up: bool,
     },
 }
 

@@ -14,7 +14,7 @@ mod time;
 pub use acquired::{DeviceId, Reading, ReadingKind, Report};
 pub use address::{CommonAddress, Ioa, Trigger};
 pub use dnp3::{Dnp3Input, Dnp3Object, Dnp3Type};
-pub use event::{Backlog, Cause, DisarmReason, Entry, Event, EventSeq, InitCause};
+pub use event::{Backlog, Cause, DisarmReason, Ending, Entry, Event, EventSeq, InitCause};
 pub use fingerprint::Fingerprint;
 pub use lab::{Forcing, Indications, LabOrder, LabRefusal, TestMode, flag_names};
 pub use point::{Double, PointId, PointKind, Quality, Sample, StepPosition, Update, Value};

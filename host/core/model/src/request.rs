@@ -133,6 +133,8 @@ pub enum Refusal {
     NotPermitted,
     #[error("the unit is under local control")]
     Local,
+    #[error("the authority to command lies elsewhere, or is not known")]
+    NoAuthority,
     #[error("the unit is out of service")]
     OutOfService,
     #[error("the command's blocking point is set or not valid")]

@@ -3,6 +3,7 @@
 mod dnp3;
 mod iec104;
 mod page;
+mod performance;
 mod signals;
 mod wire;
 mod xml;

@@ -40,6 +40,7 @@ pub fn sections(site: &Site) -> Vec<Section> {
             &["Target", "Relay", "Armed at"],
             site.targets().map(|it| row![it.name, it.relay, address(it.arm_ioa)]),
         ),
+        crate::performance::section(site),
         Section::new(
             "Devices",
             &["Name", "Link", "Poll (ms)", "Timeout (ms)", "Stale after (ms)"],
@@ -78,6 +79,7 @@ fn origin(site: &Site, point: &Point) -> String {
         }
         Source::Dnp3(it) => format!("{}: DNP3 index {}, × {}", it.device, it.index, it.scale),
         Source::DeviceFailed(device) => format!("failure of {device}"),
+        Source::MasterLink(master) => format!("link to {master}"),
         Source::Or(_) => format!("OR of {operands}"),
         Source::And(_) => format!("AND of {operands}"),
         Source::Not(_) => format!("NOT {operands}"),
@@ -93,7 +95,7 @@ fn origin(site: &Site, point: &Point) -> String {
             let is_member =
                 |it: &&Point| it.groups.iter().any(|at| at.group == group.number && at.order != 0);
             let members = site.points.iter().filter(is_member).map(|it| &it.name);
-            format!("group {}: OR of {}", group.number, joined(members, ", "))
+            format!("group {}: any alarm of {}", group.number, joined(members, ", "))
         }
         Source::LateEvents(group) => format!("late events of group {group}"),
         Source::Statistic(it) => format!("{} of {operands} over each interval", words(it.function)),
@@ -144,7 +146,7 @@ fn filtering(point: &Point) -> String {
         Source::Modbus(it) if it.invert => lines.push("inverted".to_owned()),
         _ => {}
     }
-    if point.kind() == PointKind::Analog && !point.is_statistic() {
+    if point.kind() == PointKind::Analog && !point.is_stored() {
         lines.push(format!(
             "deadband {} % of {} {}",
             point.deadband_percent,

@@ -2,32 +2,74 @@
 
 use serde::{Deserialize, Serialize};
 use vigie_model::{PointId, Stamp};
-use vigie_site::{Acknowledge, Limits, Priority, Retention, Signal};
+use vigie_site::{Acknowledge, Alarms, Language, Limits, Priority, Retention, Signal};
 
-use crate::{Actor, Look, Machine, Origin, Refused, Settings, SignalOverrides, Word};
+use crate::{
+    Actor, Look, Machine, Origin, Refused, Settings, SignalOverrides, Word, standard_priority,
+};
 
 /// One change of a setting.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(tag = "setting", rename_all = "snake_case", deny_unknown_fields)]
 #[expect(missing_docs, reason = "`value` is the setting's new value, and `point` a point's name")]
 pub enum Adjustment {
-    Priority { point: String, value: Priority },
-    Limits { point: String, value: Limits },
-    Blocked { point: String, value: bool },
-    Acknowledge { priority: Priority, value: Acknowledge },
-    Look { situation: String, value: Look },
-    Retention { value: Retention },
-    Stacks { value: Vec<String> },
+    Priority {
+        point: String,
+        value: Priority,
+    },
+    Limits {
+        point: String,
+        value: Limits,
+    },
+    Blocked {
+        point: String,
+        value: bool,
+    },
+    Acknowledge {
+        priority: Priority,
+        value: Acknowledge,
+    },
+    Look {
+        situation: String,
+        value: Look,
+    },
+    Retention {
+        value: Retention,
+    },
+    Stacks {
+        value: Vec<String>,
+    },
+    Consoles {
+        stack: String,
+        #[serde(deserialize_with = "Option::deserialize")]
+        value: Option<Vec<String>>,
+    },
 }
 
 fn refuse<T>(reason: impl Into<String>) -> Result<T, Refused> {
     Err(Refused(reason.into()))
 }
 
-/// "old → new", each as compact JSON without its quotes.
-fn shift<T: Serialize>(old: &T, new: &T) -> String {
-    let show = |value| serde_json::to_string(value).unwrap_or_default().replace('"', "");
-    format!("{} → {}", show(old), show(new))
+/// An old value and a new one, each as compact JSON without its quotes.
+fn shift<T: Serialize>(old: &T, new: &T) -> [String; 2] {
+    [old, new].map(|value| serde_json::to_string(value).unwrap_or_default().replace('"', ""))
+}
+
+/// A setting's name in Romanian. What follows its first word is a key, and stays.
+fn romanian(name: &str) -> String {
+    let (first, rest) = name.split_at(name.find(' ').unwrap_or(name.len()));
+    let first = match first {
+        "priority" => "prioritate",
+        "limits" => "limite",
+        "blocking" => "blocare",
+        "acknowledge" => "mod confirmare",
+        "look" => "afisare",
+        "retention" => "arhivare",
+        "stacks" => "stive",
+        "consoles" => "console",
+        other => other,
+    };
+    format!("{first}{rest}")
 }
 
 impl Machine {
@@ -39,16 +81,23 @@ impl Machine {
         stamp: Stamp,
     ) -> Result<(), Refused> {
         let language = self.site.alarms.language;
-        let (point, name, change) = self.apply(adjustment)?;
-        let setting = Word::Setting.say(language, &[&name]);
-        let signal = point
-            .map_or(setting.clone(), |point| format!("{} - {setting}", self.signal(point).text));
-        self.note(
-            point,
-            signal,
-            Word::By.say(language, &[&change, &actor.operator, &actor.workstation]),
-            stamp,
-        );
+        let is_blocking = matches!(adjustment, Adjustment::Blocked { .. });
+        let (point, name, [old, new]) = self.apply(adjustment)?;
+        let text = point.map(|point| self.signal(point).text);
+        let Actor { operator, workstation } = actor;
+        if self.site.alarms.follow_standard {
+            // The second and third of the general messages that end annex 8.
+            if let Some(text) = text.clone().filter(|_| is_blocking) {
+                self.note(point, text, new.clone(), stamp);
+            }
+            let text = text.map(|text| text + " ").unwrap_or_default();
+            let signal = format!("{text}{}={old}/{new}", romanian(&name));
+            self.note(point, signal, format!("{operator}/{workstation}"), stamp);
+        } else {
+            let text = text.map(|text| text + " - ").unwrap_or_default();
+            let state = Word::By.say(language, &[&format!("{old} → {new}"), operator, workstation]);
+            self.note(point, text + &Word::Setting.say(language, &[&name]), state, stamp);
+        }
         self.settings = Settings::new(&self.site, &self.overrides);
         self.output.overrides = Some(self.overrides.clone());
         for point in point.map_or(0..self.records.len(), |point| point.0..point.0 + 1).map(PointId)
@@ -74,12 +123,16 @@ impl Machine {
     fn apply(
         &mut self,
         adjustment: Adjustment,
-    ) -> Result<(Option<PointId>, String, String), Refused> {
+    ) -> Result<(Option<PointId>, String, [String; 2]), Refused> {
         Ok(match adjustment {
             Adjustment::Priority { point, value } => {
                 let (point, old, overrides) = self.of_signal(&point)?;
                 overrides.priority = Some(value);
-                (Some(point), "priority".into(), shift(&old.priority, &value))
+                let change = match self.site.alarms.language {
+                    Language::Ro => [old.priority, value].map(|it| standard_priority(it).into()),
+                    _ => shift(&old.priority, &value),
+                };
+                (Some(point), "priority".into(), change)
             }
             Adjustment::Limits { point, value } => {
                 value.fault().map_or(Ok(()), refuse)?;
@@ -129,6 +182,18 @@ impl Machine {
                 let change = shift(&self.settings.stacks, &value);
                 self.overrides.stacks = Some(value);
                 (None, "stacks".into(), change)
+            }
+            Adjustment::Consoles { stack, value } => {
+                if !self.settings.stacks.contains(&stack) {
+                    return refuse(format!("there is no stack `{stack}`"));
+                }
+                value.as_deref().and_then(Alarms::consoles_fault).map_or(Ok(()), refuse)?;
+                let show = |it: Option<&Vec<String>>| {
+                    it.map_or("*".into(), |it| format!("[{}]", it.join(", ")))
+                };
+                let change = [self.settings.consoles.get(&stack), value.as_ref()].map(show);
+                self.overrides.consoles.insert(stack.clone(), value);
+                (None, format!("consoles {stack}"), change)
             }
         })
     }

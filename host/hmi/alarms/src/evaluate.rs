@@ -5,16 +5,22 @@ use vigie_site::{Language, Limits, Priority, Signal};
 
 use crate::{Origin, Record, Word};
 
-/// What a record holds in place of a value. Like a measurement, these kinds keep only a level.
+/// What a record holds in place of a value. The lists' format has these kinds only as numbers.
 pub(crate) fn kept(value: Value) -> Value {
     match value {
-        Value::Step(_) | Value::Bitstring(_) => Value::Analog(0.0),
+        Value::Step(_) | Value::Bitstring(_) => Value::Analog(value.number().unwrap_or_default()),
         other => other,
     }
 }
 
-/// The position and the level that a sample gives a signal. A measurement keeps only its level.
-pub(crate) fn reading(signal: &Signal, record: &Record, sample: Sample) -> (Value, i8) {
+/// The position and the level that a sample gives a signal. A measurement keeps only its level,
+/// unless it is journaled.
+pub(crate) fn reading(
+    signal: &Signal,
+    record: &Record,
+    sample: Sample,
+    is_journaled: bool,
+) -> (Value, i8) {
     let Some(number) = sample.value.number() else {
         // A value that cannot be believed may raise an alarm, but never clears one.
         let active = record.cause != Origin::NotInitialised && alarm(signal, record).is_some();
@@ -26,7 +32,8 @@ pub(crate) fn reading(signal: &Signal, record: &Record, sample: Sample) -> (Valu
     let over_range = sample.quality == Quality::OVER_RANGE && next != 0;
     let usable = !number.is_nan() && (sample.quality.is_good() || over_range);
     let unlimited = signal.limits == Limits::default();
-    (record.value, if usable || unlimited { next } else { record.level })
+    let value = if is_journaled { kept(sample.value) } else { record.value };
+    (value, if usable || unlimited { next } else { record.level })
 }
 
 /// Which limit a value is past. The one that it was past, `before`, holds within the hysteresis.
@@ -46,6 +53,10 @@ fn level(limits: &Limits, value: f64, before: i8) -> i8 {
 }
 
 pub(crate) fn state(signal: &Signal, record: &Record, language: Language) -> String {
+    let is_unplaced = record.value.kind().has_position() && record.value.position().is_none();
+    if let Some(word) = signal.undetermined.filter(|_| is_unplaced && language == Language::Ro) {
+        return word.to_owned();
+    }
     let word = match (record.value.position(), record.value, record.level) {
         (Some(on), ..) => return signal.states[usize::from(on)].clone(),
         (_, Value::Double(Double::Faulty), _) => Word::Faulty,
@@ -57,6 +68,36 @@ pub(crate) fn state(signal: &Signal, record: &Record, language: Language) -> Str
         (.., 2..) => Word::HighAlarm,
     };
     word.say(language, &[])
+}
+
+/// A signal's text. Table 9's words do not tell which limit is passed, so in Romanian the text does.
+pub(crate) fn text(signal: &Signal, record: &Record, language: Language) -> String {
+    match (language, record.level) {
+        (Language::Ro, 1..) => format!("{}: depasire limita superioara", signal.text),
+        (Language::Ro, ..=-1) => format!("{}: depasire limita inferioara", signal.text),
+        _ => signal.text.clone(),
+    }
+}
+
+/// A measurement with its unit, and with the limit that it is past unless its text tells of that.
+pub(crate) fn quantity(
+    signal: &Signal,
+    record: &Record,
+    value: Value,
+    language: Language,
+) -> String {
+    // Devices send single precision, in which 37.4 is 37.400001525878906.
+    let number = match value.number().unwrap_or_default() + 0.0 {
+        _ if matches!(value, Value::Step(_) | Value::Bitstring(_)) => value.to_string(),
+        number if number.abs() >= 1e15 => format!("{number:.6e}"),
+        number if number.abs() >= 1e7 => format!("{number:.0}"),
+        number => (number as f32).to_string(),
+    };
+    let quantity = format!("{number} {}", signal.unit).trim_end().to_owned();
+    if record.level == 0 || language == Language::Ro {
+        return quantity;
+    }
+    format!("{quantity}, {}", state(signal, record, language))
 }
 
 /// The priority of the alarm that a signal is in. A double point in neither position is in alarm.

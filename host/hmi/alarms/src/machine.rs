@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use vigie_model::{PointId, Quality, Sample, Stamp, TimeSource, Value};
-use vigie_site::{Limits, Priority, Signal, Site};
+use vigie_site::{Limits, Point, Priority, Signal, Site};
 
-use crate::{Message, Origin, Overrides, Record, Row, Settings, Validity, evaluate};
+use crate::{
+    Message, Origin, Overrides, Record, Row, Sessions, Settings, Validity, Word, evaluate,
+};
 
 /// Who does something, and where.
 #[derive(Clone, Debug, Eq, PartialEq)]
@@ -31,6 +33,8 @@ pub struct Output {
     pub records: Vec<(String, Record)>,
     /// The administrator's settings, if they have changed.
     pub overrides: Option<Overrides>,
+    /// The sessions' alarms, if they have changed.
+    pub sessions: Option<Sessions>,
     /// The newest id that an alarm has had. None is given twice, even after a restart.
     pub last_id: u64,
 }
@@ -38,7 +42,10 @@ pub struct Output {
 impl Output {
     /// Whether there is nothing to store.
     pub fn is_empty(&self) -> bool {
-        self.messages.is_empty() && self.records.is_empty() && self.overrides.is_none()
+        self.messages.is_empty()
+            && self.records.is_empty()
+            && self.overrides.is_none()
+            && self.sessions.is_none()
     }
 }
 
@@ -49,6 +56,8 @@ pub struct Stored {
     pub records: HashMap<String, Record>,
     /// The newest overrides.
     pub overrides: Overrides,
+    /// The newest alarms of sessions.
+    pub sessions: Sessions,
     /// The newest [`Output::last_id`].
     pub last_id: u64,
 }
@@ -62,6 +71,7 @@ pub struct Machine {
     pub(crate) records: Vec<Record>,
     /// Each point's newest state, which a blocked signal's record does not follow.
     pub(crate) samples: Vec<Sample>,
+    pub(crate) sessions: Sessions,
     pub(crate) changed: BTreeSet<PointId>,
     pub(crate) last_id: u64,
     pub(crate) output: Output,
@@ -70,7 +80,7 @@ pub struct Machine {
 impl Machine {
     /// Starts from what was stored. The site file may have changed since.
     pub fn new(site: Arc<Site>, stored: Stored) -> Self {
-        let Stored { records: mut stored, overrides, last_id } = stored;
+        let Stored { records: mut stored, overrides, sessions, last_id } = stored;
         let samples = Vec::from_iter(site.points.iter().map(|point| Sample::unknown(point.kind())));
         let records = Vec::from_iter(site.points.iter().zip(&samples).map(|(point, unknown)| {
             let value = evaluate::kept(unknown.value);
@@ -96,6 +106,7 @@ impl Machine {
             overrides,
             records,
             samples,
+            sessions,
         };
         (0..machine.records.len()).for_each(|point| machine.update_rows(PointId(point)));
         machine
@@ -156,8 +167,8 @@ impl Machine {
         if is_unread(std::mem::replace(&mut self.samples[point.0], sample)) && !is_unread(sample) {
             self.changed.insert(point);
         }
-        let is_status = sample.value.kind().has_position();
-        let usual = if is_status { Origin::Interrogation } else { Origin::Spontaneous };
+        let is_journaled = self.site.points[point.0].is_journaled();
+        let usual = if is_journaled { Origin::Interrogation } else { Origin::Spontaneous };
         self.look_again(point, self.cause_of(point, usual), sample.stamp);
     }
 
@@ -183,10 +194,10 @@ impl Machine {
         }
     }
 
-    /// Whether a point has states: a status point does, and so does a measurement with limits.
+    /// Whether a point has states: a journaled point does, and so does a measurement with limits.
     fn is_watched(&self, point: PointId) -> bool {
         let record = &self.records[point.0];
-        record.value.kind().has_position()
+        self.site.points[point.0].is_journaled()
             || record.level != 0
             || self.signal(point).limits != Limits::default()
     }
@@ -199,32 +210,23 @@ impl Machine {
         }
         let (signal, record) = (&self.signal(point), &mut self.records[point.0]);
         let valid = sample.quality.is_good();
-        let (value, level) = evaluate::reading(signal, record, sample);
+        let is_journaled = self.site.points[point.0].is_journaled();
+        let (value, level) = evaluate::reading(signal, record, sample, is_journaled);
         let same = (value, level, valid) == (record.value, record.level, record.valid);
         if same && record.cause != Origin::NotInitialised {
             return false;
         }
+        if level * record.level < 0 {
+            // From one side to the other is a new alarm, even where both have the same word.
+            record.level = 0;
+            self.update_rows(point);
+        }
+        let record = &mut self.records[point.0];
         (record.value, record.level, record.valid, record.cause) = (value, level, valid, cause);
         (record.time, record.time_valid) = (stamp.utc, stamp.source.is_trusted());
         self.changed.insert(point);
         self.update_rows(point);
         true
-    }
-
-    /// Adds an event that is no change of a signal.
-    pub fn note(&mut self, point: Option<PointId>, signal: String, state: String, stamp: Stamp) {
-        self.output.messages.push(Message {
-            time: stamp.utc,
-            time_valid: stamp.source.is_trusted(),
-            point: point.map(|point| self.name(point).to_owned()),
-            equipment: point
-                .map_or_else(|| self.site.name.clone(), |point| self.signal(point).equipment),
-            signal,
-            state,
-            priority: Priority::Event,
-            cause: Origin::Spontaneous,
-            validity: Validity::Valid,
-        });
     }
 
     pub(crate) fn state_of(&self, point: PointId) -> Message {
@@ -233,17 +235,22 @@ impl Machine {
             if record.value.kind().has_position() { signal.priority } else { Priority::Event };
         // A stored state is not valid until its source has been read in this run.
         let unread = self.samples[point.0].quality.contains(Quality::NOT_INITIALISED);
-        let mut state = evaluate::state(signal, record, self.site.alarms.language);
-        let value = self.samples[point.0].value;
-        if !unread && matches!(value, Value::Step(_) | Value::Bitstring(_)) {
-            state = if record.level == 0 { value.to_string() } else { format!("{value}, {state}") };
-        }
+        let language = self.site.alarms.language;
+        let state = match self.samples[point.0].value {
+            _ if !self.site.points[point.0].is_journaled_measurement() => {
+                evaluate::state(signal, record, language)
+            }
+            value if !unread && !self.is_blocked(point) => {
+                evaluate::quantity(signal, record, value, language)
+            }
+            _ => evaluate::quantity(signal, record, record.value, language),
+        };
         Message {
             time: record.time,
             time_valid: record.time_valid,
             point: Some(self.name(point).to_owned()),
             equipment: signal.equipment.clone(),
-            signal: signal.text.clone(),
+            signal: evaluate::text(signal, record, language),
             state,
             priority: evaluate::alarm(signal, record).unwrap_or(of_status),
             cause: record.cause,
@@ -255,13 +262,32 @@ impl Machine {
         }
     }
 
-    /// The state of each status point and of each measurement that has limits, in no order.
+    /// The state of each point, in no order.
     pub fn states(&self) -> Vec<Row> {
-        self.site
-            .points()
-            .filter(|(id, _)| self.is_watched(*id))
-            .map(|(id, _)| Row { id: id.0 as u64, message: self.state_of(id), phase: None })
-            .collect()
+        let row = |(id, point): (PointId, &Point)| {
+            let is_status = point.kind().has_position();
+            let message = if is_status { self.state_of(id) } else { self.measurement(id) };
+            Row { id: id.0 as u64, message, phase: None }
+        };
+        self.site.points().map(row).collect()
+    }
+
+    /// A measurement's newest value, with its sign and its unit: NTI-TEL-S-019, 6.1.3.
+    fn measurement(&self, point: PointId) -> Message {
+        let (message, language) = (self.state_of(point), self.site.alarms.language);
+        let Sample { value, quality, stamp } = self.samples[point.0];
+        if self.is_blocked(point) {
+            return Message { state: Word::Blocked.say(language, &[]), ..message };
+        }
+        if quality.contains(Quality::NOT_INITIALISED) {
+            return Message { state: Word::Unknown.say(language, &[]), ..message };
+        }
+        let quantity =
+            evaluate::quantity(&self.signal(point), &self.records[point.0], value, language);
+        let is_unsigned = matches!(value, Value::Analog(_)) && !quantity.starts_with('-');
+        let sign = if is_unsigned { "+" } else { "" };
+        let (time, time_valid) = (stamp.utc, stamp.source.is_trusted());
+        Message { time, time_valid, state: format!("{sign}{quantity}"), ..message }
     }
 
     /// Takes what is to be stored.

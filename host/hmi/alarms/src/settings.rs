@@ -1,6 +1,7 @@
 //! What the administrator may change while the unit runs.
 
 use std::collections::BTreeMap;
+use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 use vigie_site::{Acknowledge, Limits, Priority, Retention, Site};
@@ -73,6 +74,8 @@ pub struct SignalOverrides {
 #[serde(default)]
 pub struct Overrides {
     pub(crate) stacks: Option<Vec<String>>,
+    /// `None` opens a stack to every operator.
+    pub(crate) consoles: BTreeMap<String, Option<Vec<String>>>,
     pub(crate) retention: Option<Retention>,
     pub(crate) acknowledge: BTreeMap<Priority, Acknowledge>,
     pub(crate) looks: Looks,
@@ -84,6 +87,8 @@ pub struct Overrides {
 pub struct Settings {
     /// The stacks.
     pub stacks: Vec<String>,
+    /// For each stack that is not open to every operator, the names and addresses that may take it.
+    pub consoles: BTreeMap<String, Vec<String>>,
     /// When events move on.
     pub retention: Retention,
     /// What each priority of alarm needs acknowledged.
@@ -93,14 +98,32 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Whether an account or a token may acknowledge in a stack from this address. The name that a
+    /// workstation gives itself at a login proves nothing, so it does not count.
+    pub fn admits(&self, stack: &str, name: &str, address: IpAddr) -> bool {
+        let is_it = |console: &String| match console.parse::<IpAddr>() {
+            Ok(assigned) => assigned.to_canonical() == address.to_canonical(),
+            Err(_) => console == name,
+        };
+        self.consoles.get(stack).is_none_or(|consoles| consoles.iter().any(is_it))
+    }
+
     pub(crate) fn new(site: &Site, overrides: &Overrides) -> Self {
         let usual = [
             (Priority::Warning, Acknowledge::Both),
             (Priority::Alarm, Acknowledge::Both),
             (Priority::Major, Acknowledge::Arrival),
         ];
+        let stacks = overrides.stacks.clone().unwrap_or_else(|| site.alarms.stacks.clone());
+        let assigned = |(index, stack): (usize, &String)| {
+            // NTI-TEL-S-019, section 7: it is for the administrator to put a console on a stack.
+            let usual = (site.alarms.follow_standard && index > 0).then(Vec::new);
+            let in_site = site.alarms.consoles.get(stack).cloned().or(usual);
+            Some((stack.clone(), overrides.consoles.get(stack).cloned().unwrap_or(in_site)?))
+        };
         Self {
-            stacks: overrides.stacks.clone().unwrap_or_else(|| site.alarms.stacks.clone()),
+            consoles: stacks.iter().enumerate().filter_map(assigned).collect(),
+            stacks,
             retention: overrides.retention.unwrap_or(site.alarms.retention),
             acknowledge: usual.into_iter().chain(overrides.acknowledge.clone()).collect(),
             looks: usual_looks().into_iter().chain(overrides.looks.clone()).collect(),

@@ -1,6 +1,7 @@
-//! The words that the unit itself writes into the lists. Romanian goes without diacritics.
+//! The words that the unit itself writes into the lists. Romanian keeps to table 9 of
+//! NTI-TEL-S-019, and goes without diacritics.
 
-use vigie_site::Language;
+use vigie_site::{Language, Priority};
 
 /// A word or phrase. `{}` stands for a name.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -12,6 +13,7 @@ pub enum Word {
     Unblocked,
     Intermediate,
     Faulty,
+    Unknown,
     Normal,
     LowAlarm,
     LowWarning,
@@ -49,21 +51,20 @@ impl Word {
             ],
             Self::By => ["{}, by {} on {}", "{}, par {} sur {}", "{}, de {} pe {}"],
             Self::Blocked => ["blocked", "bloqué", "blocat operativ"],
-            Self::Unblocked => ["unblocked", "débloqué", "deblocat"],
-            Self::Intermediate => ["intermediate", "intermédiaire", "intermediar"],
-            Self::Faulty => ["faulty", "discordant", "eronat"],
+            Self::Unblocked => ["unblocked", "débloqué", "deblocat operativ"],
+            Self::Intermediate => ["intermediate", "intermédiaire", "necunoscuta"],
+            Self::Faulty => ["faulty", "discordant", "necunoscuta"],
+            Self::Unknown => ["unknown", "inconnu", "necunoscuta"],
             Self::Normal => ["normal", "normal", "normal"],
-            Self::LowAlarm => ["low alarm", "alarme basse", "limita inferioara de alarma"],
-            Self::LowWarning => {
-                ["low warning", "avertissement bas", "limita inferioara de avertizare"]
+            Self::LowAlarm => ["low alarm", "alarme basse", "alarma"],
+            Self::LowWarning => ["low warning", "avertissement bas", "avertisment"],
+            Self::HighWarning => ["high warning", "avertissement haut", "avertisment"],
+            Self::HighAlarm => ["high alarm", "alarme haute", "alarma"],
+            Self::Login => ["Login", "Connexion", "Sesiune deschisa"],
+            Self::FailedLogin => {
+                ["Failed login", "Échec de connexion", "Cont sau parola incorecte"]
             }
-            Self::HighWarning => {
-                ["high warning", "avertissement haut", "limita superioara de avertizare"]
-            }
-            Self::HighAlarm => ["high alarm", "alarme haute", "limita superioara de alarma"],
-            Self::Login => ["Login", "Connexion", "Autentificare"],
-            Self::FailedLogin => ["Failed login", "Échec de connexion", "Autentificare esuata"],
-            Self::Logout => ["Logout", "Déconnexion", "Deconectare"],
+            Self::Logout => ["Logout", "Déconnexion", "Sesiune inchisa"],
             Self::Accepted => ["accepted, from {}", "accepté, de {}", "acceptat, de la {}"],
             Self::Refused => {
                 ["refused, from {}: {}", "refusé, de {} : {}", "refuzat, de la {}: {}"]
@@ -114,5 +115,15 @@ impl Word {
         let mut names = names.iter();
         let parts = texts[language as usize].split("{}");
         parts.flat_map(|part| [part, names.next().copied().unwrap_or_default()]).collect()
+    }
+}
+
+/// A priority as table 2 of NTI-TEL-S-019 has it.
+pub fn standard_priority(priority: Priority) -> &'static str {
+    match priority {
+        Priority::Event => "eveniment",
+        Priority::Warning => "atentie",
+        Priority::Alarm => "alarma",
+        Priority::Major => "urgent",
     }
 }

@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 use jiff::Timestamp;
 use tokio::sync::{Semaphore, watch};
 use tracing::error;
-use vigie_alarms::Word;
+use vigie_alarms::{Settings, Visit, Visitor, Word};
 use vigie_config::Configuration;
 use vigie_historian::Lists;
 use vigie_hub::{Hub, UnitStatus};
 
-use crate::access::{Accounts, Caller, Ended, Sessions, Throttle, secret};
+use crate::access::{Accounts, Caller, Ended, Role, Sessions, Throttle, secret};
 use crate::audit::Audit;
 use crate::failure::{Failure, Outcome};
 
@@ -189,24 +189,47 @@ impl App {
             sessions.close(|caller| !registry.is_current(&caller.name, &caller.issue));
             sessions.sweep(Instant::now())
         };
-        for (stack, holder) in holds {
-            self.handovers.send_replace(());
-            self.note(Word::Stack, &stack, format!("{} → {NOBODY}", holder.name));
-        }
+        self.note_released(holds);
         for caller in sessions {
             self.hub.hang_up(caller.origin());
             if caller.csrf.is_some() {
-                self.note_visit(Word::Logout, &caller.name, &caller.workstation, caller.address);
+                self.note_visit(Visit::Logout, &caller.name, Some(caller.role), caller.place());
             }
         }
     }
 
+    /// Takes each stack from a holder who is no longer assigned to it.
+    pub fn release_unassigned(&self, settings: &Settings) {
+        let holds = self.sessions().release(|stack, holder| !holder.may_hold(stack, settings));
+        self.note_released(holds);
+    }
+
+    fn note_released(&self, holds: Vec<(String, Caller)>) {
+        for (stack, holder) in holds {
+            self.handovers.send_replace(());
+            self.note(Word::Stack, &stack, format!("{} → {NOBODY}", holder.name));
+        }
+    }
+
     /// Records a login or the like. A workstation names itself, so its address goes along.
-    pub fn note_visit(&self, what: Word, name: &str, workstation: &str, address: IpAddr) {
+    pub fn note_visit(
+        &self,
+        visit: Visit,
+        name: &str,
+        role: Option<Role>,
+        (workstation, address): (&str, IpAddr),
+    ) {
         let address = address.to_string();
         let place =
             if workstation == address { address } else { format!("{workstation}, {address}") };
-        self.note(what, "", format!("{name} ({place})"));
+        let profile = role.map_or("", |role| match role {
+            Role::Viewer => "vizualizare",
+            Role::Operator | Role::Administrator => role.name(),
+        });
+        let visitor = Visitor { name: name.to_owned(), profile, place };
+        if let Err(error) = self.audit.write(|lists| lists.visit(visit, &visitor)) {
+            error!("cannot record the {visit:?} of {name}: {error}");
+        }
     }
 
     /// Records who changed something, and how.

@@ -10,7 +10,7 @@ use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
 use axum::{Extension, Form, Router, middleware};
 use serde::Deserialize;
-use vigie_alarms::Word;
+use vigie_alarms::Visit;
 
 use crate::access::{Caller, secret};
 use crate::api;
@@ -134,14 +134,14 @@ fn open_session(
     let Some(account) = known.filter(|_| is_right) else {
         // A name that is no account's may be a password typed in the wrong field.
         let name = if known.is_some() { &name } else { "?" };
-        app.note_visit(Word::FailedLogin, name, &workstation, address);
+        app.note_visit(Visit::FailedLogin, name, known.map(|it| it.role), (&workstation, address));
         return Ok(None);
     };
     let (token, csrf) = (secret::token()?, Some(secret::token()?));
     app.throttle().succeed(address, &name);
     app.sessions().close(|caller| Some(caller.number) == replaced);
     app.expire_sessions();
-    app.note_visit(Word::Login, &name, &workstation, address);
+    app.note_visit(Visit::Login, &name, Some(account.role), (&workstation, address));
     let (key, role, issue) = (secret::digest(&token), account.role, account.issue.clone());
     app.open_session(Caller { key, number: 0, name, role, issue, address, workstation, csrf });
     Ok(Some(token))

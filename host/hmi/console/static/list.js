@@ -203,7 +203,10 @@ if (list === "files") {
   file.disabled = files.length === 0;
   file.onchange = switchSource;
   due = true;
-} else onLive((_, changed) => (due ||= changed));
+} else {
+  // A measurement's new value is no event, so it does not show as a change.
+  onLive((_, changed) => (due ||= changed || list === "states"));
+}
 
 showStatus();
 while (!sessionEnded()) {

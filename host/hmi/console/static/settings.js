@@ -1,6 +1,6 @@
-// Administration of the lists: looks, acknowledgement modes, retention and stacks.
+// Administration of the lists: looks, acknowledgement modes, retention, stacks and their consoles.
 
-import { insist, post } from "./api.js";
+import { get, insist, post } from "./api.js";
 import { attempt, button, byId, card, choice, el, field, notify, numberInput, table } from "./dom.js";
 import { readLooks } from "./looks.js";
 import { beep } from "./tones.js";
@@ -22,8 +22,9 @@ const settings = await insist("settings");
  * @param {string} title
  * @param {Content[]} content
  * @param {() => object[]} read Gives the bodies for `POST settings`.
+ * @param {() => Promise<unknown>} afterSave
  */
-function section(title, content, read) {
+function section(title, content, read, afterSave = readLooks) {
   const saved = read().map((change) => JSON.stringify(change));
   const form = el(
     "form",
@@ -39,7 +40,7 @@ function section(title, content, read) {
         await post("settings", change);
         saved[index] = JSON.stringify(change);
       }
-      await readLooks();
+      await afterSave();
       notify(t("saved"));
     });
   };
@@ -135,23 +136,59 @@ function retention() {
   ]);
 }
 
+/** @param {HTMLTextAreaElement} area */
+const entries = (area) =>
+  area.value
+    .split("\n")
+    .map((name) => name.trim())
+    .filter(Boolean);
+
 function stacks() {
   const names = el("textarea", { rows: 3, required: true, value: settings.stacks.join("\n") });
-  const value = () =>
-    names.value
-      .split("\n")
-      .map((name) => name.trim())
-      .filter(Boolean);
-  return section(t("stacks"), [field(t("stacks.names"), names)], () => [
-    { setting: "stacks", value: value() },
-  ]);
+  const read = () => [{ setting: "stacks", value: entries(names) }];
+  // The card of the consoles has a part for each stack.
+  const showConsoles = async () => {
+    Object.assign(settings, await get("settings"));
+    const before = assignments;
+    assignments = consoles();
+    before.replaceWith(assignments);
+  };
+  return section(t("stacks"), [field(t("stacks.names"), names)], read, showConsoles);
 }
 
+function consoles() {
+  const parts = settings.stacks.map((stack) => {
+    const assigned = new Map(Object.entries(settings.consoles)).get(stack);
+    const names = el("textarea", {
+      rows: 2,
+      value: assigned?.join("\n") ?? "",
+      disabled: !assigned,
+      placeholder: t("stacks.assigned"),
+    });
+    const open = el("input", {
+      type: "checkbox",
+      checked: !assigned,
+      ariaLabel: `${stack}: ${t("stacks.open")}`,
+      onchange: () => (names.disabled = open.checked),
+    });
+    return {
+      fields: [field(stack, names), field(t("stacks.open"), open)],
+      read: () => ({ setting: "consoles", stack, value: open.checked ? null : entries(names) }),
+    };
+  });
+  return section(
+    t("stacks.consoles"),
+    parts.flatMap(({ fields }) => fields),
+    () => parts.map(({ read }) => read()),
+  );
+}
+
+let assignments = consoles();
 byId("content").append(
   el(
     "div",
     { className: "columns" },
     looks(),
-    el("div", { className: "pile" }, modes(), retention(), stacks()),
+    el("div", { className: "pile" }, modes(), retention(), stacks(), assignments),
   ),
 );

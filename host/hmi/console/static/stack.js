@@ -20,10 +20,11 @@ export const stackPath = (action) => `stacks/${encodeURIComponent(watchedStack()
 export const heardStacks = () => stacks.filter((stack) => stack.mine || stack === watchedStack());
 
 /** @param {Stack} stack */
-function holding({ mine, holder }) {
+function holding({ mine, holder, assigned }) {
   if (mine) return t("stack.mine");
   if (holder) return t("stack.held", holder);
-  return mayOperate ? t("stack.free") : t("role.needs_operator");
+  if (!mayOperate) return t("role.needs_operator");
+  return assigned ? t("stack.free") : t("stack.unassigned");
 }
 
 /**
@@ -40,6 +41,7 @@ export function showStackBar(onSwitch) {
     fill(picker, ...stacks.map(({ name }) => new Option(name, name)));
     if (picker.value !== stack.name) picker.value = stack.name;
     fill(hold, stack.mine ? t("stack.give_up") : t("stack.take"));
+    hold.disabled = !stack.assigned && !stack.mine;
     fill(byId("holder"), holding(stack));
   }
 

@@ -49,6 +49,7 @@ interface Stack {
   name: string;
   holder: { operator: string; workstation: string } | null;
   mine: boolean;
+  assigned: boolean;
   counts: Record<string, number>;
 }
 interface Live {
@@ -68,6 +69,7 @@ interface Look {
 }
 interface Settings {
   stacks: string[];
+  consoles: Record<string, string[]>;
   retention: Record<string, number>;
   acknowledge: Record<string, string>;
   looks: Record<string, Look>;

@@ -4,24 +4,39 @@ use vigie_alarms::{Machine, Word};
 use vigie_model::{Entry, Event, InitCause, Sample};
 use vigie_site::Site;
 
+use crate::commands;
+
 pub(crate) fn record(machine: &mut Machine, site: &Site, event: &Event) {
     let say = |word: Word, names: &[&str]| word.say(site.alarms.language, names);
+    let stamp = event.stamp;
+    if site.alarms.follow_standard && commands::record(machine, site, event) {
+        return;
+    }
+    let mut asked = |request: &str, state| machine.note(None, request.to_owned(), state, stamp);
     let (signal, state) = match &event.entry {
         &Entry::Change { point, value, quality, .. } => {
-            let sample = Sample { value, quality, stamp: event.stamp };
-            return machine.change(point, sample);
+            return machine.change(point, Sample { value, quality, stamp });
         }
         Entry::Request { origin, request, refusal: None } => {
-            (request.clone(), say(Word::Accepted, &[origin]))
+            return asked(request, say(Word::Accepted, &[origin]));
         }
         Entry::Request { origin, request, refusal: Some(refusal) } => {
-            (request.clone(), say(Word::Refused, &[origin, refusal]))
+            return asked(request, say(Word::Refused, &[origin, refusal]));
         }
         Entry::Sent { origin, request, doubt: None } => {
-            (request.clone(), say(Word::Confirmed, &[origin]))
+            return asked(request, say(Word::Confirmed, &[origin]));
         }
         Entry::Sent { origin, request, doubt: Some(doubt) } => {
-            (request.clone(), say(Word::OutcomeUnknown, &[origin, doubt]))
+            return asked(request, say(Word::OutcomeUnknown, &[origin, doubt]));
+        }
+        // Only the standard has words for these, and only for a command that the site still has.
+        Entry::Ended { .. } => return,
+        Entry::Lost { records } => {
+            return machine.note_loss(say(Word::LostInFabric, &[&records.to_string()]), stamp);
+        }
+        Entry::Link { peer, up } => {
+            let (text, states) = site.link_words(peer);
+            (text, states[usize::from(*up)].to_owned())
         }
         Entry::Disarmed { arm_ioa, trigger, reason } => {
             let target = site.targets().find(|target| target.arm_ioa == *arm_ioa);
@@ -34,9 +49,6 @@ pub(crate) fn record(machine: &mut Machine, site: &Site, event: &Event) {
         Entry::Initialised(InitCause::RemoteReset) => {
             (say(Word::Initialised, &[]), say(Word::RemoteReset, &[]))
         }
-        Entry::Lost { records } => {
-            (say(Word::EventsLost, &[]), say(Word::LostInFabric, &[&records.to_string()]))
-        }
     };
-    machine.note(None, signal, state, event.stamp);
+    machine.note_system(signal, state, stamp);
 }

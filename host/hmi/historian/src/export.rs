@@ -3,29 +3,44 @@
 use std::io::{self, Write};
 
 use jiff::tz::TimeZone;
-use vigie_alarms::{Message, Row};
+use vigie_alarms::{Message, Row, Validity, Word, standard_priority};
+use vigie_site::Language;
 
 use crate::table::word;
 
 pub(crate) const DATE_FORMAT: &str = "%d/%m/%Y";
 
-/// The headings of [`cells`].
-pub const HEADINGS: [&str; 9] =
-    ["Date", "Time", "Equipment", "Signal", "State", "Priority", "Cause", "Validity", "Clock"];
+/// The headings of [`cells`]. The Romanian ones are those of NTI-TEL-S-019, table 2.
+#[rustfmt::skip]
+pub fn headings(language: Language) -> [&'static str; 9] {
+    match language {
+        Language::Ro => ["Data", "Timp", "Instalatie/Echipament", "Semnal", "Stare", "Prioritate", "Cauza", "Validitate", "Ceas"],
+        _ => ["Date", "Time", "Equipment", "Signal", "State", "Priority", "Cause", "Validity", "Clock"],
+    }
+}
 
 /// A row's columns, as the lists show them.
-pub fn cells(message: Message, zone: &TimeZone) -> [String; 9] {
+pub fn cells(message: Message, zone: &TimeZone, language: Language) -> [String; 9] {
     let local = zone.to_datetime(message.time);
+    let (priority, clocks) = match language {
+        Language::Ro => {
+            (standard_priority(message.priority).into(), ["nesincronizat", "sincronizat"])
+        }
+        _ => (word(message.priority), ["unsynchronised", "synchronised"]),
+    };
     [
         local.strftime(DATE_FORMAT).to_string(),
         format!("{}.{:03}", local.strftime("%H-%M-%S"), local.millisecond()),
         message.equipment,
         message.signal,
         message.state,
-        word(message.priority),
+        priority,
         word(message.cause),
-        word(message.validity),
-        if message.time_valid { "synchronised" } else { "unsynchronised" }.to_owned(),
+        match (language, message.validity) {
+            (Language::Ro, Validity::Blocked) => Word::Blocked.say(language, &[]),
+            (_, validity) => word(validity),
+        },
+        clocks[usize::from(message.time_valid)].to_owned(),
     ]
 }
 
@@ -33,13 +48,14 @@ pub fn cells(message: Message, zone: &TimeZone) -> [String; 9] {
 pub fn write_csv(
     rows: impl Iterator<Item = Row>,
     zone: &TimeZone,
+    language: Language,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     out.write_all("\u{feff}".as_bytes())?;
     let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(out);
-    writer.write_record(HEADINGS)?;
+    writer.write_record(headings(language))?;
     for row in rows {
-        writer.write_record(cells(row.message, zone).map(defuse)).map_err(keep_kind)?;
+        writer.write_record(cells(row.message, zone, language).map(defuse)).map_err(keep_kind)?;
     }
     writer.flush()
 }

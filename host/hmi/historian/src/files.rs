@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use vigie_alarms::{Refused, Row};
 use vigie_files::Draft;
+use vigie_site::Language;
 
 use crate::error::{Error, refuse};
 use crate::table::Table;
@@ -32,6 +33,7 @@ struct Header {
     version: u32,
     site: String,
     time_zone: String,
+    language: Language,
     events: usize,
 }
 
@@ -41,6 +43,7 @@ pub(crate) fn write(
     directory: &Path,
     site: &str,
     time_zone: &str,
+    language: Language,
     place: u64,
     rows: &[Row],
 ) -> Result<(), Error> {
@@ -49,8 +52,14 @@ pub(crate) fn write(
     fs::create_dir_all(&folder)?;
     let mut out = Vec::new();
     let (site, time_zone) = (site.to_owned(), time_zone.to_owned());
-    let header =
-        Header { format: FORMAT.to_owned(), version: VERSION, site, time_zone, events: rows.len() };
+    let header = Header {
+        format: FORMAT.to_owned(),
+        version: VERSION,
+        site,
+        time_zone,
+        language,
+        events: rows.len(),
+    };
     writeln!(out, "{}", serde_json::to_string(&header)?)?;
     for row in rows {
         writeln!(out, "{}", serde_json::to_string(row)?)?;
@@ -99,15 +108,15 @@ pub(crate) fn find(directory: &Path, name: &str) -> Result<PathBuf, Error> {
     }
 }
 
-/// A file's events, and the name of its site's zone.
-pub(crate) fn read(path: &Path) -> Result<(Table, String), Error> {
+/// A file's events, the name of its site's zone, and its language.
+pub(crate) fn read(path: &Path) -> Result<(Table, String, Language), Error> {
     parse(path).map_err(|why| {
         let name = path.file_name().unwrap_or(path.as_os_str());
         Refused(format!("cannot read {}: {why}", name.display())).into()
     })
 }
 
-fn parse(path: &Path) -> Result<(Table, String), Box<dyn std::error::Error>> {
+fn parse(path: &Path) -> Result<(Table, String, Language), Box<dyn std::error::Error>> {
     let mut lines = BufReader::new(File::open(path)?).lines();
     let header = lines.next().and_then(|line| serde_json::from_str::<Header>(&line.ok()?).ok());
     let header = header
@@ -126,5 +135,5 @@ fn parse(path: &Path) -> Result<(Table, String), Box<dyn std::error::Error>> {
     if table.lines.len() != header.events {
         return Err(format!("it has {} of its {} events", table.lines.len(), header.events).into());
     }
-    Ok((table, header.time_zone))
+    Ok((table, header.time_zone, header.language))
 }

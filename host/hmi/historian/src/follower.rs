@@ -51,12 +51,7 @@ impl Follower {
             shared.revise();
         }
         if let Some(loss) = next.loss {
-            writer.machine.note(
-                None,
-                Word::EventsLost.say(site.alarms.language, &[]),
-                loss,
-                hub.now(),
-            );
+            writer.machine.note_loss(loss, hub.now());
         }
         for event in &next.events {
             record(&mut writer.machine, site, event);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use tokio::sync::watch;
-use vigie_alarms::{Actor, Adjustment, Machine, Phase, Settings};
+use vigie_alarms::{Actor, Adjustment, Machine, Phase, Settings, Visit, Visitor};
 use vigie_hub::Hub;
 use vigie_model::PointId;
 use vigie_site::{Priority, Signal};
@@ -80,9 +80,14 @@ impl Lists {
     /// A whole view as CSV, whatever its offset and limit. It streams.
     pub fn export(&self, list: &List, query: &Query, out: &mut dyn Write) -> Result<(), Error> {
         let whole = Query { offset: 0, limit: usize::MAX, ..query.clone() };
-        let zone = &self.0.hub.site().alarms.time_zone.0;
-        export::write_csv(self.view(list, &whole)?.rows(), zone, out)
-            .map_err(|error| Error::Store(format!("the export was cut short: {error}")))
+        let alarms = &self.0.hub.site().alarms;
+        export::write_csv(
+            self.view(list, &whole)?.rows(),
+            &alarms.time_zone.0,
+            alarms.language,
+            out,
+        )
+        .map_err(|error| Error::Store(format!("the export was cut short: {error}")))
     }
 
     /// How many alarms each stack has.
@@ -127,7 +132,23 @@ impl Lists {
         self.0.act(|machine, now| Ok(machine.adjust(adjustment, actor, now)?))
     }
 
-    /// Adds an event of the console's own, such as a login.
+    /// Lists a login, a failed one or a logout.
+    pub fn visit(&self, visit: Visit, visitor: &Visitor) -> Result<(), Error> {
+        self.0.act(|machine, now| {
+            machine.visit(visit, visitor, now);
+            Ok(())
+        })
+    }
+
+    /// Clears the alarms of the sessions that ended with the last console.
+    pub fn close_sessions(&self) -> Result<(), Error> {
+        self.0.act(|machine, now| {
+            machine.close_sessions(now);
+            Ok(())
+        })
+    }
+
+    /// Adds an event of the console's own, such as a change of an account.
     pub fn note(&self, signal: String, state: String) -> Result<(), Error> {
         let clip = |text: String| text.chars().take(NOTE_CHARACTERS).collect();
         self.0.act(|machine, now| {

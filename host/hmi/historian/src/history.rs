@@ -6,7 +6,7 @@ use std::path::Path;
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use vigie_alarms::Row;
-use vigie_site::Zone;
+use vigie_site::{Language, Zone};
 
 use crate::error::Error;
 use crate::files;
@@ -19,6 +19,8 @@ pub struct History {
     table: Table,
     /// The zone in which dates and times are filtered. At first it is the site's.
     pub zone: TimeZone,
+    /// The site's language.
+    pub language: Language,
 }
 
 impl History {
@@ -39,8 +41,8 @@ impl History {
 
     /// A file of the offline archive.
     pub fn file(path: &Path) -> Result<Self, Error> {
-        let (table, zone) = files::read(path)?;
-        Self::new(table, zone)
+        let (table, zone, language) = files::read(path)?;
+        Self::new(table, zone, language)
     }
 
     fn stored(
@@ -48,11 +50,11 @@ impl History {
         read: impl FnOnce(&mut Reader) -> Result<Table, Error>,
     ) -> Result<Self, Error> {
         let mut reader = Reader::open(directory)?;
-        Self::new(read(&mut reader)?, reader.time_zone()?)
+        Self::new(read(&mut reader)?, reader.time_zone()?, reader.language()?)
     }
 
-    fn new(table: Table, zone: String) -> Result<Self, Error> {
-        Ok(Self { table, zone: Zone::try_from(zone).map_err(Error::Store)?.0 })
+    fn new(table: Table, zone: String, language: Language) -> Result<Self, Error> {
+        Ok(Self { table, language, zone: Zone::try_from(zone).map_err(Error::Store)?.0 })
     }
 
     /// Keeps only the events of a period.

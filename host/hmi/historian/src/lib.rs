@@ -4,6 +4,7 @@
 //! query or archiving ever delays telecontrol. Every list is filtered and sorted by the same code,
 //! in memory, so nothing that a user types reaches SQL.
 
+mod commands;
 mod entries;
 mod error;
 mod export;
@@ -26,7 +27,7 @@ mod view;
 mod worker;
 
 pub use error::Error;
-pub use export::{HEADINGS, cells, write_csv};
+pub use export::{cells, headings, write_csv};
 pub use files::ArchiveFile;
 pub use handle::{Lists, Summary};
 pub use history::History;

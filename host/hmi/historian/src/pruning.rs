@@ -56,7 +56,7 @@ fn announce(shared: &Shared, surplus: &[String]) -> Result<(), Error> {
     let state = Word::FilesDeleted.say(language, &[&surplus.len().to_string(), oldest, newest]);
     tracing::warn!("{signal}: {state}");
     shared.act(|machine, now| {
-        machine.note(None, signal, state, now);
+        machine.note_system(signal, state, now);
         Ok(())
     })
 }

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rusqlite::Connection;
+use vigie_site::Language;
 
 use crate::error::Error;
 use crate::store::{self, Tally, Tier};
@@ -26,6 +27,10 @@ impl Reader {
 
     pub fn time_zone(&self) -> Result<String, Error> {
         store::get(&self.database, store::TIME_ZONE)
+    }
+
+    pub fn language(&self) -> Result<Language, Error> {
+        store::get(&self.database, store::LANGUAGE)
     }
 
     pub fn events(&mut self) -> Result<&Table, Error> {

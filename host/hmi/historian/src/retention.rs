@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use jiff::Timestamp;
 use rusqlite::Connection;
 use vigie_alarms::Row;
-use vigie_site::Retention;
+use vigie_site::{Language, Retention};
 
 use crate::error::Error;
 use crate::files;
@@ -26,6 +26,7 @@ pub(crate) struct Archiver {
     pub directory: PathBuf,
     pub site: String,
     pub time_zone: String,
+    pub language: Language,
     /// How far the present sweep of the list has come.
     pub swept_through: u64,
     /// How many events it has left for open alarms.
@@ -132,7 +133,7 @@ impl Archiver {
             return Ok(Step::default());
         };
         // The rows go only once their file is on the disk.
-        files::write(&self.directory, &self.site, &self.time_zone, first, &rows)?;
+        files::write(&self.directory, &self.site, &self.time_zone, self.language, first, &rows)?;
         let transaction = database.transaction()?;
         transaction.execute(
             "UPDATE wordings SET uses = uses - filed.count

@@ -68,6 +68,7 @@ impl Shared {
         let time_zone = printer.time_zone_to_string(&site.alarms.time_zone.0)?;
         let database = store::open(directory)?;
         store::put(&database, store::TIME_ZONE, &time_zone)?;
+        store::put(&database, store::LANGUAGE, &site.alarms.language)?;
         let machine = Machine::new(Arc::clone(site), store::load(&database)?);
         let cursor = EventSeq(store::get(&database, store::CURSOR)?);
         Ok(Self {

@@ -19,6 +19,8 @@ const FORMAT: Format = Format { id: *b"VIGL", version: 1, schema: include_str!("
 
 /// The key of the site's zone, which is stored for readers that have no site file.
 pub(crate) const TIME_ZONE: &str = "time_zone";
+/// The same for its language.
+pub(crate) const LANGUAGE: &str = "language";
 /// The key of the last entry of the journal that the lists have taken.
 pub(crate) const CURSOR: &str = "place";
 
@@ -79,6 +81,7 @@ pub(crate) fn load(database: &Connection) -> Result<Stored, Error> {
     Ok(Stored {
         records,
         overrides: get(database, "overrides")?,
+        sessions: get(database, "sessions")?,
         last_id: get(database, "last_id")?,
     })
 }
@@ -97,6 +100,9 @@ pub(crate) fn commit(
     }
     if let Some(overrides) = &output.overrides {
         put(&transaction, "overrides", overrides)?;
+    }
+    if let Some(sessions) = &output.sessions {
+        put(&transaction, "sessions", sessions)?;
     }
     put(&transaction, "last_id", &output.last_id)?;
     put(&transaction, CURSOR, &cursor.0)?;

@@ -78,6 +78,7 @@ impl Tasks {
             directory: shared.directory.clone(),
             site: shared.hub.site().name.clone(),
             time_zone: shared.time_zone.clone(),
+            language: shared.hub.site().alarms.language,
             swept_through: 0,
             staying: 0,
             overstaying: 0,

@@ -33,6 +33,9 @@ pub fn log_entry(site: &Site, entry: &Entry) {
         Entry::Sent { origin, request, doubt: Some(doubt) } => {
             warn!("{origin}: {request}: the outcome is unknown: {doubt}");
         }
+        Entry::Ended { origin, request, ending } => debug!("{origin}: {request}: {ending:?}"),
+        // The servers and the drivers log their own connections.
+        Entry::Link { .. } => {}
         Entry::Request { origin, request, refusal: None } => info!("{origin}: {request}"),
         Entry::Request { origin, request, refusal: Some(refusal) } => {
             warn!("{origin}: {request}: refused, because {refusal}");

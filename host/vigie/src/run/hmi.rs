@@ -66,6 +66,9 @@ impl Hmi {
             return Ok(String::new());
         };
         self.console = None;
+        if let Err(cause) = lists.close_sessions() {
+            error!("cannot record the end of the last console's sessions: {cause}");
+        }
         let Some(console) = console else { return Ok(String::new()) };
         let announcement = announce(&console)?;
         let (audit, configuration) = (self.audit.clone(), Arc::clone(&self.configuration));

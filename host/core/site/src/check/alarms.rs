@@ -13,6 +13,18 @@ pub fn lists(check: &mut Checker<'_>, alarms: &Alarms) {
     for (index, stack) in alarms.stacks.iter().enumerate() {
         check.name(&at.key("stacks").item(index), "stack", stack);
     }
+    for (stack, consoles) in &alarms.consoles {
+        if !alarms.stacks.contains(stack) {
+            let remedy = suggest(stack, alarms.stacks.iter().map(String::as_str));
+            check.fault(&at.key("consoles"), format!("there is no stack `{stack}`"), remedy);
+        }
+        if let Some(problem) = Alarms::consoles_fault(consoles) {
+            check.fault(&at.key("consoles"), problem, "Correct the list.");
+        }
+    }
+    if alarms.session_alarms && !alarms.follow_standard {
+        check.only_for(&at.key("session_alarms"), "a site with `follow_standard`");
+    }
     if let Some(problem) = alarms.retention.fault() {
         check.fault(&at.key("retention"), problem, "Correct it.");
     }

@@ -95,6 +95,12 @@ fn unit(check: &mut Checker<'_>, site: &Site) {
     }
     check.range(&gate.key("feedback_timeout_ms"), site.gate.feedback_timeout_ms, 100..=600_000);
     check.status_point(&gate.key("local_point"), site.gate.local_point.as_deref());
+    if check
+        .status_point(&gate.key("authority_point"), site.gate.authority_point.as_deref())
+        .is_none()
+    {
+        check.only_for(&gate.key("multi_level"), "a gate with an `authority_point`");
+    }
 }
 
 /// A peer's address alone tells which master it is, so no two masters may share one.

@@ -3,6 +3,7 @@
 use vigie_model::PointKind;
 
 use super::{Checker, Path, alarms, derived, device_sources, dnp3, iec104, wind};
+use crate::fault::suggest;
 use crate::{Contact, Fabric, Format, Point, Source, Transducer};
 
 pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point) {
@@ -87,6 +88,7 @@ fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
             device_sources::source(check, at, source)
         }
         Source::DeviceFailed(name) => _ = check.device(&at.key("device_failed"), name),
+        Source::MasterLink(name) => master(check, &at.key("master_link"), name),
         Source::Or(names) => status(check, "or", names),
         Source::And(names) => status(check, "and", names),
         Source::Not(_) => status(check, "not", source.operands()),
@@ -99,6 +101,14 @@ fn source(check: &mut Checker<'_>, at: &Path, source: &Source) {
         Source::LateEvents(number) => derived::group_number(check, &at.key("late_events"), *number),
         Source::Statistic(statistic) => wind::statistic(check, &at.key("statistic"), statistic),
         Source::Farm(quantity) => wind::quantity(check, &at.key("farm"), *quantity),
+    }
+}
+
+fn master(check: &mut Checker<'_>, at: &Path, name: &str) {
+    let site = check.site;
+    if site.masters().all(|master| master.name != name) {
+        let remedy = suggest(name, site.masters().map(|master| master.name));
+        check.fault(at, format!("there is no master `{name}`"), remedy);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Checker, Path};
 use crate::standard::names::{FUNCTIONS, Node, STATE_WORDS, is_function};
-use crate::{Point, PointAlarm, Signal, StandardSignal};
+use crate::{Point, PointAlarm, Signal, Source, StandardSignal};
 
 const LEVELS: usize = 4;
 
@@ -12,12 +12,16 @@ pub fn point(check: &mut Checker<'_>, at: &Path, point: &Point, signal: &Signal)
     let text_at = given(check, "signal").or_else(|| given(check, "variables"));
     let text_at = text_at.unwrap_or_else(|| at.key("name"));
     let row = point.alarm.as_ref().and_then(PointAlarm::row);
-    // Annex 8 names no ordinary measurement.
+    // Annex 8 names no ordinary measurement, and no master's link.
     if point.kind().has_position() {
-        if row.is_none() || given(check, "signal").is_some() {
+        let is_link = matches!(point.source, Source::MasterLink(_));
+        if !is_link && (row.is_none() || given(check, "signal").is_some()) {
             text(check, &text_at, &signal.text);
         }
         states(check, &alarm.key("states"), &signal.states, row);
+    } else if point.alarm.as_ref().is_some_and(PointAlarm::carries_value) && !point.is_journaled() {
+        let remedy = "Read it as a measurement from a device, and do not make it `cyclic`.";
+        check.fault(&alarm.key("standard"), "this signal's values will make no events", remedy);
     }
     diacritics(check, &text_at, &signal.text);
     match given(check, "equipment") {

@@ -9,18 +9,24 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::Zone;
 use crate::StandardSignal;
 
-/// `[alarms]`. The console's administrator may override the stacks and the retention.
+/// `[alarms]`. The console's administrator may override the stacks, their consoles and the retention.
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Alarms {
     /// The independent alarm stacks.
     pub stacks: Vec<String>,
+    /// For a stack, the accounts, tokens and IP addresses that may acknowledge in it. Any operator
+    /// may in a stack that is left out, but with `follow_standard` only in the first.
+    pub consoles: BTreeMap<String, Vec<String>>,
     /// The language of the words that the unit itself writes into events.
     pub language: Language,
     /// The zone in which times are shown and exported.
     pub time_zone: Zone,
-    /// Whether `vigie check` warns of names and words outside NTI-TEL-S-019.
+    /// Whether the unit's own events are those of NTI-TEL-S-019, and `vigie check` warns of names
+    /// and words outside it.
     pub follow_standard: bool,
+    /// Whether each login is also an alarm to acknowledge, as in row 351 of the standard's annex 8.
+    pub session_alarms: bool,
     /// When events move on.
     pub retention: Retention,
     /// How many megabytes the offline archive may take before its oldest files are deleted,
@@ -32,12 +38,27 @@ impl Default for Alarms {
     fn default() -> Self {
         Self {
             stacks: vec!["main".to_owned()],
+            consoles: BTreeMap::new(),
             language: Language::default(),
             time_zone: Zone::default(),
             follow_standard: false,
+            session_alarms: false,
             retention: Retention::default(),
             offline_megabytes: 500,
         }
+    }
+}
+
+impl Alarms {
+    /// What is wrong with a stack's list of consoles, if anything.
+    pub fn consoles_fault(consoles: &[String]) -> Option<&'static str> {
+        let is_sound = |name: &String| {
+            (1..=64).contains(&name.chars().count())
+                && name.trim() == name
+                && !name.contains(char::is_control)
+        };
+        (consoles.len() > 64 || !consoles.iter().all(is_sound))
+            .then_some("a stack takes up to 64 names or addresses, each of 1 to 64 characters")
     }
 }
 
@@ -182,6 +203,11 @@ impl PointAlarm {
     /// The standard signal that it names.
     pub fn row(&self) -> Option<&'static StandardSignal> {
         StandardSignal::find(self.standard.as_deref()?)
+    }
+
+    /// Whether its standard signal has a value in place of a state.
+    pub(crate) fn carries_value(&self) -> bool {
+        self.standard.as_deref().is_some_and(StandardSignal::carries_value)
     }
 
     /// The signal's text, before its variables are filled in.

@@ -46,6 +46,7 @@ impl Point {
         match &self.source {
             Input(_) | Relay(_) | Blocked(_) | Diagnostic(_) | DeviceFailed(_) => PointKind::Single,
             Or(_) | And(_) | Not(_) | Threshold(_) | Group(_) => PointKind::Single,
+            MasterLink(_) => PointKind::Single,
             Double(_) => PointKind::Double,
             Transducer(_) | Count(_) | Sum(_) | Min(_) | Max(_) | Statistic(_) | Farm(_) => {
                 PointKind::Analog
@@ -64,7 +65,21 @@ impl Point {
 
     /// Whether every change is an event. Of the other points, masters get only the newest state.
     pub fn is_journaled(&self) -> bool {
-        self.journaled || !matches!(self.kind(), PointKind::Analog | PointKind::Counter)
+        self.journaled
+            || !matches!(self.kind(), PointKind::Analog | PointKind::Counter)
+            || self.alarm.as_ref().is_some_and(PointAlarm::carries_value) && self.can_be_journaled()
+    }
+
+    /// Whether its events carry a number.
+    pub fn is_journaled_measurement(&self) -> bool {
+        !self.kind().has_position() && self.is_journaled()
+    }
+
+    /// The noise of a transducer would make ten events a second, and a cycle repeats what is no news.
+    fn can_be_journaled(&self) -> bool {
+        self.kind() == PointKind::Analog
+            && !matches!(self.source, Source::Transducer(_) | Source::Statistic(_))
+            && self.iec104.as_ref().is_none_or(|iec104| !iec104.cyclic)
     }
 
     /// Whether the journal stores each new state. What can be read again spares the flash.

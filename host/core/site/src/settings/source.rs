@@ -33,6 +33,8 @@ pub enum Source {
     Dnp3(Dnp3Source),
     /// Whether the device of this name has failed or fallen silent.
     DeviceFailed(String),
+    /// Whether the master of this name is connected. Its alarm is OFF.
+    MasterLink(String),
     /// Whether any of these status points is ON.
     Or(Vec<String>),
     /// Whether all of them are.

@@ -48,6 +48,11 @@ impl Default for Journal {
 pub struct Gate {
     /// A status point that is ON under local control, which refuses commands and arming.
     pub local_point: Option<String>,
+    /// A status point that is ON while the console has the authority to command, and OFF while the
+    /// masters have it.
+    pub authority_point: Option<String>,
+    /// Whether the console may command while the masters have the authority.
+    pub multi_level: bool,
     /// How long a selection waits for its execute.
     pub select_timeout_s: u32,
     /// How long after its arrival a command may still be carried out.
@@ -60,6 +65,8 @@ impl Default for Gate {
     fn default() -> Self {
         Self {
             local_point: None,
+            authority_point: None,
+            multi_level: false,
             select_timeout_s: 10,
             command_timeout_ms: 2_000,
             feedback_timeout_ms: 3_000,

@@ -17,6 +17,12 @@ static SIGNALS: LazyLock<Vec<StandardSignal>> = LazyLock::new(|| {
     TABLE.lines().skip(1).map(row).collect()
 });
 
+/// The keys of the rows with `<valoare>`, which are asked for at each update of a measurement.
+static WITH_VALUE: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let rows = SIGNALS.iter().filter(|row| row.active == Cell::Text("<valoare>"));
+    rows.map(|row| row.key).collect()
+});
+
 /// One cell of the annex.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub enum Cell {
@@ -84,6 +90,23 @@ impl StandardSignal {
     /// The row with this key.
     pub fn find(key: &str) -> Option<&'static Self> {
         SIGNALS.iter().find(|signal| signal.key == key)
+    }
+
+    /// The text of the row of this number, with values for its variables.
+    pub fn text(number: u16, values: &[(&str, &str)]) -> String {
+        let values = values.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        let row = SIGNALS.iter().find(|row| row.number == number);
+        variables::fill(row.map_or("", |row| row.name), &values)
+    }
+
+    pub(crate) fn carries_value(key: &str) -> bool {
+        WITH_VALUE.contains(&key)
+    }
+
+    /// The unit of its value, with which its name ends.
+    pub(crate) fn unit(&self) -> Option<&'static str> {
+        let (_, unit) = self.name.strip_suffix(')')?.rsplit_once('(')?;
+        Self::carries_value(self.key).then_some(unit)
     }
 
     /// The words for OFF and for ON, if the row has a fixed word for each.

@@ -108,6 +108,7 @@ impl Hmi {
         let output = self.machine.output();
         self.stored.records.extend(output.records);
         self.stored.overrides = output.overrides.unwrap_or(self.stored.overrides.clone());
+        self.stored.sessions = output.sessions.unwrap_or(self.stored.sessions.clone());
         self.stored.last_id = output.last_id;
         output.messages
     }

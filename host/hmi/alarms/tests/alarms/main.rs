@@ -5,4 +5,5 @@
 mod acknowledging;
 mod harness;
 mod settings;
+mod standard;
 mod validity;

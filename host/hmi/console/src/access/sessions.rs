@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::net::IpAddr;
 use std::time::{Duration, Instant};
 
-use vigie_alarms::Actor;
+use vigie_alarms::{Actor, Settings};
 use vigie_model::Origin;
 
 use super::registry::Role;
@@ -35,6 +35,19 @@ pub struct Caller {
 impl Caller {
     pub fn actor(&self) -> Actor {
         Actor { operator: self.name.clone(), workstation: self.workstation.clone() }
+    }
+
+    pub fn place(&self) -> (&str, IpAddr) {
+        (&self.workstation, self.address)
+    }
+
+    /// An administrator, who could assign any console, may take any stack.
+    pub fn may_hold(&self, stack: &str, settings: &Settings) -> bool {
+        match self.role {
+            Role::Viewer => false,
+            Role::Operator => settings.admits(stack, &self.name, self.address),
+            Role::Administrator => true,
+        }
     }
 
     pub fn origin(&self) -> Origin {
@@ -128,6 +141,15 @@ impl Sessions {
     pub fn give_up(&mut self, stack: &str, caller: &Caller) -> Outcome<bool> {
         self.check_free(stack, caller)?;
         Ok(self.holders.remove(stack).is_some())
+    }
+
+    /// Frees the stacks that `which` picks, and gives them with their holders.
+    pub fn release(&mut self, which: impl Fn(&str, &Caller) -> bool) -> Vec<(String, Caller)> {
+        let holders = std::mem::take(&mut self.holders).into_iter();
+        let (released, kept): (Vec<_>, _) =
+            holders.partition(|(stack, holder)| which(stack, holder));
+        self.holders.extend(kept);
+        released
     }
 
     pub fn keep_stacks(&mut self, stacks: &[String]) {

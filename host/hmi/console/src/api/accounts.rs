@@ -9,7 +9,7 @@ use axum::response::IntoResponse;
 use jiff::Timestamp;
 use serde::Deserialize;
 use serde_json::{Value, json};
-use vigie_alarms::Word;
+use vigie_alarms::{Visit, Word};
 
 use super::extract::{Administrator, Answer, Sent, Viewer, done};
 use crate::access::{Caller, Role, secret};
@@ -62,7 +62,7 @@ pub async fn change_password(Viewer(app, caller): Viewer, Sent(sent): Sent<Passw
             &sent.old,
             registry.accounts.get(&caller.name).map(|it| it.hash.as_str()),
         ) {
-            app.note_visit(Word::FailedLogin, &caller.name, &caller.workstation, caller.address);
+            app.note_visit(Visit::FailedLogin, &caller.name, Some(caller.role), caller.place());
             return Err(Failure::forbidden("the old password is wrong"));
         }
         app.throttle().succeed(caller.address, &caller.name);

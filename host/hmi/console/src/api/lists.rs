@@ -175,11 +175,12 @@ pub async fn adjust(
     Sent(adjustment): Sent<Adjustment>,
 ) -> Answer {
     app.work(move |app| {
-        let stacks = app.audit.write(|lists| {
+        let settings = app.audit.write(|lists| {
             lists.adjust(adjustment, &caller.actor())?;
-            Ok(lists.settings().stacks)
+            Ok(lists.settings())
         })?;
-        app.sessions().keep_stacks(&stacks);
+        app.sessions().keep_stacks(&settings.stacks);
+        app.release_unassigned(&settings);
         done()
     })
     .await

@@ -31,16 +31,30 @@ pub fn check_stack(app: &App, stack: &str) -> Outcome<()> {
     if known { Ok(()) } else { Err(Failure::unknown("stack", stack)) }
 }
 
+/// A new site file may have changed the assignments since a stack was taken.
+fn check_assigned(app: &App, stack: &str, caller: &Caller) -> Outcome<()> {
+    check_stack(app, stack)?;
+    let settings = app.lists.settings();
+    app.release_unassigned(&settings);
+    if !caller.may_hold(stack, &settings) {
+        return Err(Failure::forbidden(
+            "the administrator has not assigned this console to the stack",
+        ));
+    }
+    Ok(())
+}
+
 fn describe(app: &App, caller: &Caller) -> Value {
-    let (names, mut summaries) = (app.lists.settings().stacks, app.lists.summaries());
+    let (settings, mut summaries) = (app.lists.settings(), app.lists.summaries());
     let sessions = app.sessions();
-    let stacks = names.iter().map(|name| {
+    let stacks = settings.stacks.iter().map(|name| {
         let summary = summaries.remove(name).unwrap_or_default();
         let holder = sessions.holder(name);
         json!({
             "name": name,
             "holder": holder.map(|it| json!({ "operator": it.name, "workstation": it.workstation })),
             "mine": sessions.holds(name, caller),
+            "assigned": caller.may_hold(name, &settings),
             "counts": summary.counts,
             "unacknowledged": summary.unacknowledged,
         })
@@ -67,7 +81,7 @@ pub async fn take(
         require(&caller, Role::Administrator)?;
     }
     app.work(move |app| {
-        check_stack(app, &stack)?;
+        check_assigned(app, &stack, &caller)?;
         let before = app.sessions().take(&stack, &caller, force)?;
         if before.as_ref().is_none_or(|holder| holder.number != caller.number) {
             let before = before.as_ref().map_or(NOBODY, |holder| &holder.name);
@@ -106,7 +120,7 @@ pub async fn acknowledge(
     Sent(Rows { ids }): Sent<Rows>,
 ) -> Answer {
     app.work(move |app| {
-        check_stack(app, &stack)?;
+        check_assigned(app, &stack, &caller)?;
         if !app.sessions().holds(&stack, &caller) {
             return Err(Failure::conflict("take the stack before acknowledging in it"));
         }

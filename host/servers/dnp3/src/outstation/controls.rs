@@ -57,7 +57,7 @@ fn status(refusal: Refusal) -> CommandStatus {
     use Refusal::*;
     match refusal {
         NotPermitted => CommandStatus::NotAuthorized,
-        Local => CommandStatus::Local,
+        Local | NoAuthority => CommandStatus::Local,
         OutOfService | Blocked => CommandStatus::Blocked,
         NotSelected | Mismatch => CommandStatus::NoSelect,
         SelectedByAnother => CommandStatus::BlockedOtherMaster,

@@ -36,7 +36,10 @@ impl Limits {
         Self {
             journaled: 4096,
             coalesced: fragment_octets / MEASUREMENT_OCTETS + 1,
-            has_journaled_analogs: site.points.iter().any(|point| point.journaled),
+            has_journaled_analogs: site
+                .points
+                .iter()
+                .any(vigie_site::Point::is_journaled_measurement),
         }
     }
 

@@ -219,6 +219,7 @@ impl EngineThread {
         self.sockets.clock.poll(self.engine.timekeeper());
         self.read_board();
         self.light_lamps();
+        self.engine.watch_links(self.hub.masters().iter().map(|it| it.link_changes), now());
         self.polled_at = Instant::now();
         self.next_poll =
             self.polled_at + if self.driver.is_some() { POLL_PERIOD } else { RETRY_PERIOD };
