@@ -1,14 +1,17 @@
 """Groups and events with a value, from a protection to the centre, and the vendor's table."""
 
 import json
+import socket
 import struct
 import tomllib
+from contextlib import closing
 
 import openpyxl
 import pytest
 
 from support.centre import Centre
 from support.devices import ScriptedStation
+from support.dnp3_master import Master
 from support.pointlist import SiteFile
 from support.unit import VIGIE, run
 from support.waiting import wait_for
@@ -64,6 +67,18 @@ def test_g1_a_group_is_on_while_a_member_is_in_alarm_whichever_state_that_is(pla
     wait_for(lambda: plant.unit.journal("isolated")[-1]["value"]["single"], "the link's group")
     centre = plant.keep(Centre(plant.unit.iec104_port))
     wait_for(lambda: centre.changes(plant.ioas["isolated"])[-2:] == [1, 0], "both its edges")
+
+
+def test_a16_a_dnp3_masters_link_is_up_only_once_it_has_spoken(plant):
+    plant.point("link", {"master_link": "dispatch"})
+    plant.start()
+    with socket.create_connection(("127.0.0.1", plant.unit.dnp3_port)) as silent:
+        assert silent.recv(2) == b"\x05\x64"
+        plant.unit.let_time_pass(0.3)
+    with closing(Master(plant.unit.dnp3_port).wait_for_start_up()):
+        plant.expect(link=1)
+    plant.expect(link=0)
+    assert plant.centre.changes(plant.ioas["link"]) == [1, 0]
 
 
 def test_g3_a_member_that_trips_as_its_link_drops_gives_the_group_its_time(plant):

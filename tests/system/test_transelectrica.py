@@ -17,9 +17,10 @@ OPERATOR, SYSTEM = r"Valea Mica\OPERATOR", r"Valea Mica\SCCPA"
 LINE_1, LINE_2 = r"Valea Mica\110kV\LEA Nord\I", r"Valea Mica\110kV\LEA Sud\I"
 
 
-def rows_at(client, equipment):
-    rows = reversed(client.get("events", limit=10_000)["rows"])
-    return [row for row in rows if row["equipment"] == equipment]
+def rows_at(client, equipment=None):
+    # In the order of listing, since the clock steps when it locks.
+    rows = sorted(client.get("events", limit=10_000)["rows"], key=lambda row: row["id"])
+    return [row for row in rows if equipment in (None, row["equipment"])]
 
 
 def events_at(client, equipment):
@@ -27,7 +28,7 @@ def events_at(client, equipment):
 
 
 def states_of(client, signal):
-    return [state for text, state in client.events() if text == signal]
+    return [row["state"] for row in rows_at(client) if row["signal"] == signal]
 
 
 def dispatcher_selects(centre):

@@ -96,7 +96,7 @@ impl Hub {
         let head = self.0.cache().head;
         let masters = self.0.cursors.iter().map(SharedCursor::lock).map(|progress| MasterStatus {
             connected: progress.queues > 0,
-            link_changes: progress.link_changes,
+            link_changes: progress.link.changes,
             behind: head.0.saturating_sub(progress.cursor.confirmed.0),
             lost: progress.cursor.lost,
         });

@@ -43,7 +43,7 @@ pub struct MasterQueue {
 impl MasterQueue {
     pub(crate) fn new(shared: Arc<Shared>, master: usize, protocol: Protocol) -> Self {
         let (subscriber, cursor) = (shared.cache().subscribe(), shared.cursors[master].clone());
-        cursor.lock().open_queue();
+        cursor.lock().queues += 1;
         let start = cursor.lock().cursor.confirmed;
         Self {
             published: shared.published.subscribe(),
@@ -163,7 +163,7 @@ impl MasterQueue {
 
 impl Drop for MasterQueue {
     fn drop(&mut self) {
-        self.cursor.lock().close_queue();
+        self.cursor.lock().queues -= 1;
         self.shared.cache().unsubscribe(self.subscriber);
     }
 }

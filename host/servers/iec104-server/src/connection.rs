@@ -40,7 +40,7 @@ impl Connection {
         Self {
             stream,
             session: Session::new(config, now()),
-            process: HubProcess { hub, queue: None, horizon: None },
+            process: HubProcess { hub, queue: None, link: None, horizon: None },
             requests: Requests::default(),
             membership,
             origin,
@@ -127,12 +127,14 @@ impl Connection {
                     None => info!("IEC 104: {origin} starts data transfer"),
                 }
                 self.process.queue = self.process.hub.queue(&origin.master);
+                self.process.link = self.process.hub.link(&origin.master);
             }
             Outcome::Stopped => {
                 if self.is_logged {
                     info!("IEC 104: {origin} stops data transfer");
                 }
                 self.membership.stop();
+                self.process.link = None;
                 (self.process.queue, self.requests) = (None, Requests::default());
                 // A selection left here would lock out the connection that the master moves to.
                 self.process.hub.hang_up(origin.clone());

@@ -1,6 +1,6 @@
 //! The hub, in the shape that a session needs.
 
-use vigie_hub::{Hub, MasterQueue};
+use vigie_hub::{Hub, MasterLink, MasterQueue};
 use vigie_iec60870::station::Process;
 use vigie_model::{Backlog, Event, EventSeq, PointId, Sample, Stamp, Update};
 
@@ -8,6 +8,8 @@ pub(crate) struct HubProcess {
     pub hub: Hub,
     /// Only the connection that carries its group's data has one.
     pub queue: Option<MasterQueue>,
+    /// Held while data transfer is started.
+    pub link: Option<MasterLink>,
     /// Later events wait, because they may follow from a request whose answer has not been seen.
     pub horizon: Option<EventSeq>,
 }

@@ -17,6 +17,7 @@ mod event_buffer;
 mod event_pump;
 mod gate;
 mod instance;
+mod link;
 mod loopback;
 mod objects;
 mod proxy;

@@ -15,6 +15,7 @@ use super::error::Error;
 use super::event_pump::EventPump;
 use super::gate::{Gate, HangUp};
 use super::instance::{Confirmation, Outstation};
+use super::link::Watched;
 use super::proxy::{self, Disconnect};
 use super::token::SessionToken;
 
@@ -28,6 +29,7 @@ pub async fn run(
     master: &Dnp3Master,
     token: &Arc<SessionToken>,
 ) -> Result<Disconnect, Error> {
+    let stream = Watched::new(Box::pin(stream), hub, &master.name);
     let queue = hub.queue(&master.name).ok_or(Error::Settings)?;
     let (confirmed, confirmations) = mpsc::unbounded_channel();
     let origin = Origin::master(&master.name, peer.to_owned());
