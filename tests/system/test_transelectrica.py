@@ -11,7 +11,7 @@ from support.console import Client, administrator, staff
 from support.unit import VIGIE, run, with_settings
 from support.waiting import wait_for
 
-AUTHORITY_PIN = 30
+AUTHORITY_PIN = 29
 LINK, LINE_1_COMMAND = 4, 2001
 OPERATOR, SYSTEM = r"Valea Mica\OPERATOR", r"Valea Mica\SCCPA"
 LINE_1, LINE_2 = r"Valea Mica\110kV\LEA Nord\I", r"Valea Mica\110kV\LEA Sud\I"

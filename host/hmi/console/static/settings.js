@@ -172,7 +172,7 @@ function consoles() {
       onchange: () => (names.disabled = open.checked),
     });
     return {
-      fields: [field(stack, names), field(t("stacks.open"), open)],
+      fields: [field(stack, names), el("label", { className: "tick" }, open, t("stacks.open"))],
       read: () => ({ setting: "consoles", stack, value: open.checked ? null : entries(names) }),
     };
   });
