@@ -6,7 +6,7 @@ import { lookClass, situationOf } from "./looks.js";
 import { forcedMark, onForced } from "./testmode.js";
 import { among, t } from "./words.js";
 
-const WIDTHS = { date: 92, time: 112, equipment: 350, signal: 310, state: 240, priority: 104, cause: 64 };
+const WIDTHS = { date: 96, time: 130, equipment: 350, signal: 310, state: 218, priority: 104, cause: 64 };
 const MIN_WIDTH = 48;
 /** Rows keep their places for this long after the user last aimed at them. */
 const HOLD_MS = 2000;
