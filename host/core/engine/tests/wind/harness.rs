@@ -66,6 +66,9 @@ impl Unit {
     pub fn restart(&mut self, state: PersistentState) {
         let stored = self.site.points().filter(|(_, point)| point.is_stored());
         let latest = Vec::from_iter(stored.map(|(id, _)| (id, self.shown[id.0])));
+        for (id, point) in self.site.points().filter(|(_, point)| !point.is_stored()) {
+            self.shown[id.0] = Sample::unknown(point.kind());
+        }
         self.engine = Engine::new(Arc::clone(&self.site), state, &latest, self.now);
         self.engine.timekeeper().set_under_ntp(true);
         self.turn();
