@@ -54,6 +54,7 @@ bench: build
 	target/release/lists-speed
 	target/release/import-speed
 	target/release/event-speed
+	target/release/command-speed
 	target/release/site-size
 	target/release/flash-wear
 	VIGIE_BINARIES=target/release $(VENV)/bin/pytest -q -s tests/system/bench_console_flood.py

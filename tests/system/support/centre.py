@@ -83,10 +83,13 @@ class Centre:
         what = f"{ioa:06X} to be {value} with flags {flags}"
         wait_for(lambda: self.holds(ioa) == (value, set(flags)), what)
 
+    def send(self, asdu):
+        self._run(self._link.send(asdu))
+
     def ask(self, asdu):
         """Sends a request, and returns its confirmation or its refusal."""
         since = self.mark()
-        self._run(self._link.send(asdu))
+        self.send(asdu)
 
         def answers():
             mirrored = self.find(since, type=asdu[0])

@@ -218,10 +218,10 @@ class Outstation:
 
     ADDRESS = 20
 
-    def __init__(self, *measurements, host="127.0.0.1"):
+    def __init__(self, *measurements, host="127.0.0.1", controls=None):
         self._host, self.port = host, free_port()
         self._measurements = measurements
-        self._handlers = dnp3.ICommandHandler(), dnp3.IOutstationApplication()
+        self._handlers = controls or dnp3.ICommandHandler(), dnp3.IOutstationApplication()
         self.start()
 
     def start(self):

@@ -36,7 +36,7 @@ def operate(connection, command):
     executed = []
 
     def note(connection: c104.Connection, data: bytes) -> None:
-        if len(data) == 16 and data[6] in (45, 46) and data[8] == CONFIRMED and data[15] < SELECT:
+        if len(data) >= 16 and 45 <= data[6] <= 50 and data[8] == CONFIRMED and data[-1] < SELECT:
             executed.append(data)
 
     connection.on_receive_raw(note)

@@ -41,7 +41,7 @@ class Plant:
 
     def __init__(self, unit, stack):
         self.unit, self.stack = unit, stack
-        self._text = HEAD.format(unit=unit, station=STATION)
+        self.text = HEAD.format(unit=unit, station=STATION)
         self.ioas = {}
 
     def keep(self, thing):
@@ -50,7 +50,7 @@ class Plant:
     def table(self, header, **keys):
         """The header is as it stands within one pair of brackets."""
         lines = "".join(f"{key} = {toml(value)}\n" for key, value in keys.items())
-        self._text += f"\n[{header}]\n{lines}"
+        self.text += f"\n[{header}]\n{lines}"
 
     def wait_for_disk(self):
         for header, keys in WAITING_FOR_DISK.items():
@@ -78,8 +78,11 @@ class Plant:
     def remote_point(self, name, protocol, device, kind, **keys):
         self.point(name, {protocol: {"device": device, "kind": kind} | keys}, kind == "analog")
 
+    def command(self, name, action, **keys):
+        self.table("[command]", name=name, action=action, **keys)
+
     def write_site(self):
-        self.unit.site.write_text(self._text)
+        self.unit.site.write_text(self.text)
         return self.unit.site
 
     def start(self):

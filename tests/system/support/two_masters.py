@@ -25,7 +25,7 @@ class TwoMasters(Plant):
 
     def __init__(self, unit, stack):
         super().__init__(unit, stack)
-        self._text = edited(self._text, SETTINGS)
+        self.text = edited(self.text, SETTINGS)
         self._kinds = {}
 
     def point(self, name, source, analog=False, **keys):

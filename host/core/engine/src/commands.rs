@@ -34,6 +34,7 @@ impl Engine {
         self.check_remote()?;
         require(self.is_clear(command.blocked_by.as_ref()), Refusal::Blocked)?;
         command.accepts(value)?;
+        self.check_interlocks(id, value)?;
         let on = value == CommandValue::State(true);
         let operation = match &command.action {
             Action::Modbus(_) | Action::Iec104(_) | Action::Dnp3(_) => {

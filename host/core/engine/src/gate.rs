@@ -42,8 +42,9 @@ impl Engine {
 
     /// Whether an accepted request may still have its effect, since the plant may have changed
     /// during the commit.
-    pub fn recheck(&mut self, request: Request, now: Now) -> Result<(), Refusal> {
+    pub fn recheck(&mut self, origin: &Origin, request: Request, now: Now) -> Result<(), Refusal> {
         self.compute(now);
+        self.check_authority(origin, request)?;
         match request {
             Request::Execute(command, value) => self.plan_command(command, value).map(drop),
             Request::Arm(..) => self.check_remote(),

@@ -139,6 +139,10 @@ pub enum Refusal {
     OutOfService,
     #[error("the command's blocking point is set or not valid")]
     Blocked,
+    #[error("the interlock \"{0}\" does not hold")]
+    Interlocked(String),
+    #[error("the interlock \"{condition}\" rests on `{point}`, which is not valid or is changing")]
+    InterlockInDoubt { condition: String, point: String },
     #[error("the command is not selected")]
     NotSelected,
     #[error("another master has selected the command")]

@@ -4,6 +4,7 @@
 //! and no address, input or relay has two uses.
 
 mod check;
+mod condition;
 mod dependencies;
 mod diff;
 mod document;
@@ -15,6 +16,7 @@ mod signal;
 mod standard;
 mod template;
 
+pub use condition::{Comparison, Condition};
 pub use dependencies::Dependencies;
 pub use fault::{Fault, Rejection};
 pub use parse::{FORMAT_VERSION, Review, parse, review};

@@ -7,5 +7,5 @@ mod station;
 mod synchronise;
 
 pub use error::Error;
-pub use station::{Command, Settings, Station};
+pub use station::{Command, Output, Settings, Station};
 pub use synchronise::Exchange;

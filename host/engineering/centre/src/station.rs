@@ -47,18 +47,46 @@ impl Default for Settings {
 pub struct Command {
     /// Its address.
     pub ioa: Ioa,
-    /// The state asked for.
-    pub on: bool,
-    /// Whether it is a `C_DC_NA_1` instead of a `C_SC_NA_1`.
-    pub double: bool,
+    /// What is asked, in which type.
+    pub output: Output,
     /// Whether it is executed without being selected first.
     pub direct: bool,
+}
+
+/// The type and the value of a command.
+#[derive(Clone, Copy, Debug)]
+pub enum Output {
+    /// `C_SC_NA_1`.
+    Single(bool),
+    /// `C_DC_NA_1`.
+    Double(bool),
+    /// `C_RC_NA_1`, where true is higher.
+    Step(bool),
+    /// `C_SE_NA_1`.
+    Normalised(i16),
+    /// `C_SE_NB_1`.
+    Scaled(i16),
+    /// `C_SE_NC_1`.
+    Float(f32),
+}
+
+impl Output {
+    fn element(self, order: Order) -> Element {
+        match self {
+            Self::Single(on) => Element::SingleCommand(on, order),
+            Self::Double(on) => Element::DoubleCommand(on.into(), order),
+            Self::Step(up) => Element::StepCommand(up.into(), order),
+            Self::Normalised(value) => Element::NormalisedSetPoint(value, order),
+            Self::Scaled(value) => Element::ScaledSetPoint(value, order),
+            Self::Float(value) => Element::FloatSetPoint(value, order),
+        }
+    }
 }
 
 impl Command {
     /// A single command to ON, selected and then executed.
     pub fn on(ioa: Ioa) -> Self {
-        Self { ioa, on: true, double: false, direct: false }
+        Self { ioa, output: Output::Single(true), direct: false }
     }
 }
 
@@ -134,11 +162,7 @@ impl Station {
     pub async fn command(&mut self, command: Command) -> Result<(), Error> {
         let steps = if command.direct { &[false][..] } else { &[true, false] };
         for &select in steps {
-            let order = Order { select, qualifier: 0 };
-            let element = match command.double {
-                true => Element::DoubleCommand(command.on.into(), order),
-                false => Element::SingleCommand(command.on, order),
-            };
+            let element = command.output.element(Order { select, qualifier: 0 });
             self.activate(Object::new(command.ioa, element)).await?;
         }
         Ok(())

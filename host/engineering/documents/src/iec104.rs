@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use vigie_site::{ClockSync, Iec104, Site};
+use vigie_site::{ClockSync, Iec104, Iec104CommandKind, Site};
 
 use crate::page::{Section, joined, or_none, words, yes_no};
-use crate::row;
 use crate::wire::{Wire, address};
+use crate::{commands, row};
 
 /// Each type that the station knows, with its causes of transmission.
-const TYPES: [(u8, &str, &str); 28] = [
+const TYPES: &[(u8, &str, &str)] = &[
     (1, "M_SP_NA_1, single point", "2, 3, 5, 11, 20 to 36"),
     (3, "M_DP_NA_1, double point", "2, 3, 5, 11, 20 to 36"),
     (5, "M_ST_NA_1, step position", "2, 3, 5, 20 to 36"),
@@ -28,9 +28,17 @@ const TYPES: [(u8, &str, &str); 28] = [
     (37, "M_IT_TB_1, counter with time", "3"),
     (45, "C_SC_NA_1, single command", "6 to 10"),
     (46, "C_DC_NA_1, double command", "6 to 10"),
+    (47, "C_RC_NA_1, regulating step command", "6 to 10"),
+    (48, "C_SE_NA_1, normalised set point", "6 to 10"),
+    (49, "C_SE_NB_1, scaled set point", "6 to 10"),
+    (50, "C_SE_NC_1, floating-point set point", "6 to 10"),
     (51, "C_BO_NA_1, bit string, for arming", "6 to 10"),
     (58, "C_SC_TA_1, single command with time", "6 to 10"),
     (59, "C_DC_TA_1, double command with time", "6 to 10"),
+    (60, "C_RC_TA_1, regulating step command with time", "6 to 10"),
+    (61, "C_SE_TA_1, normalised set point with time", "6 to 10"),
+    (62, "C_SE_TB_1, scaled set point with time", "6 to 10"),
+    (63, "C_SE_TC_1, floating-point set point with time", "6 to 10"),
     (70, "M_EI_NA_1, end of initialisation", "4"),
     (100, "C_IC_NA_1, interrogation", "6 to 10"),
     (101, "C_CI_NA_1, counter interrogation", "6, 7, 10"),
@@ -84,14 +92,25 @@ pub fn list(site: &Site) -> Vec<Section> {
         }
     }
     for command in &site.commands {
-        if let Some(it) = &command.iec104 {
+        if let Some((it, kind)) = command.iec104.as_ref().zip(command.iec104_kind()) {
             let how =
                 if command.require_select { "select and execute" } else { "direct or selected" };
+            let (types, scale) = match kind {
+                Iec104CommandKind::Single => ([45, 58], String::new()),
+                Iec104CommandKind::Double => ([46, 59], String::new()),
+                Iec104CommandKind::Step => ([47, 60], String::new()),
+                Iec104CommandKind::Normalised => {
+                    ([48, 61], format!(", 1 is {}", command.full_scale()))
+                }
+                Iec104CommandKind::Scaled => ([49, 62], format!(", × {}", it.scale)),
+                Iec104CommandKind::Analog => ([50, 63], String::new()),
+            };
+            let range = command.range.map(|_| format!(", {}", commands::values(command)));
             add(
                 it.ioa,
                 &command.name,
-                if it.double { &[46, 59] } else { &[45, 58] },
-                how.to_owned(),
+                &types,
+                format!("{how}{}{scale}", range.unwrap_or_default()),
             );
         }
     }
@@ -100,7 +119,8 @@ pub fn list(site: &Site) -> Vec<Section> {
     }
     objects.sort();
 
-    let types = TYPES.map(|(id, name, causes)| row![id, name, causes, yes_no(used.contains(&id))]);
+    let types =
+        TYPES.iter().map(|(id, name, causes)| row![id, name, causes, yes_no(used.contains(id))]);
     let masters = settings.masters.iter().map(|it| {
         row![it.name, joined(&it.allow, ", "), it.max_connections, yes_no(it.may_command)]
     });

@@ -1,5 +1,6 @@
 //! The documents that a utility asks for, from the site. `docs/commission/documents.md` lists them.
 
+pub mod commands;
 mod dnp3;
 mod iec104;
 mod page;

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use vigie_model::PointKind;
-use vigie_site::{Action, Command, Device, DeviceLink, ModbusSource, Point, Signal, Site, Source};
+use vigie_site::{Device, DeviceLink, ModbusSource, Point, Signal, Site, Source};
 
-use crate::page::{Section, joined, or_none, words, yes_no};
+use crate::page::{Section, joined, words};
 use crate::row;
 use crate::wire::{Wire, address};
 
@@ -32,8 +32,8 @@ pub fn sections(site: &Site) -> Vec<Section> {
             .noting("These are the site file's settings. An administrator may override priorities, limits and retention in the console."),
         Section::new(
             "Outputs",
-            &["Name", "Description", "Action", "Needs a select", "Blocked by", "Feedback", "Addresses"],
-            site.commands.iter().map(output),
+            &["Name", "Description", "Action", "Takes", "Needs a select", "Blocked by", "Interlocks", "Feedback", "Addresses"],
+            site.commands.iter().map(crate::commands::row),
         ),
         Section::new(
             "Relays that a trip signal closes",
@@ -183,48 +183,6 @@ fn processing(point: &Point, signal: &Signal) -> String {
     lines.extend(signal.stacks.as_ref().map(|stacks| format!("stacks {}", stacks.join(", "))));
     lines.extend(point.is_stored().then(|| "journaled".to_owned()));
     lines.join("\n")
-}
-
-fn output(command: &Command) -> Vec<String> {
-    let action = match &command.action {
-        Action::Pulse(it) => {
-            let off = it.off_relay.map(|relay| format!(", or relay {relay} for OFF"));
-            format!(
-                "pulses relay {}{}, for {} ms",
-                it.relay,
-                off.unwrap_or_default(),
-                it.duration_ms
-            )
-        }
-        Action::Latch(it) => {
-            format!("latches relay {}; on host loss, {}", it.relay, words(it.on_host_loss))
-        }
-        Action::OpenAndBlock(load) => format!("opens and blocks {load}"),
-        Action::Unblock(load) => format!("unblocks {load}"),
-        Action::Reduce => "closes the load reduction relay".to_owned(),
-        Action::Restore => "opens the load reduction relay".to_owned(),
-        Action::Modbus(it) => {
-            format!("writes {} {} of {}", words(it.table()), it.address, it.device)
-        }
-        Action::Iec104(it) => {
-            format!("commands {} {} of {}", words(it.kind), address(it.ioa), it.device)
-        }
-        Action::Dnp3(it) => {
-            format!("operates {} output {} of {}", words(it.kind), it.index, it.device)
-        }
-        Action::Test => "pulses the test relay".to_owned(),
-    };
-    let dnp3 = command.dnp3.iter().map(|it| format!("DNP3 binary output {}", it.index));
-    let iec104 = command.iec104.iter().map(|it| format!("IEC 104 {}", address(it.ioa)));
-    row![
-        command.name,
-        command.description,
-        action,
-        yes_no(command.require_select),
-        or_none(command.blocked_by.as_ref()),
-        or_none(command.feedback.as_ref()),
-        joined(dnp3.chain(iec104), "\n"),
-    ]
 }
 
 fn link(device: &Device) -> String {

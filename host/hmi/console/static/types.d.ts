@@ -99,6 +99,9 @@ interface Command {
   name: string;
   description: string;
   states: boolean[];
+  steps: boolean;
+  range: number[] | null;
+  unit: string;
 }
 interface Arming {
   listener: string;

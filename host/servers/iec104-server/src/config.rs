@@ -39,12 +39,12 @@ pub fn station_config(site: &Site) -> Option<Arc<Config>> {
 fn address_map(site: &Site, flags: Flags) -> AddressMap {
     let mappings = site.points().filter_map(|(id, point)| mapping(id, point, flags));
     let commands = site.commands().filter_map(|(command, settings)| {
-        let (iec104, [low, high]) = (settings.iec104.as_ref()?, settings.range.unwrap_or_default());
+        let iec104 = settings.iec104.as_ref()?;
         let (type_id, factor) = match settings.iec104_kind()? {
             Iec104CommandKind::Single => (TypeId::C_SC_NA_1, 1.0),
             Iec104CommandKind::Double => (TypeId::C_DC_NA_1, 1.0),
             Iec104CommandKind::Step => (TypeId::C_RC_NA_1, 1.0),
-            Iec104CommandKind::Normalised => (TypeId::C_SE_NA_1, 32_768.0 / high.max(-low)),
+            Iec104CommandKind::Normalised => (TypeId::C_SE_NA_1, 32_768.0 / settings.full_scale()),
             Iec104CommandKind::Scaled => (TypeId::C_SE_NB_1, iec104.scale),
             Iec104CommandKind::Analog => (TypeId::C_SE_NC_1, 1.0),
         };

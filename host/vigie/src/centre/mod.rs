@@ -1,5 +1,6 @@
 //! `vigie centre`: a master for commissioning.
 
+mod commands;
 mod json;
 mod periodic;
 mod printer;
@@ -12,10 +13,11 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use clap::{Args, Subcommand, ValueEnum};
-use vigie_centre::{Command, Exchange, Settings, Station};
-use vigie_model::{Double, Ioa, Trigger};
+use vigie_centre::{Exchange, Settings, Station};
+use vigie_model::{Ioa, Trigger};
 use vigie_site::Zone;
 
+use self::commands::{SetPoint, Switch};
 use self::printer::Printer;
 use self::words::Endpoint;
 use crate::logging::Log;
@@ -77,20 +79,9 @@ enum Procedure {
         json: bool,
     },
     /// Select and execute a command
-    Command {
-        station: Endpoint,
-        /// Its address, like 0x070001
-        #[arg(value_parser = words::ioa)]
-        ioa: Ioa,
-        #[arg(value_enum, default_value = "on")]
-        state: State,
-        /// Send type 46 instead of 45
-        #[arg(long)]
-        double: bool,
-        /// Execute without selecting
-        #[arg(long)]
-        direct: bool,
-    },
+    Command(Switch),
+    /// Select and execute a set point
+    SetPoint(SetPoint),
     /// Arm a load for a listener's signal
     Arm(Arming),
     /// End an arming
@@ -117,12 +108,6 @@ struct Arming {
     /// LISTENER_IP/COMMON_ADDRESS/IOA, like 192.0.2.7/258/0x000001
     #[arg(value_parser = words::trigger)]
     signal: Trigger,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum State {
-    On,
-    Off,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -165,9 +150,8 @@ impl Procedure {
     fn deed(&self) -> Option<String> {
         Some(match self {
             Self::Interrogate { .. } | Self::Watch { .. } => return None,
-            Self::Command { station, ioa, state, .. } => {
-                format!("Command {ioa} {} at {station}", Double::from(*state == State::On))
-            }
+            Self::Command(switch) => switch.deed(),
+            Self::SetPoint(set_point) => set_point.deed(),
             Self::Arm(Arming { station, load, signal }) => {
                 format!("Arm {load} at {station} for {signal}")
             }
@@ -185,9 +169,11 @@ impl Procedure {
     async fn run(&self, settings: &Settings) -> Result<()> {
         let endpoint = match self {
             Self::Test(test) => return test.run(settings).await,
+            Self::Command(Switch { target, .. }) | Self::SetPoint(SetPoint { target, .. }) => {
+                &target.station
+            }
             Self::Interrogate { station, .. }
             | Self::Watch { station, .. }
-            | Self::Command { station, .. }
             | Self::Arm(Arming { station, .. })
             | Self::Disarm(Arming { station, .. })
             | Self::Synchronise { station, .. }
@@ -236,9 +222,8 @@ impl Procedure {
                 eprintln!("watching station {}; Ctrl-C stops", station.common_address());
                 return Ok(());
             }
-            Self::Command { ioa, state, double, direct, .. } => {
-                station.command(Command { ioa, on: state == State::On, double, direct }).await?;
-            }
+            Self::Command(ref switch) => station.command(switch.command()).await?,
+            Self::SetPoint(ref set_point) => station.command(set_point.command()?).await?,
             Self::Arm(Arming { load, signal, .. }) => station.arm(load, signal).await?,
             Self::Disarm(Arming { load, signal, .. }) => station.disarm(load, signal).await?,
             Self::Reset { order, .. } => station.reset(order as u8).await?,

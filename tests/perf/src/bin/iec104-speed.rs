@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
-use vigie_centre::{Command, Settings, Station};
+use vigie_centre::{Command, Output, Settings, Station};
 use vigie_model::{CommonAddress, Ioa};
 use vigie_perf::{Appliance, Server, Spread, bare_commit, free_port, write_report};
 
@@ -53,7 +53,11 @@ async fn compare(step: u32) -> Result<Value> {
         .await?;
         let command = time(COMMANDS, async |turn| {
             Ok(station
-                .command(Command { on: turn % 2 == 0, direct: true, ..Command::on(COMMAND) })
+                .command(Command {
+                    ioa: COMMAND,
+                    output: Output::Single(turn % 2 == 0),
+                    direct: true,
+                })
                 .await?)
         })
         .await?;

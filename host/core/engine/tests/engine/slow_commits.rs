@@ -54,7 +54,7 @@ fn a_command_is_judged_again_on_what_happened_during_its_commit() {
     let open = Request::Execute(unit.command("open"), true.into());
     unit.plan("centre", open).unwrap();
     unit.input(pin::LOCAL, true);
-    assert_eq!(unit.engine.recheck(open, unit.now()), Err(Refusal::Local));
+    assert_eq!(unit.engine.recheck(&origin("centre"), open, unit.now()), Err(Refusal::Local));
     unit.engine.failed(&origin("centre"), open, &Refusal::Local, unit.now());
     unit.flush();
     unit.power_cut();

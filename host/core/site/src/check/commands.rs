@@ -1,12 +1,13 @@
 //! Rules for commands.
 
-use super::{Checker, Path, device_actions};
-use crate::{Action, Command, Dependencies, Iec104Command, Iec104CommandKind, Source};
+use super::{Checker, Path, device_actions, interlocks};
+use crate::{Action, Command, Iec104Command, Iec104CommandKind};
 
 pub fn command(check: &mut Checker<'_>, at: &Path, command: &Command) {
     check.name(&at.key("name"), "command", &command.name);
     action(check, &at.key("action"), command);
     range(check, at, command);
+    interlocks::conditions(check, &at.key("interlock"), command);
     check.status_point(&at.key("blocked_by"), command.blocked_by.as_deref());
     match command.feedback.as_deref() {
         Some(name) if command.is_set_point() => _ = check.measurement(&at.key("feedback"), name),
@@ -69,33 +70,6 @@ fn iec104(check: &mut Checker<'_>, at: &Path, settings: &Iec104Command, command:
     match settings.kind {
         Some(Iec104CommandKind::Scaled) => check.factor(&at.key("scale"), settings.scale),
         _ => check.only_for(&at.key("scale"), "the kind `scaled`"),
-    }
-}
-
-/// Warns of each interlock that rests on a delayed group.
-pub fn delayed_interlocks(check: &mut Checker<'_>) {
-    let site = check.site;
-    let blocking = site.commands().filter_map(|(id, command)| {
-        Some((Path::new("command").item(id.0).key("blocked_by"), command.blocked_by.as_ref()?))
-    });
-    let local =
-        site.gate.local_point.iter().map(|name| (Path::new("gate").key("local_point"), name));
-    let mut dependencies = None;
-    for (at, name) in blocking.chain(local) {
-        let Some((id, _)) = site.points().find(|(_, point)| point.name == *name) else { continue };
-        let inputs = dependencies.get_or_insert_with(|| Dependencies::of(site)).closure(id);
-        let delayed = inputs
-            .iter()
-            .map(|input| &site.points[input.0])
-            .find(|input| matches!(input.source, Source::Group(group) if group.delay_ms > 0));
-        if let Some(group) = delayed {
-            let problem = format!(
-                "`{}` is a delayed group, which is no interlock: commands are refused whenever one \
-                 of its members is not good, or has changed within the delay",
-                group.name
-            );
-            check.fault(&at, problem, "Name an `or` of its members instead.");
-        }
     }
 }
 

@@ -10,6 +10,7 @@ mod device_sources;
 mod devices;
 mod dnp3;
 mod iec104;
+mod interlocks;
 mod network;
 mod point_list;
 mod points;
@@ -65,7 +66,7 @@ pub(crate) fn site(site: &Site, document: &Document<'_>) -> Vec<Fault> {
 /// The warnings of a site that has no fault.
 pub(crate) fn warnings(site: &Site, document: &Document<'_>) -> Vec<Fault> {
     let mut check = Checker::new(site, document);
-    commands::delayed_interlocks(&mut check);
+    interlocks::delayed_groups(&mut check);
     for (id, point) in site.points().filter(|_| site.alarms.follow_standard) {
         standard::point(&mut check, &Path::new("point").item(id.0), point, &site.signal(id));
     }

@@ -27,6 +27,9 @@ pub struct Command {
     pub require_select: bool,
     /// A status point that refuses the command unless it is OFF and valid.
     pub blocked_by: Option<String>,
+    /// Conditions that must hold for it to be carried out.
+    #[serde(default)]
+    pub interlock: Interlock,
     /// The status point that shows that the plant has obeyed, or the measurement for a set point.
     pub feedback: Option<String>,
     /// How DNP3 masters address it.
@@ -35,10 +38,38 @@ pub struct Command {
     pub iec104: Option<Iec104Command>,
 }
 
+/// A command's `interlock` table. Each condition reads like `earth is open and voltage < 5`.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, PartialEq)]
+#[serde(default, deny_unknown_fields)]
+pub struct Interlock {
+    /// Those for ON, which closes a switch or raises a tap.
+    pub on: Vec<String>,
+    /// Those for OFF, which opens a switch or lowers a tap.
+    pub off: Vec<String>,
+    /// Those for any value.
+    pub always: Vec<String>,
+}
+
+impl Interlock {
+    /// Each list, with its key and the state that it is for.
+    pub fn lists(&self) -> [(&'static str, Option<bool>, &[String]); 3] {
+        [
+            ("always", None, &self.always),
+            ("on", Some(true), &self.on),
+            ("off", Some(false), &self.off),
+        ]
+    }
+}
+
 impl Command {
     /// Whether it takes a number, as opposed to ON and OFF.
     pub fn is_set_point(&self) -> bool {
         self.range.is_some()
+    }
+
+    /// The set point that a normalised value of 1 stands for: the larger end of the range.
+    pub fn full_scale(&self) -> f64 {
+        self.range.map_or(1.0, |[low, high]| high.max(-low))
     }
 
     /// Whether it takes OFF as well as ON.
@@ -57,6 +88,13 @@ impl Command {
         }
     }
 
+    /// Whether ON and OFF mean a step higher and a step lower.
+    pub fn is_step(&self) -> bool {
+        let step = Iec104CommandKind::Step;
+        self.iec104.as_ref().is_some_and(|iec104| iec104.kind == Some(step))
+            || matches!(&self.action, Action::Iec104(action) if action.kind == step)
+    }
+
     /// Whether it takes a value, and its device can be given that value.
     pub fn accepts(&self, value: CommandValue) -> Result<(), Refusal> {
         let (number, [low, high]) = match (value, self.range) {
@@ -73,11 +111,11 @@ impl Command {
     /// The type in which IEC 104 masters send it.
     pub fn iec104_kind(&self) -> Option<Iec104CommandKind> {
         let iec104 = self.iec104.as_ref()?;
-        Some(iec104.kind.unwrap_or(match &self.action {
+        Some(iec104.kind.unwrap_or(match iec104.double {
             _ if self.is_set_point() => Iec104CommandKind::Analog,
-            _ if iec104.double => Iec104CommandKind::Double,
-            Action::Iec104(action) if action.kind == Iec104CommandKind::Step => action.kind,
-            _ => Iec104CommandKind::Single,
+            true => Iec104CommandKind::Double,
+            false if self.is_step() => Iec104CommandKind::Step,
+            false => Iec104CommandKind::Single,
         }))
     }
 }

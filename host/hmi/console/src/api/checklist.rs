@@ -1,4 +1,4 @@
-//! The site-test checklist: every point that a master sees, and the tests of the site as a whole.
+//! The site-test checklist: every point and command that a master has, and the tests of the site as a whole.
 
 mod items;
 mod report;

@@ -58,7 +58,7 @@ fn status(refusal: Refusal) -> CommandStatus {
     match refusal {
         NotPermitted => CommandStatus::NotAuthorized,
         Local | NoAuthority => CommandStatus::Local,
-        OutOfService | Blocked => CommandStatus::Blocked,
+        OutOfService | Blocked | Interlocked(_) | InterlockInDoubt { .. } => CommandStatus::Blocked,
         NotSelected | Mismatch => CommandStatus::NoSelect,
         SelectedByAnother => CommandStatus::BlockedOtherMaster,
         Busy | DeviceBusy => CommandStatus::AlreadyActive,

@@ -94,9 +94,7 @@ impl EngineThread {
         };
         let Ok(Some(effect)) = judged.verdict else { return answer(judged) };
         self.read_key();
-        let allowed = self.engine.recheck(judged.request, now());
-        let allowed =
-            allowed.and(self.engine.check_authority(&judged.asked.origin, judged.request));
+        let allowed = self.engine.recheck(&judged.asked.origin, judged.request, now());
         judged.verdict = match (allowed.and_then(|()| self.check_in_time(&judged.asked)), effect) {
             (Err(refusal), _) => Err(refusal),
             (Ok(()), Effect::Device(device, command, value)) => {

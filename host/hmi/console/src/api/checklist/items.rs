@@ -1,6 +1,6 @@
 //! What there is to test.
 
-use vigie_documents::{Wire, local};
+use vigie_documents::{Wire, commands, local};
 use vigie_model::Quality;
 
 use super::store::{Checklist, Verdict};
@@ -46,12 +46,21 @@ pub fn items_at(app: &App, is_wanted: impl Fn(usize) -> bool) -> Vec<Item> {
     let served = site.points().filter(|(_, point)| point.dnp3.is_some() || point.iec104.is_some());
     let served = Vec::from_iter(served);
     let tests = site.dnp3.is_some().then_some(DOCUMENTATION_TEST).into_iter().chain(SITE_TESTS);
-    let tests = tests.zip(served.len()..).filter(|(_, place)| is_wanted(*place));
-    let tests = tests.map(|((name, description), _)| Item {
+    let tests = tests.map(|(name, description)| Item {
         name: name.to_owned(),
         description: description.to_owned(),
         ..Item::default()
     });
+    let commands = site.commands.iter().filter(|it| it.dnp3.is_some() || it.iec104.is_some());
+    let commands = commands.map(|command| Item {
+        name: format!("Command: {}", command.name),
+        description: command.description.clone(),
+        addresses: commands::addresses(command).join(", "),
+        local: commands::action(command),
+        sent: commands::values(command),
+        forced: false,
+    });
+    let others = commands.chain(tests).zip(served.len()..).filter(|(_, place)| is_wanted(*place));
     let points = served.into_iter().zip(0..).filter(|(_, place)| is_wanted(*place));
     let points = points.map(|((id, point), _)| {
         let sample = app.hub.sample(id);
@@ -66,7 +75,7 @@ pub fn items_at(app: &App, is_wanted: impl Fn(usize) -> bool) -> Vec<Item> {
                 || mode.as_ref().is_some_and(|mode| mode.forced.contains_key(&point.name)),
         }
     });
-    points.chain(tests).collect()
+    points.chain(others.map(|(item, _)| item)).collect()
 }
 
 impl Checklist {
