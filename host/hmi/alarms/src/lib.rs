@@ -12,6 +12,7 @@ mod record;
 mod sessions;
 mod settings;
 mod stacks;
+mod states;
 mod words;
 
 pub use adjustment::Adjustment;

@@ -106,7 +106,7 @@ impl Machine {
         session.open = if opens { session.open + 1 } else { session.open.saturating_sub(1) };
         let condition = Condition {
             priority: (session.open > 0).then_some(Priority::Alarm),
-            state,
+            state: &session.state(),
             time: stamp.utc,
             time_valid: stamp.source.is_trusted(),
         };
