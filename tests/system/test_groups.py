@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from support.centre import Centre
+from support.console import administrator
 from support.devices import ScriptedStation
 from support.dnp3_master import Master
 from support.pointlist import SiteFile
@@ -152,3 +153,12 @@ def test_g5_what_the_table_cannot_mean_is_refused_and_what_is_left_out_is_told(t
         assert why in site.refusal(TABLE.replace(right, wrong))
     [note] = site.take(TABLE.replace("1:2,Native,", "1:2,Native,Invert"))["notes"]
     assert "(Modifiers)" in note
+
+
+def test_g5_the_console_imports_the_table_too(make_unit):
+    admin = administrator(make_unit(site="substation").start())
+    table = f"{HEADER}\nauxiliaries,ONS,50:0,,,,\nrectifier_failed,ONS,50:1,,,,\n"
+    site = tomllib.loads(admin.send("POST", "/api/pointlist/import", table).json["text"])
+    points = {point["name"]: point for point in site["point"]}
+    assert points["rectifier_failed"]["groups"] == ["50:1"]
+    assert points["auxiliaries"]["source"] == {"group": {"number": 50}}

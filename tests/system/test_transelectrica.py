@@ -191,3 +191,31 @@ def test_a8_a_stack_is_taken_only_as_the_administrator_has_assigned(make_unit):
     unit.start_host()
     assert takes(Client(unit).log_in("olga")) == 403
     assert takes(Client(unit, source="127.0.0.5").log_in("olga")) == 200
+
+
+def test_a17_a_command_through_a_device_ends_with_its_feedback_or_its_confirmation(make_unit):
+    unit = make_unit(with_settings("gate", feedback_timeout_ms=60_000), site="substation").start()
+    admin = administrator(unit)
+    for command, manoeuvre in [
+        ("breaker", "deconectare"),
+        ("tap_step", "transformer.tap_step scadere"),
+    ]:
+        route = f"commands/transformer.{command}"
+        wait_for(
+            lambda route=route: admin.call("POST", f"{route}/select", {"on": False}).status == 200,
+            "its device",
+        )
+        admin.post(f"{route}/execute", {"on": False})
+        admin.wait_for_event(f"Terminare executie comanda {manoeuvre}", "admin")
+
+
+def test_a18_a_latched_relay_hands_the_authority_over(make_unit):
+    handover = '[[command]]\nname = "authority"\naction.latch.relay = 15\nfeedback = "authority"\n'
+    edits = {"multi_level = true": "", "source.input.pin = 29": "source.relay = 15"}
+    unit = make_unit(edits | {"[time]\n": f"{handover}\n[time]\n"}, site="substation").start()
+    admin = administrator(unit)
+    assert admin.call("POST", "commands/line1.breaker/select", {"on": False}).status == 409
+    for step in ("select", "execute"):
+        admin.post(f"commands/authority/{step}", {"on": True})
+    admin.wait_for_event("Autoritate comanda operativa", "statie")
+    admin.post("commands/line1.breaker/select", {"on": False})
