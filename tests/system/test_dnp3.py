@@ -1,6 +1,5 @@
 """The DNP3 outstation, as opendnp3 sees it."""
 
-import opendnp3 as dnp3
 import pytest
 
 from support import dnp3_site
@@ -189,13 +188,3 @@ def test_hq18_points_are_invalid_while_the_fabric_is_lost(unit, master):
     wait_for(lambda: flags() == {COMM_LOST}, "the points to turn invalid")
     unit.start_sim()
     wait_for(lambda: flags() == {ONLINE}, "the points to recover")
-
-
-def test_restarts_and_freezes_are_not_supported(unit, master):
-    for function, headers in [
-        (dnp3.FunctionCode.COLD_RESTART, []),
-        (dnp3.FunctionCode.WARM_RESTART, []),
-        (dnp3.FunctionCode.IMMED_FREEZE, [dnp3.Header.AllObjects(20, 0)]),
-    ]:
-        master.stack.PerformFunction("refused", function, headers)
-        assert master.answer()[1].IsSet(dnp3.IINBit.FUNC_NOT_SUPPORTED), function

@@ -33,6 +33,19 @@ def test_events_unconfirmed_when_the_link_dies_are_sent_again(make_unit, connect
     assert spare_changes(connect(unit.dnp3_port)) == [True, False]
 
 
+def test_an_event_that_disable_unsolicited_cuts_short_keeps_its_class_bit(make_unit):
+    unit = start(make_unit, FIRST, dnp3="confirm_timeout_ms = 60000")
+    unit.set_input_and_wait(SPARE, 1)
+    with Wire(unit) as wire:
+        wire.confirm_null()
+        wire.ask("c1 14 3c0206")
+        unconfirmed = wire.fragment()
+        assert wire.ask("c2 15 3c0206")[2] & wire.ask("c3 17")[2] & 0x02
+        assert wire.ask("c4 01 3c0206")[4:] == unconfirmed[4:]
+        wire.send("c4 00")
+        assert not wire.ask("c5 17")[2] & 0x02
+
+
 def test_a_read_is_answered_after_the_awaited_confirmation(make_unit):
     unit = start(make_unit, FIRST, dnp3="confirm_timeout_ms = 60000")
     with Wire(unit) as wire:
@@ -52,7 +65,7 @@ def test_a_read_is_answered_when_the_confirmation_never_comes(make_unit):
 
 
 def test_the_class_bit_tells_of_a_backlog_on_disk(make_unit, connect):
-    unit = start(make_unit, FIRST, tables=ECHOES)
+    unit = start(make_unit, FIRST, dnp3="timed_events = true", tables=ECHOES)
     for level in (1, 0) * 5:
         unit.set_input_and_wait(SPARE, level)
     master = connect(unit.dnp3_port)
@@ -66,7 +79,27 @@ def test_the_class_bit_tells_of_a_backlog_on_disk(make_unit, connect):
     assert not master.indications[-1][0].IsSet(dnp3.IINBit.CLASS1_EVENTS)
 
 
-def test_an_overflow_is_told_by_a_point_and_leaves_no_overflow_bit_set(make_unit, connect):
+def overflow_bits(master):
+    master.poll(1)
+    return [iin.IsSet(dnp3.IINBit.EVENT_BUFFER_OVERFLOW) for iin, _ in master.indications]
+
+
+def test_hq14_no_untimed_event_follows_a_newer_static_value(make_unit, connect):
+    unit = start(make_unit, FIRST, tables=ECHOES)
+    for level in (1, 0, 1, 0, 1):
+        unit.set_input_and_wait(SPARE, level)
+    master = connect(unit.dnp3_port)
+    bits = overflow_bits(master)
+    assert (bits[0], bits[-1]) == (True, False)
+    groups = [o.group for o in master.objects if o.group in (1, 2)]
+    assert (groups.index(1), groups.count(2)) == (4096, 4096)
+    stored = len(unit.journal("spare_contact")) + 1000 * len(unit.journal("echo1000"))
+    [lost] = [o.value for o in master.objects if o.group == 23]
+    assert 5005 <= lost + 4096 <= stored
+    assert master.latest("binary", SPARE)[0] is True
+
+
+def test_an_overflow_of_the_journal_is_told_by_a_point_and_by_the_overflow_bit(make_unit, connect):
     lost = '[[point]]\nname = "lost"\nsource.diagnostic = "events_lost"\ndnp3.index = 0'
     unit = start(make_unit, FIRST, tables=f"{ECHOES}\n{lost}\n[journal]\nmax_events = 1000")
     for level in (1, 0, 1):
@@ -76,8 +109,8 @@ def test_an_overflow_is_told_by_a_point_and_leaves_no_overflow_bit_set(make_unit
     master = connect(unit.dnp3_port)
     master.wait_until_holds("binary", 0, True)
     master.wait_until_holds("binary", 1999, False)
-    master.poll(1)
-    assert not master.indications[-1][0].IsSet(dnp3.IINBit.EVENT_BUFFER_OVERFLOW)
+    bits = overflow_bits(master)
+    assert (bits[0], bits[-1]) == (True, False)
 
 
 def test_hq10_application_confirms_are_asked_where_needed_and_link_confirms_never(make_unit):

@@ -170,14 +170,14 @@ def test_hq2_captured_requests_get_the_right_answers(make_unit):
     # For each request: the objects of its answer, and the status of its control.
     sessions = {
         (2, 3): {
-            "read": [("0x0201,0x0102,0x1e01", "")],
+            "read": [("0x0201,0x0102,0x0a02,0x1e01", "")],
             "del_measure": [("0x3402", "")],
             "rec_time": [("", "")],
             "write": [("", "")],
             "select_operate": [("0x0c01", "0")] * 2,
             "en_spon": [("", "")],
         },
-        (1, 100): {"link_only": [("0x0102,0x1e01", "")]},
+        (1, 100): {"link_only": [("0x0102,0x0a02,0x1e01", "")]},
     }
     for (outstation, master), captures in sessions.items():
         rights = f"{OPERATOR}, may_set_clock = true, address = {master}"

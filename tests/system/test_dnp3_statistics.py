@@ -8,6 +8,7 @@ import pytest
 from support import dnp3_site
 from support.dnp3_lines import SerialLine, TcpLine
 from support.dnp3_site import FIRST, SPARE, WITNESS, spare_changes, start
+from support.dnp3_wire import Wire
 from support.unit import with_settings
 from support.waiting import wait_for
 
@@ -78,21 +79,36 @@ def test_w4_every_statistic_goes_out_in_class_3_changed_or_not(make_unit, connec
     assert wait_for(lambda: master.poll(3), "a block")[0].index >= BASE
 
 
-def test_w5_each_connection_is_offered_the_latest_block_once(make_unit, connect):
-    unit = start(make_unit, FIRST, tables=statistics(5, 2, 100))
+def test_w5_a_block_is_offered_until_it_is_confirmed_and_never_again(make_unit, connect):
+    front_ends = 'name = "centre", allow = ["127.0.0.1", "127.0.0.3"]'
+    tables = statistics(50, 2, 100)
+    unit = start(make_unit, front_ends, WITNESS, dnp3="fragment_octets = 249", tables=tables)
     unit.simulate("current", 0, 9)
-    master = connect(unit.dnp3_port)
-    wait_for_block(master, 500, 5)
-    master.close()
+    witness = connect(unit.dnp3_port, "127.0.0.2")
+    wait_for_block(witness, 500, 50)
+    witness.close()
     unit.host.stop()
     # No interval now ends while the test runs, unless it runs at midnight.
     unit.site.write_text(unit.site.read_text().replace("interval_s = 2", "interval_s = 86400"))
     unit.start_host()
-    for _ in range(2):
-        master = connect(unit.dnp3_port)
-        master.poll(3)
-        assert [o.value for o in block_events(master)] == [500] * 5
+    with Wire(unit) as wire:
+        wire.confirm_null()
+        assert wire.ask("c1 01 3c04 07 0a")[4:9] == bytes.fromhex("2001 28 0a00")
+        wire.send("c1 00")
+        assert wire.ask("c2 01 3c04 07 0a")[4:9] == bytes.fromhex("2001 28 0a00")
+
+    def offered(source):
+        master = connect(unit.dnp3_port, source)
+        for _ in range(2):
+            master.poll(3)
         master.close()
+        return [o.value for o in block_events(master)]
+
+    assert offered("127.0.0.3") == [500] * 40, "ten were confirmed, and ten only read"
+    assert offered("127.0.0.1") == offered("127.0.0.1") == []
+    unit.host.stop()
+    unit.start_host()
+    assert offered("127.0.0.3") == []
 
 
 @pytest.mark.parametrize("failure", ["closed", "not read"])

@@ -102,6 +102,7 @@ def test_d2_the_profile_lists_the_objects_that_opendnp3_gets(make_unit, tmp_path
     profile = ElementTree.fromstring(write(tmp_path, unit.site.read_text())["dnp3-profile.xml"])
     assert text_at(profile, ".//tcpListenPort/currentValue/value") == str(unit.dnp3_port)
     kinds = {"binaryInput": (1, 2), "counter": (20, 1), "analogInput": (30, 1)}
+    kinds |= {"binaryOutput": (10, 2), "analogOutput": (40, 2)}
     listed = {
         (*variation, int(text_at(point, "index")))
         for kind, variation in kinds.items()

@@ -162,6 +162,13 @@ class Master:
         assert self.answer()[0] == dnp3.TaskCompletion.SUCCESS
         return [o for o in self.objects[before:] if not o.unsolicited]
 
+    def read(self, group, variation):
+        """Reads all objects of a group, and returns those of the response."""
+        before = len(self.objects)
+        self.stack.Scan([dnp3.Header.AllObjects(group, variation)], self._objects)
+        assert self.answer()[0] == dnp3.TaskCompletion.SUCCESS
+        return [o for o in self.objects[before:] if not o.unsolicited]
+
     def scan(self, group, variation):
         self.stack.Scan([dnp3.Header.Range8(group, variation, 0, 0)], self._objects)
         assert self.answer()[0] == dnp3.TaskCompletion.SUCCESS
@@ -171,6 +178,10 @@ class Master:
         block = dnp3.ControlRelayOutputBlock(
             getattr(dnp3.OperationType, operation), getattr(dnp3.TripCloseCode, code)
         )
+        return self.set_point(index, block, select)
+
+    def set_point(self, index, block, select=False):
+        """Sends an analog output block, or any other, and returns the name of its status."""
         statuses = []
         send = self.stack.SelectAndOperate if select else self.stack.DirectOperate
         send(block, index, lambda result: statuses.extend(p.status for p in result.to_list()))

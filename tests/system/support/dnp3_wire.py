@@ -18,10 +18,10 @@ def _checked(block):
     return block + struct.pack("<H", crc ^ 0xFFFF)
 
 
-def framed(fragment):
-    """The frame of a fragment, given in hexadecimal, from address 0 to address 10."""
+def framed(fragment, to=10):
+    """The frame of a fragment, given in hexadecimal, from address 0."""
     data = b"\xc0" + bytes.fromhex(fragment)
-    header = struct.pack("<BBBBHH", 0x05, 0x64, 5 + len(data), 0xC4, 10, 0)
+    header = struct.pack("<BBBBHH", 0x05, 0x64, 5 + len(data), 0xC4, to, 0)
     blocks = [data[at : at + BLOCK] for at in range(0, len(data), BLOCK)]
     return b"".join(map(_checked, [header, *blocks]))
 
@@ -37,8 +37,11 @@ class Wire(AbstractContextManager):
         self._stream.close()
         self.socket.close()
 
-    def send(self, fragment):
-        self.socket.sendall(framed(fragment))
+    def send(self, fragment, to=10):
+        self.socket.sendall(framed(fragment, to))
+
+    def reset_link(self):
+        self.socket.sendall(_checked(bytes.fromhex("0564 05 c0 0a00 0000")))
 
     def frame(self):
         header = self._stream.read(LINK_HEADER)

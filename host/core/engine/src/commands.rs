@@ -110,6 +110,7 @@ impl Engine {
 
     /// A command is on its way to its device, so its feedback is to follow.
     pub fn command_sent(&mut self, id: CommandId, value: CommandValue, now: Now) {
+        self.device_outputs.note_sent(&self.site.commands[id.0].name, value);
         let feedback = self.site.commands[id.0].feedback.as_ref();
         if let (Some(point), CommandValue::State(on)) =
             (feedback.and_then(|name| self.points.id(name)), value)
@@ -120,6 +121,7 @@ impl Engine {
 
     /// Journals how the command of this name has ended at its device.
     pub fn command_ended(&mut self, name: &str, outcome: &Result<(), Refusal>, now: Now) {
+        self.device_outputs.note_outcome(name, outcome);
         let Some(Unanswered { origin, request }) = self.state.unanswered.remove(name) else {
             return;
         };

@@ -8,6 +8,7 @@ use vigie_site::{Dependencies, Site};
 use vigie_time::Timekeeper;
 
 use crate::computed::{Formulas, Groups};
+use crate::conditions::DeviceOutputs;
 use crate::contacts::Contacts;
 use crate::devices::Devices;
 use crate::endings::Open;
@@ -41,6 +42,7 @@ pub struct Engine {
     pub(crate) contacts: Contacts,
     pub(crate) transducers: Transducers,
     pub(crate) devices: Devices,
+    pub(crate) device_outputs: DeviceOutputs,
     pub(crate) formulas: Formulas,
     pub(crate) groups: Groups,
     pub(crate) farm: Quantities,
@@ -94,6 +96,7 @@ impl Engine {
             lab: Lab::new(&site, dependencies, &state, &points),
             stored: state.clone(),
             ending: false,
+            device_outputs: DeviceOutputs::default(),
             state,
             attached: false,
             key: LocalKey::Absent,

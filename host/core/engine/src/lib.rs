@@ -9,6 +9,7 @@ mod authority;
 mod clock;
 mod commands;
 mod computed;
+mod conditions;
 mod contacts;
 mod devices;
 mod disarming;

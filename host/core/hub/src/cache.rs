@@ -13,7 +13,7 @@ const RECENT_EVENTS: usize = 4096;
 pub(crate) struct PointCache {
     samples: Vec<Sample>,
     /// The engine does not turn, so nothing here is topical.
-    is_stalled: bool,
+    pub is_stalled: bool,
     /// The unit's time at one instant, from which it is told at any other.
     pub clock: (Instant, Stamp),
     pub head: EventSeq,

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use tokio::sync::oneshot;
 use vigie_model::{
-    DeviceId, EventSeq, Indications, LabOrder, LabRefusal, Origin, PointId, Refusal, Report,
-    Sample, Stamp, TestMode,
+    Conditions, DeviceId, EventSeq, Indications, LabOrder, LabRefusal, Origin, PointId, Refusal,
+    Report, Sample, Stamp, TestMode,
 };
 use vigie_site::Site;
 
@@ -116,6 +116,17 @@ impl Hub {
         let (stored, told) = oneshot::channel();
         self.0.call(Call::Acquired { device, report, site: Arc::clone(self.site()), stored });
         told.await.map_err(|_| Refusal::Stopping)
+    }
+
+    /// The state of the unit and of its outputs, unless the engine has stopped turning.
+    pub fn conditions(&self) -> Option<Arc<Conditions>> {
+        let is_stalled = self.0.cache().is_stalled;
+        (!is_stalled).then(|| Arc::clone(&self.0.common.conditions.borrow()))
+    }
+
+    /// Publishes them without waiting for a commit. This is for the engine alone.
+    pub fn set_conditions(&self, conditions: Conditions) {
+        self.0.common.conditions.send_replace(Arc::new(conditions));
     }
 
     /// The test mode, if the unit is in it.

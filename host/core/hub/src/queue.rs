@@ -69,6 +69,11 @@ impl MasterQueue {
         }
     }
 
+    /// Tells of each publication, to someone who cannot hold the queue while waiting.
+    pub fn publications(&self) -> watch::Receiver<()> {
+        self.shared.published.subscribe()
+    }
+
     /// Whether more is to come from the disk, when there is no next event.
     pub fn backlog(&self) -> Backlog {
         match &self.loading {
@@ -132,9 +137,29 @@ impl MasterQueue {
 
     /// Notes that the master has confirmed every event given up to this one.
     pub fn confirm(&mut self, seq: EventSeq) {
+        self.advance(seq, 0);
+        let cursor = &mut self.cursor.lock().cursor;
+        cursor.lost = cursor.lost.saturating_sub(std::mem::take(&mut self.told_lost));
+    }
+
+    /// Moves the cursor as [`MasterQueue::confirm`] does, for a master that has yet to confirm the
+    /// news of a loss. `dropped` more of its events will never be sent.
+    pub fn advance(&mut self, seq: EventSeq, dropped: u64) {
         let cursor = &mut self.cursor.lock().cursor;
         cursor.confirmed = cursor.confirmed.max(seq.min(self.given));
-        cursor.lost = cursor.lost.saturating_sub(std::mem::take(&mut self.told_lost));
+        cursor.lost += dropped;
+    }
+
+    /// What the protocol has last stored for this master, or null.
+    pub fn stored_state(&self) -> serde_json::Value {
+        self.cursor.lock().state.clone()
+    }
+
+    /// Has the engine's next turn commit something for this master.
+    pub fn store_state(&self, state: serde_json::Value) {
+        let mut progress = self.cursor.lock();
+        progress.is_state_new |= progress.state != state;
+        progress.state = state;
     }
 
     /// Takes a point that has changed since the queue was opened, with its newest state. While its

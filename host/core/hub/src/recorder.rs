@@ -52,6 +52,7 @@ fn share(
         let newcomer = Cursor { confirmed: head, lost: 0 };
         SharedCursor::new(
             journal.cursor(name).map_or(newcomer, |cursor| catch_up(cursor, dropped_through)),
+            journal.state(&state_key(name)).unwrap_or_default(),
         )
     };
     let samples = site.points.iter().map(|point| Sample::unknown(point.kind())).collect();
@@ -66,6 +67,11 @@ fn share(
     });
     shared.common.watchdog.add(&shared);
     shared
+}
+
+/// The journal's key for what a master's protocol keeps for it.
+fn state_key(master: &str) -> String {
+    format!("master {master}")
 }
 
 /// Nobody counted what was dropped while a master was out of the site file. All of it may have
@@ -101,6 +107,7 @@ impl Recorder {
         let common = Common {
             call: Box::new(call),
             test_mode: watch::Sender::default(),
+            conditions: watch::Sender::default(),
             opening_head: Mutex::new(Some(journal.head())),
             backlog: BacklogReader::start()?,
             watchdog: Watchdog::default(),
@@ -151,6 +158,9 @@ impl Recorder {
     pub fn take_damage(&mut self) -> bool {
         let is_damaged = self.journal.take_damage();
         if is_damaged {
+            for mut progress in self.shared.cursors.iter().map(SharedCursor::lock) {
+                progress.is_state_new = !progress.state.is_null();
+            }
             self.stored_cursors.clear();
         }
         is_damaged
@@ -209,7 +219,8 @@ impl Recorder {
             unforced.iter().filter(|update| self.shared.site.points[update.point.0].is_stored());
         let latest: BTreeMap<_, _> = durable.map(|update| (update.point, update.sample)).collect();
         let latest = Vec::from_iter(latest);
-        let must_commit = !(events.is_empty() && latest.is_empty() && state.is_empty());
+        let must_commit = !(events.is_empty() && latest.is_empty() && state.is_empty())
+            || self.shared.cursors.iter().any(|place| place.lock().is_state_new);
         if must_commit || self.last_commit.elapsed() >= CURSOR_DELAY {
             self.commit(Batch { events: &events, latest: &latest, state, ..Batch::default() })?;
         }
@@ -237,7 +248,15 @@ impl Recorder {
             .filter(|(index, (_, cursor))| self.stored_cursors.get(*index) != Some(cursor))
             .map(|(_, (master, cursor))| (master.name, *cursor))
             .collect();
-        let batch = Batch { cursors: &moved, drop_through, ..batch };
+        let new_states = site.masters().zip(&self.shared.cursors).filter_map(|(master, place)| {
+            let mut progress = place.lock();
+            let is_new = std::mem::take(&mut progress.is_state_new);
+            is_new.then(|| (state_key(master.name), progress.state.to_string()))
+        });
+        let new_states = Vec::from_iter(new_states);
+        let mut state = batch.state.to_vec();
+        state.extend(new_states.iter().map(|(key, json)| (key.as_str(), json.clone())));
+        let batch = Batch { cursors: &moved, state: &state, drop_through, ..batch };
         if !batch.is_empty() {
             self.journal.commit(&batch)?;
         }

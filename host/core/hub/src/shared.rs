@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use tokio::sync::watch;
 use vigie_journal::Reader;
-use vigie_model::{Event, EventSeq, TestMode, Update};
+use vigie_model::{Conditions, Event, EventSeq, TestMode, Update};
 use vigie_site::Site;
 
 use crate::Call;
@@ -20,6 +20,7 @@ pub(crate) struct Common {
     /// Passes a call to the engine's thread.
     pub call: Box<dyn Fn(Call) + Send + Sync>,
     pub test_mode: watch::Sender<Option<TestMode>>,
+    pub conditions: watch::Sender<Arc<Conditions>>,
     pub opening_head: Mutex<Option<EventSeq>>,
     pub backlog: BacklogReader,
     pub watchdog: Watchdog,

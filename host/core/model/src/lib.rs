@@ -2,6 +2,7 @@
 
 mod acquired;
 mod address;
+mod conditions;
 mod dnp3;
 mod event;
 mod fingerprint;
@@ -13,6 +14,7 @@ mod time;
 
 pub use acquired::{DeviceId, Reading, ReadingKind, Report};
 pub use address::{CommonAddress, Ioa, Trigger};
+pub use conditions::Conditions;
 pub use dnp3::{Dnp3Input, Dnp3Object, Dnp3Type};
 pub use event::{Backlog, Cause, DisarmReason, Ending, Entry, Event, EventSeq, InitCause};
 pub use fingerprint::Fingerprint;

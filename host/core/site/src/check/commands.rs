@@ -22,6 +22,11 @@ pub fn command(check: &mut Checker<'_>, at: &Path, command: &Command) {
     if let Some(dnp3) = &command.dnp3 {
         let output = if command.is_set_point() { "analog" } else { "binary" };
         check.claim(&at.key("dnp3").key("index"), format!("DNP3 {output} output {}", dnp3.index));
+        if command.is_set_point() {
+            check.factor(&at.key("dnp3").key("scale"), dnp3.scale);
+        } else {
+            check.only_for(&at.key("dnp3").key("scale"), "a set point");
+        }
     }
     if let Some(settings) = &command.iec104 {
         iec104(check, &at.key("iec104"), settings, command);

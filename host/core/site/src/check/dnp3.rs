@@ -27,6 +27,9 @@ pub fn outstation(check: &mut Checker<'_>, dnp3: &Dnp3) {
     check.range(&at.key("fragment_octets"), dnp3.fragment_octets, Dnp3::SMALLEST_FRAGMENT..=2048);
     check.range(&at.key("silence_s"), dnp3.silence_s, 1..=3600);
     check.range(&at.key("confirm_timeout_ms"), dnp3.confirm_timeout_ms, 100..=60_000);
+    if !dnp3.unsolicited {
+        check.only_for(&at.key("unsolicited_retries"), "`unsolicited = true`");
+    }
     let list = at.key("master");
     let summaries = Vec::from_iter(dnp3.masters.iter().map(Dnp3Master::summary));
     masters(check, &list, &summaries);

@@ -2,7 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use vigie_model::{CommandValue, Refusal};
+use vigie_model::{CommandValue, Dnp3Object, Refusal};
 
 use super::{
     Dnp3Action, Dnp3Command, Dnp3CommandKind, Iec104Action, Iec104Command, Iec104CommandKind,
@@ -106,6 +106,17 @@ impl Command {
             return Err(Refusal::OutOfRange);
         }
         self.action.raw(number).map(drop).ok_or(Refusal::DoesNotFit)
+    }
+
+    /// The object that shows its output to DNP3 masters. A set point has level 2's 16 bits, unless
+    /// its range needs more.
+    pub fn dnp3_status_object(&self) -> Option<Dnp3Object> {
+        let scale = self.dnp3.as_ref()?.scale;
+        let fits = |limit: f64| (i16::MIN.into()..=i16::MAX.into()).contains(&(limit * scale));
+        Some(match self.range {
+            None => Dnp3Object(10, 2),
+            Some(range) => Dnp3Object(40, if range.into_iter().all(fits) { 2 } else { 1 }),
+        })
     }
 
     /// The type in which IEC 104 masters send it.

@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Allowed, Master, MasterTls, Protocol, SerialLine, Tls, number};
+use super::{Allowed, Master, MasterTls, Protocol, SerialLine, Tls, number, yes};
 
 /// `[dnp3]`
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
@@ -24,6 +24,15 @@ pub struct Dnp3 {
     /// How long a confirmation is awaited before an unsolicited response is repeated.
     #[serde(default = "number::<u32, 5000>")]
     pub confirm_timeout_ms: u32,
+    /// Whether unsolicited responses are sent. Turn it off for a master that only polls.
+    #[serde(default = "yes")]
+    pub unsolicited: bool,
+    /// How often an unconfirmed unsolicited response is repeated. Without it there is no limit.
+    pub unsolicited_retries: Option<u16>,
+    /// Whether each connection begins as after a restart. If not, IIN1.7 and the classes that are
+    /// enabled for unsolicited responses stay as they were.
+    #[serde(default = "yes")]
+    pub restart_on_connect: bool,
     /// Whether events carry their time.
     #[serde(default)]
     pub timed_events: bool,
@@ -78,6 +87,10 @@ impl Dnp3 {
     /// The least that a fragment may be limited to: what one link frame holds.
     pub const SMALLEST_FRAGMENT: u16 = 249;
 
+    /// How many of the journal's events a master is offered at a time, and so how many a read can
+    /// give before its static values.
+    pub const OFFERED_EVENTS: u16 = 4096;
+
     /// The largest fragment that a master is sent.
     ///
     /// A status event may leave in the third fragment from now. On a slow link each is kept to
@@ -121,6 +134,9 @@ pub struct Dnp3Point {
 #[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Dnp3Command {
-    /// Its index among the binary outputs.
+    /// Its index among the binary outputs, or among the analog outputs for a set point.
     pub index: u16,
+    /// What a set point is multiplied by on the wire, in g41 and g40.
+    #[serde(default = "number::<f64, 1>")]
+    pub scale: f64,
 }

@@ -139,6 +139,15 @@ impl Site {
         input.event_object(self.dnp3.as_ref().is_some_and(|dnp3| dnp3.timed_events))
     }
 
+    /// The index of the frozen counter event that tells a DNP3 master of lost events: the lowest
+    /// that no counter has.
+    pub fn dnp3_loss_index(&self) -> u16 {
+        let counters = self.points.iter().filter(|point| point.dnp3_type() == Dnp3Type::Counter);
+        let taken: std::collections::BTreeSet<_> =
+            counters.filter_map(|point| Some(point.dnp3.as_ref()?.index)).collect();
+        (0..=u16::MAX).find(|index| !taken.contains(index)).unwrap_or(u16::MAX)
+    }
+
     /// The masters of both protocols.
     pub fn masters(&self) -> impl Iterator<Item = Master<'_>> {
         let dnp3 = self.dnp3.iter().flat_map(|dnp3| &dnp3.masters);

@@ -4,6 +4,7 @@ mod objects;
 mod parameters;
 mod profile;
 mod quality;
+mod table;
 
 use std::io;
 
@@ -24,10 +25,11 @@ fn parameter_rows(site: &Site) -> impl Iterator<Item = Vec<String>> {
 
 /// The device profile as a page.
 pub fn readable(site: &Site) -> Vec<Section> {
-    let implemented = objects::implemented(site).into_iter().map(|it| {
+    let implemented = table::implemented(site).into_iter().map(|it| {
         let variation = Dnp3Object(it.group, it.variation);
         let [requests, asked, responses, answered] =
-            [it.requests, it.asked, it.responses, it.answered].map(|codes| joined(codes, ", "));
+            [it.request.0, it.request.1, it.response.0, it.response.1]
+                .map(|codes| joined(codes, ", "));
         row![variation, it.description, requests, asked, responses, answered]
     });
     let inputs = Dnp3Type::ALL.into_iter().flat_map(|input| {
@@ -44,9 +46,14 @@ pub fn readable(site: &Site) -> Vec<Section> {
             ]
         })
     });
-    let outputs = objects::outputs(site).into_iter().map(|(index, command)| {
-        row![index, command.name, command.description, joined(objects::operations(command), ", ")]
-    });
+    let outputs = |title, analog| {
+        let rows = objects::outputs(site, analog).into_iter().map(|(index, command)| {
+            let (status, operations) = (command.dnp3_status_object(), objects::operations(command));
+            let description = objects::describe_output(command);
+            row![index, command.name, description, joined(operations, ", "), or_none(status)]
+        });
+        Section::new(title, &["Index", "Name", "Description", "Operations", "Status"], rows)
+    };
     vec![
         Section::new("Parameters", &["Section", "Parameter", "Value"], parameter_rows(site)).noting(CAVEAT),
         Section::new(
@@ -54,10 +61,12 @@ pub fn readable(site: &Site) -> Vec<Section> {
             &["Object", "Description", "Request functions", "Qualifiers", "Response functions", "Qualifiers"],
             implemented,
         )
-        .noting("Codes are decimal. These are the objects that this site uses; a master may ask for other variations."),
+        .noting("Codes are decimal. The lists of points give the variations that are sent unless another is asked for."),
+        Section::fixed("Deviations", &["Subject", "What happens"], table::DEVIATIONS),
         Section::new("Inputs", &["Type", "Index", "Name", "Description", "Static", "Event", "Class"], inputs)
-            .noting("Every input is in class 0."),
-        Section::new("Binary outputs", &["Index", "Name", "Description", "Operations"], outputs),
+            .noting("Every input and output is in class 0, and so is a counter's g21v1 once the master has frozen it."),
+        outputs("Binary outputs", false),
+        outputs("Analog outputs", true),
     ]
 }
 

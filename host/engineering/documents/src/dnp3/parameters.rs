@@ -3,6 +3,7 @@
 use vigie_site::{Dnp3, Dnp3Master, Site};
 
 use super::objects::takes_time;
+use super::table::PLAIN_FUNCTIONS;
 use crate::VERSION;
 use crate::page::{joined, words, yes_no};
 
@@ -73,10 +74,12 @@ fn device(list: &mut List, site: &Site) {
     list.value("Software version", VERSION, "softwareVersion/value");
     list.choice(
         "Level",
-        "2, without the objects and functions listed as not supported",
+        "2, with the deviations that the profile lists",
         "dnpLevelSupported/outStation/level2",
     );
-    list.remark("Not supported", "restarts, freezes, analog outputs, output status (g10), assign class, files, secure authentication");
+    list.remark("Functions without objects", joined(PLAIN_FUNCTIONS, ", "));
+    list.remark("Cold and warm restart", "of this master's outstation, never of the unit");
+    list.remark("Freeze and clear", "for each master apart");
     list.choice(
         "Configured by",
         "a site file",
@@ -142,6 +145,7 @@ fn layers(list: &mut List, dnp3: &Dnp3, first: &Dnp3Master) {
     );
     list.value("Largest fragment received (octets)", 2048, "maxReceivedFragmentSize/value");
     list.value("Controls in a request", 1, "maxObjectsInCROBControlRequest/value");
+    list.value("Set points in a request", 1, "maxObjectsInAnalogOutputControlRequest/value");
 }
 
 fn reporting(list: &mut List, site: &Site, dnp3: &Dnp3, first: &Dnp3Master) {
@@ -177,9 +181,16 @@ fn reporting(list: &mut List, site: &Site, dnp3: &Dnp3, first: &Dnp3Master) {
     );
     list.remark("Events in the journal", site.journal.max_events);
     list.remark("Events carry their time", yes_no(dnp3.timed_events));
+    if !dnp3.timed_events {
+        list.remark("Status events kept for a read", Dnp3::OFFERED_EVENTS);
+    }
+    list.remark("Restarts on each connection", yes_no(dnp3.restart_on_connect));
     list.remark("Select timeout (s)", site.gate.select_timeout_s);
 
     list.begin("Unsolicited responses", "unsolicitedConfig");
+    if !dnp3.unsolicited {
+        return list.choice("Supported", "no", "supportsUnsolicitedReporting/off");
+    }
     list.choice(
         "Supported",
         "yes, once the master enables them",
@@ -191,7 +202,10 @@ fn reporting(list: &mut List, site: &Site, dnp3: &Dnp3, first: &Dnp3Master) {
         dnp3.confirm_timeout_ms,
         "unsolicitedResponseConfirmationTimeout/value",
     );
-    list.choice("Retries", "until confirmed", "maxUnsolicitedRetries/infinite");
+    match dnp3.unsolicited_retries {
+        Some(limit) => list.value("Retries", limit, "maxUnsolicitedRetries/value"),
+        None => list.choice("Retries", "until confirmed", "maxUnsolicitedRetries/infinite"),
+    }
 }
 
 fn master(list: &mut List, dnp3: &Dnp3, master: &Dnp3Master) {

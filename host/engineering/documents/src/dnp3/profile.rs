@@ -3,8 +3,7 @@
 use vigie_model::Dnp3Type;
 use vigie_site::Site;
 
-use super::objects;
-use super::{CAVEAT, parameters};
+use super::{CAVEAT, objects, parameters, table};
 use crate::xml::Element;
 
 const HEAD: &str = r#"<?xml version="1.0" encoding="utf-8"?>
@@ -12,11 +11,13 @@ const HEAD: &str = r#"<?xml version="1.0" encoding="utf-8"?>
 "#;
 
 pub fn profile(site: &Site) -> String {
+    let deviations = table::DEVIATIONS.trim().lines().map(|it| it.trim().replace(" |", ":"));
+    let deviations = Vec::from_iter(deviations).join(". ");
     let mut root = Element::default();
     root.put("documentHeader/documentName", format!("DNP3 device profile of {}", site.name));
     root.put(
         "documentHeader/documentDescription",
-        format!("Current values, for the first master where masters differ. The readable profile gives every master, and what is not supported. {CAVEAT}"),
+        format!("Current values, for the first master where masters differ. The readable profile gives every master. {CAVEAT} Deviations: {deviations}."),
     );
     let device = root.add("referenceDevice");
     let configuration = device.add("configuration");
@@ -27,9 +28,10 @@ pub fn profile(site: &Site) -> String {
     implementation(device.add("implementationTable/table"), site);
     let lists = device.add("dataPointsList");
     inputs(lists, site, Dnp3Type::Binary, "binaryInput");
-    outputs(lists, site);
+    outputs(lists, site, false);
     inputs(lists, site, Dnp3Type::Counter, "counter");
     inputs(lists, site, Dnp3Type::Analog, "analogInput");
+    outputs(lists, site, true);
 
     let mut text = HEAD.to_owned();
     root.write_children(1, &mut text);
@@ -48,6 +50,8 @@ fn database(database: &mut Element, site: &Site) {
     binary.add("eventReportingMode/currentValue/allEvents");
     binary.add("class0ResponseMode/currentValue/always");
     let output = database.add("binaryOutputGroup/configuration");
+    output.add("class0ResponseMode/currentValue/always");
+    output.add("defaultStaticVariation/currentValue/two");
     output.put("maxTimeBetweenSelectAndOperate/currentValue/value", site.gate.select_timeout_s);
     let counter = database.add("counterGroup/configuration");
     counter.add("defaultCounterStaticVariation/currentValue/basedOnPointIndex");
@@ -62,13 +66,12 @@ fn database(database: &mut Element, site: &Site) {
 }
 
 fn implementation(table: &mut Element, site: &Site) {
-    for it in objects::implemented(site) {
+    for it in self::table::implemented(site) {
         let row = table.add("supportedVariation");
         row.put("objectGroup", it.group);
         row.put("variation", it.variation);
         row.put("description", it.description);
-        for (side, functions, qualifiers) in
-            [("request", it.requests, it.asked), ("response", it.responses, it.answered)]
+        for (side, (functions, qualifiers)) in [("request", it.request), ("response", it.response)]
         {
             for function in functions {
                 let usage = row.add(side);
@@ -101,7 +104,9 @@ fn inputs(lists: &mut Element, site: &Site, input_type: Dnp3Type, kind: &str) {
             input.add(&format!("defaultCounterEventVariation/{event}"));
             input.put("countersIncludedInClass0", "always");
             input.put("counterEventClass", class);
-            input.put("frozenCounterExists", false);
+            input.put("frozenCounterExists", true);
+            input.add("defaultFrozenCounterStaticVariation/one");
+            input.put("frozenCounterEventClass", "none");
             input.put("counterRollOver", u32::MAX);
         } else {
             input.put("changeEventClass", class);
@@ -117,16 +122,20 @@ fn inputs(lists: &mut Element, site: &Site, input_type: Dnp3Type, kind: &str) {
     }
 }
 
-fn outputs(lists: &mut Element, site: &Site) {
-    let list = data_points(lists, "binaryOutput");
-    for (index, command) in objects::outputs(site) {
-        let output = list.add("binaryOutput");
+fn outputs(lists: &mut Element, site: &Site, analog: bool) {
+    let kind = if analog { "analogOutput" } else { "binaryOutput" };
+    let list = data_points(lists, kind);
+    for (index, command) in objects::outputs(site, analog) {
+        let output = list.add(kind);
         output.put("index", index);
         output.put("name", &command.name);
-        output.put("description", &command.description);
+        output.put("description", objects::describe_output(command));
         output.put("changeEventClass", "none");
         output.put("commandEventClass", "none");
-        output.put("includedInClass0Response", "never");
+        output.put("includedInClass0Response", "always");
+        if let Some(status) = command.dnp3_status_object() {
+            output.add(&format!("defaultStaticVariation/{}", spelled(status.1)));
+        }
         for operation in objects::operations(command) {
             output.add(&format!("supportedControlOperations/support{operation}"));
         }

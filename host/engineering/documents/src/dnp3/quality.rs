@@ -27,14 +27,14 @@ const INDICATIONS: &str = "
     IIN1.0 | Broadcast | A broadcast request was received
     IIN1.1 to IIN1.3 | Class 1, 2 and 3 events | Events of that class wait to be read
     IIN1.4 | Need time | For a master that may set the clock: on each connection, and when its time is due again. Never while IRIG-B, holdover or NTP gives the time. It can be forced
-    IIN1.5 | Local control | Only when forced. Under local control, a command is refused with the status LOCAL
-    IIN1.6 | Device trouble | Only when forced. Diagnostic points and quality flags tell of faults
-    IIN1.7 | Device restart | On each new connection, until the master clears it. It need not mean that the unit restarted
-    IIN2.0 | Function not supported | The request's function is not supported, such as a restart or a freeze
+    IIN1.5 | Local control | The unit refuses commands: it is under local control, or out of service. It can be forced
+    IIN1.6 | Device trouble | The unit itself has a fault: its fabric, its disk, its key or the speed of the utility's link; or its engine or its acquisition has stopped. Quality flags tell of the plant's devices. It can be forced
+    IIN1.7 | Device restart | After a start or a restart of the outstation, until the master clears it. Each new connection counts as one, unless restart_on_connect is false
+    IIN2.0 | Function not supported | The request's function is not supported, such as assign class
     IIN2.1 | Object unknown | The request names an object that is not known
     IIN2.2 | Parameter error | The request is malformed or out of range, or a time write is refused
-    IIN2.3 | Event buffer overflow | Not used for losses in the fabric or the journal. The events_lost diagnostic point tells of those
-    IIN2.4 | Already executing | Never
+    IIN2.3 | Event buffer overflow | Events of this master were lost: in the fabric, in the journal, or as too old to precede the static values. It clears when the master confirms the g23v1 event that counts them
+    IIN2.4 | Already executing | Never. A control for a busy output has the status ALREADY_ACTIVE
     IIN2.5 | Configuration corrupt | Only when forced. A faulty site file is refused before it runs
     IIN2.6, IIN2.7 | Reserved | Never";
 

@@ -26,7 +26,8 @@ pub fn define(database: &mut Database, site: &Site, config: &OutstationConfig) {
         let points = site.points.iter().filter(|point| wanted(point.kind()));
         points.filter_map(|point| Some(point.dnp3.as_ref()?.index)).collect()
     };
-    let outputs = site.commands.iter().filter_map(|it| Some(it.dnp3.as_ref()?.index)).collect();
+    let binary = site.commands.iter().filter(|command| !command.is_set_point());
+    let outputs = binary.filter_map(|it| Some(it.dnp3.as_ref()?.index)).collect();
     use UIntAttr::*;
     for (count, highest, indices) in [
         (NumBinaryInput, MaxBinaryInputIndex, inputs(|kind| kind.has_position())),

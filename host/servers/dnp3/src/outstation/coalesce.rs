@@ -35,9 +35,14 @@ impl Coalescer {
         self.unconfirmed.contains(&point)
     }
 
-    /// Notes that a point's unconfirmed event has been replaced by one with its newest value.
-    pub fn supersede(&mut self, point: PointId) {
-        self.changed.remove(&point);
+    /// The points that have changed since their unconfirmed event.
+    pub fn outdated(&self) -> impl Iterator<Item = PointId> {
+        self.unconfirmed.intersection(&self.changed).copied()
+    }
+
+    /// Whether a point has changed since its unconfirmed event. If so, give it its newest value.
+    pub fn supersede(&mut self, point: PointId) -> bool {
+        self.unconfirmed.contains(&point) && self.changed.remove(&point)
     }
 
     pub fn confirm(&mut self, point: PointId) {

@@ -34,12 +34,3 @@ impl Gate {
         self.hub.hang_up(self.origin.clone());
     }
 }
-
-/// Hangs up when it is dropped, however the connection ends.
-pub struct HangUp(pub Gate);
-
-impl Drop for HangUp {
-    fn drop(&mut self) {
-        self.0.cancel_selection();
-    }
-}

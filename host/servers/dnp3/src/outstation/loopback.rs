@@ -1,10 +1,11 @@
 //! A private connection to an outstation, because the crate takes no accepted stream.
 //!
-//! The outstation never listens. It connects to us once, from a port that it holds alone, and we take
+//! The outstation never listens. It connects to us when invited, from a port that it holds alone, and we take
 //! only the live connection from that port. No other process can stand in for either end.
 
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use dnp3::tcp::{ClientConnectionHandler, ConnectionInfo, Endpoint};
@@ -24,14 +25,30 @@ pub struct LoopbackListener {
 }
 
 /// The outstation's end.
-pub struct LoopbackConnector {
+struct LoopbackConnector {
     /// Taken by the one attempt. A second could reach whoever has the port by then.
     target: Option<SocketAddr>,
     attempt: Option<SocketAddr>,
     source: Option<oneshot::Sender<SocketAddr>>,
 }
 
-pub fn pair() -> io::Result<(LoopbackListener, LoopbackConnector)> {
+/// The end of an outstation that may be connected again. Each invitation is good for one attempt.
+#[derive(Clone, Default)]
+pub struct Redialer(Arc<Mutex<Option<LoopbackConnector>>>);
+
+impl Redialer {
+    pub fn invite(&self) -> io::Result<LoopbackListener> {
+        let (listener, connector) = pair()?;
+        *self.connector() = Some(connector);
+        Ok(listener)
+    }
+
+    fn connector(&self) -> MutexGuard<'_, Option<LoopbackConnector>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn pair() -> io::Result<(LoopbackListener, LoopbackConnector)> {
     let listener = on_free_port()?.listen(16)?;
     let (sender, source) = oneshot::channel();
     let connector = LoopbackConnector {
@@ -66,11 +83,7 @@ impl LoopbackListener {
     }
 }
 
-impl ClientConnectionHandler for LoopbackConnector {
-    fn endpoint_span_name(&self) -> String {
-        "proxy".to_owned()
-    }
-
+impl LoopbackConnector {
     fn next(&mut self) -> Result<ConnectionInfo, Duration> {
         self.attempt = on_free_port().and_then(|probe| probe.local_addr()).ok();
         let awaited = self.source.as_ref().is_some_and(|ours| !ours.is_closed());
@@ -84,10 +97,24 @@ impl ClientConnectionHandler for LoopbackConnector {
         Ok(info)
     }
 
-    fn connected(&mut self, _: SocketAddr, _: Option<&str>) {
+    fn connected(&mut self) {
         if let Some((source, local)) = self.source.take().zip(self.attempt) {
             let _ = source.send(local);
         }
+    }
+}
+
+impl ClientConnectionHandler for Redialer {
+    fn endpoint_span_name(&self) -> String {
+        "proxy".to_owned()
+    }
+
+    fn next(&mut self) -> Result<ConnectionInfo, Duration> {
+        self.connector().as_mut().map_or(Err(LONG_PAUSE), LoopbackConnector::next)
+    }
+
+    fn connected(&mut self, _: SocketAddr, _: Option<&str>) {
+        self.connector().iter_mut().for_each(LoopbackConnector::connected);
     }
 
     fn disconnected(&mut self, _: SocketAddr, _: Option<&str>) -> Duration {
@@ -112,7 +139,7 @@ mod tests {
         let socket = TcpSocket::new_v4().unwrap();
         socket.bind(connector.attempt.unwrap()).unwrap();
         let outstation = socket.connect(target).await.unwrap();
-        connector.connected(target, None);
+        connector.connected();
 
         let taken = loopback.accept().await.unwrap();
         assert_eq!(taken.peer_addr().unwrap(), outstation.local_addr().unwrap());

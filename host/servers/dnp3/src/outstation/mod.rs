@@ -1,11 +1,12 @@
 //! The DNP3 outstation.
 //!
-//! The crate speaks the protocol. This adapter decides who may connect, gives each connection a
-//! fresh outstation and fills it from the hub. Whatever must outlast a connection is in the
+//! The crate speaks the protocol. This adapter decides who may connect, gives each master an
+//! outstation and fills it from the hub. Whatever must outlast a connection is in the
 //! journal, so ending one is always safe.
 
 mod accept;
 mod attributes;
+mod callbacks;
 mod clock;
 mod coalesce;
 mod confirm;
@@ -15,13 +16,18 @@ mod dns;
 mod error;
 mod event_buffer;
 mod event_pump;
+mod frozen;
 mod gate;
 mod instance;
 mod link;
 mod loopback;
+mod master_state;
 mod objects;
+mod outputs;
 mod proxy;
+mod selection;
 mod serial;
+mod served;
 mod session;
 mod silent;
 mod slot;

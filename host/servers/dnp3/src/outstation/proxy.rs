@@ -49,7 +49,7 @@ pub async fn run(
         end = requests(from_master, &mut to_outstation, silence) => {
             end.unwrap_or_else(Disconnect::Broken)
         }
-        // An outstation hangs up for no other reason.
+        // An outstation hangs up for no other reason, unless it is told to.
         end = &mut responses => return end.map_or_else(Disconnect::Broken, |_| Disconnect::BadFrame),
     };
     if to_outstation.shutdown().await.is_ok() {

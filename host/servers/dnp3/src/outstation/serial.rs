@@ -17,6 +17,7 @@ const REOPEN_PAUSE: Duration = Duration::from_secs(1);
 /// Serves the line for ever, and opens it again if it vanishes.
 pub async fn serve(hub: Hub, settings: Dnp3, master: Dnp3Master, line: SerialLine) {
     let (name, path) = (&master.name, line.port.display().to_string());
+    let kept = session::KeptOutstation::default();
     let mut logged_missing = false;
     loop {
         match open(&line) {
@@ -27,7 +28,8 @@ pub async fn serve(hub: Hub, settings: Dnp3, master: Dnp3Master, line: SerialLin
                 // which comes back is not sent the stale response that was being repeated.
                 let end = loop {
                     let token = Arc::default();
-                    match session::run(&mut port, &path, &hub, &settings, &master, &token).await {
+                    let settings = (&settings, &master);
+                    match session::run(&mut port, &path, &hub, settings, &token, &kept).await {
                         Ok(Disconnect::Silent(_)) => drop(port.clear(ClearBuffer::All)),
                         end => break end,
                     }

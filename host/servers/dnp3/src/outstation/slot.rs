@@ -19,7 +19,7 @@ use vigie_site::{Dnp3, Dnp3Master, Newcomer};
 use super::connection::{Connection, FirstFrame};
 use super::error::Error;
 use super::proxy::Disconnect;
-use super::session;
+use super::session::{self, KeptOutstation};
 use super::silent::SilentConnections;
 use super::thread::Thread;
 use super::token::SessionToken;
@@ -47,6 +47,7 @@ pub struct MasterSlot {
     silent: SilentConnections,
     /// That of the latest session.
     token: Arc<SessionToken>,
+    kept: KeptOutstation,
     refusals: LogLimit,
     /// Of the silent and of the others, so that a flood does not hide the master.
     log_limits: [ConnectionLogLimit; 2],
@@ -64,6 +65,7 @@ impl MasterSlot {
             successor: None,
             silent,
             token: Arc::default(),
+            kept: Arc::default(),
             refusals: LogLimit::default(),
             log_limits: Default::default(),
             thread,
@@ -131,10 +133,10 @@ impl MasterSlot {
         let (hub, settings, master) =
             (self.hub.clone(), self.settings.clone(), self.master.clone());
         self.token = Arc::default();
-        let token = Arc::clone(&self.token);
+        let (token, kept) = (Arc::clone(&self.token), Arc::clone(&self.kept));
         let task = self.thread.spawn(async move {
             let (stream, peer) = (connection.into_stream(), peer.to_string());
-            session::run(stream, &peer, &hub, &settings, &master, &token).await
+            session::run(stream, &peer, &hub, (&settings, &master), &token, &kept).await
         });
         self.session = Some(Session { peer, first_frame, is_logged, task });
     }

@@ -1,6 +1,7 @@
 //! What a master gets from `serve`, and what its confirmations do to its cursor.
 #![cfg(test)]
 
+mod losses;
 mod master;
 mod unit;
 
@@ -8,7 +9,8 @@ use std::sync::atomic::Ordering;
 
 use dnp3::app::FunctionCode::{DisableUnsolicited, EnableUnsolicited};
 use dnp3::app::Variation::{
-    Group1Var2, Group2Var1, Group20Var1, Group22Var1, Group30Var1, Group32Var1,
+    Group1Var2, Group2Var1, Group2Var3, Group20Var1, Group22Var1, Group23Var1, Group30Var1,
+    Group32Var1,
 };
 use dnp3::master::{Classes, EventClasses};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -97,12 +99,14 @@ async fn hq9_the_cursor_waits_for_the_class_that_was_not_read() {
 }
 
 #[tokio::test]
-async fn the_class_bit_stays_set_through_a_backlog_on_disk() {
-    for settings in ["", "fragment_octets = 249"] {
+async fn a_master_with_timed_events_keeps_its_whole_backlog() {
+    for settings in ["timed_events = true", "timed_events = true\nfragment_octets = 249"] {
         let mut unit = Unit::start(settings).await;
         unit.switch(changes(10_000));
         let mut master = Master::connect(unit.address).await;
-        assert!(drain(&mut master).await == events(changes(10_000)));
+        let timed = events(changes(10_000)).into_iter().map(|(_, at, on)| (Group2Var3, at, on));
+        assert!(drain(&mut master).await.into_iter().eq(timed));
+        assert!(!master.seen().overflows.contains(&true));
         until("the cursor", || unit.first_unconfirmed().is_none()).await;
     }
 }
@@ -137,6 +141,7 @@ async fn hq7_disabling_unsolicited_loses_no_unconfirmed_event() {
     let mut master = master_that_missed_an_event(&mut unit).await;
     master.seen().deaf = false;
     master.order(DisableUnsolicited).await;
+    assert!(master.seen().iin.unwrap().get_class_1_events());
     unit.switch([(DOOR, true)]);
     assert_eq!(master.poll(Classes::class123()).await, events([(BREAKER, true), (DOOR, true)]));
     until("the cursor", || unit.first_unconfirmed().is_none()).await;
@@ -161,19 +166,21 @@ async fn a_flood_of_measurements_is_coalesced_and_ends_on_the_newest() {
     }
     unit.switch([(BREAKER, true)]);
     let first = master.poll(Classes::class123()).await;
-    assert_eq!(first, [(Group32Var1, 0, 100), (Group2Var1, 0, 1)]);
-    assert_eq!(master.poll(class(2)).await, [(Group32Var1, 0, 10_000)]);
+    assert_eq!(first, [(Group2Var1, 0, 1), (Group32Var1, 0, 10_000)]);
     assert_eq!(master.poll(class(2)).await, []);
 }
 
 #[tokio::test]
-async fn records_lost_by_the_fabric_do_not_hold_up_the_cursor() {
+async fn records_lost_by_the_fabric_are_counted_and_raise_the_overflow_bit() {
     let mut unit = Unit::start("").await;
     let lost = vec![(now(), Entry::Lost { records: 3 })];
     unit.recorder.record(lost, &[], &[]).unwrap();
     unit.switch([(BREAKER, true)]);
     let mut master = Master::connect(unit.address).await;
-    assert_eq!(master.poll(class(1)).await, events([(BREAKER, true)]));
+    assert_eq!(master.poll(class(1)).await, [(Group2Var1, 0, 1), (Group23Var1, 1, 3)]);
+    assert_eq!(master.seen().overflows.last(), Some(&true));
+    assert_eq!(master.poll(class(1)).await, []);
+    assert_eq!(master.seen().overflows.last(), Some(&false));
     until("the cursor", || unit.first_unconfirmed().is_none()).await;
 }
 

@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use dnp3::app::measurement::{AnalogInput, BinaryInput, Counter};
+use dnp3::app::measurement::{AnalogInput, BinaryInput, Counter, FrozenCounter};
 use dnp3::app::{
     ConnectStrategy, FunctionCode, Iin1, MaybeAsync, NullListener, ResponseHeader, Timeout,
     Variation,
@@ -27,6 +27,8 @@ pub struct Seen {
     pub objects: Vec<Object>,
     /// The first octet of indications in the latest fragment.
     pub iin: Option<Iin1>,
+    /// Whether IIN2.3 was set in each fragment.
+    pub overflows: Vec<bool>,
     /// Whether the link loses what the outstation sends.
     pub deaf: bool,
     pub lost_octets: usize,
@@ -135,6 +137,7 @@ impl AssociationInformation for Recording {}
 impl ReadHandler for Recording {
     fn begin_fragment(&mut self, _: ReadType, header: ResponseHeader) -> MaybeAsync<()> {
         self.seen().iin = Some(header.iin.iin1);
+        self.seen().overflows.push(header.iin.iin2.get_event_buffer_overflow());
         MaybeAsync::ready(())
     }
 
@@ -144,6 +147,10 @@ impl ReadHandler for Recording {
 
     fn handle_analog_input(&mut self, info: HeaderInfo, items: Items<'_, AnalogInput>) {
         self.note(info, items, |item| item.value as i64);
+    }
+
+    fn handle_frozen_counter(&mut self, info: HeaderInfo, items: Items<'_, FrozenCounter>) {
+        self.note(info, items, |item| item.value.into());
     }
 
     fn handle_counter(&mut self, info: HeaderInfo, items: Items<'_, Counter>) {

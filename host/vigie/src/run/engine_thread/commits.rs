@@ -67,6 +67,7 @@ impl EngineThread {
             wrong_link_speed: self.host_faults.wrong_link_speed,
         });
         let output = self.engine.output(now);
+        self.hub.set_conditions(self.engine.conditions());
         if let Some(sender) = &mut self.sockets.multicast {
             output.multicast.into_iter().for_each(|multicast| sender.send(multicast));
         }
