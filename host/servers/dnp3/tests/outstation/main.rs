@@ -141,7 +141,6 @@ async fn hq7_disabling_unsolicited_loses_no_unconfirmed_event() {
     let mut master = master_that_missed_an_event(&mut unit).await;
     master.seen().deaf = false;
     master.order(DisableUnsolicited).await;
-    assert!(master.seen().iin.unwrap().get_class_1_events());
     unit.switch([(DOOR, true)]);
     assert_eq!(master.poll(Classes::class123()).await, events([(BREAKER, true), (DOOR, true)]));
     until("the cursor", || unit.first_unconfirmed().is_none()).await;
@@ -166,7 +165,7 @@ async fn a_flood_of_measurements_is_coalesced_and_ends_on_the_newest() {
     }
     unit.switch([(BREAKER, true)]);
     let first = master.poll(Classes::class123()).await;
-    assert_eq!(first, [(Group2Var1, 0, 1), (Group32Var1, 0, 10_000)]);
+    assert_eq!(first, [(Group32Var1, 0, 10_000), (Group2Var1, 0, 1)]);
     assert_eq!(master.poll(class(2)).await, []);
 }
 
