@@ -53,7 +53,8 @@ impl Engine {
         let site = std::sync::Arc::clone(&self.site);
         let served = site.commands.iter().filter(|command| command.dnp3.is_some());
         Conditions {
-            local_control: self.check_remote().is_err(),
+            local_control: self.check_remote().is_err()
+                || !self.is_clear(site.gate.authority_point.as_ref()),
             trouble: !self.attached
                 || self.key == LocalKey::Unreadable
                 || self.state.acquisition_stopped

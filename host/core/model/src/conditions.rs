@@ -7,7 +7,8 @@ use crate::{Quality, Value};
 /// The state of the unit and of its outputs.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Conditions {
-    /// The gate refuses masters' commands: the unit is under local control, or out of service.
+    /// The gate refuses masters' commands: the unit is under local control or out of service, or
+    /// the dispatcher lacks the authority.
     pub local_control: bool,
     /// The unit itself has a fault, as opposed to the plant or its devices.
     pub trouble: bool,

@@ -27,7 +27,7 @@ const INDICATIONS: &str = "
     IIN1.0 | Broadcast | A broadcast request was received
     IIN1.1 to IIN1.3 | Class 1, 2 and 3 events | Events of that class wait to be read
     IIN1.4 | Need time | For a master that may set the clock: on each connection, and when its time is due again. Never while IRIG-B, holdover or NTP gives the time. It can be forced
-    IIN1.5 | Local control | The unit refuses commands: it is under local control, or out of service. It can be forced
+    IIN1.5 | Local control | The unit refuses commands: it is under local control or out of service, or the dispatcher lacks the authority. It can be forced
     IIN1.6 | Device trouble | The unit itself has a fault: its fabric, its disk, its key or the speed of the utility's link; or its engine or its acquisition has stopped. Quality flags tell of the plant's devices. It can be forced
     IIN1.7 | Device restart | After a start or a restart of the outstation, until the master clears it. Each new connection counts as one, unless restart_on_connect is false
     IIN2.0 | Function not supported | The request's function is not supported, such as assign class
