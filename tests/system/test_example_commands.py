@@ -4,8 +4,10 @@ import json
 import struct
 from contextlib import closing
 
+import opendnp3 as dnp3
 from pymodbus.client import ModbusTcpClient
 
+from support.dnp3_master import Master
 from support.plan import CLOSED, COMMANDED, OPEN
 from support.waiting import wait_for
 
@@ -57,7 +59,14 @@ def test_the_wind_farm_follows_a_power_limit_from_the_centre(make_unit, make_cen
         centre.order(set_point(LIMIT_COMMAND, limit))
         centre.wait_until_holds(POWER_LIMIT, limit)
         centre.wait_until_holds(FARM_POWER, power)
-    assert writes(farm, "controller") == 2
+
+    with closing(Master(farm.dnp3_port)) as master:
+        master.wait_for_start_up()
+        assert master.set_point(0, dnp3.AnalogOutputInt32(25_001)) == "OUT_OF_RANGE"
+        assert master.set_point(0, dnp3.AnalogOutputInt16(5_000), select=True) == "SUCCESS"
+        master.wait_until_holds("analog", 13, 5_000)
+        master.wait_until_holds("analog", 0, 4_900)
+    assert writes(farm, "controller") == 3
 
 
 def test_the_substation_operates_a_breaker_and_its_taps_through_devices(make_unit, make_centre):
