@@ -93,7 +93,7 @@ def test_a_late_serial_answer_is_not_taken_for_the_next(plant):
     cable = plant.keep(Cable())
     unit = modbus_unit(1, {0: [11], 100: [22]}, action=dawdle)
     plant.keep(ModbusServer(unit, serial=cable.ends[1]))
-    link = {"serial": {"port": cable.ends[0]}, "unit": 1}
+    link = {"serial": {"port": cable.ends[0]}, "unit": 1, "retries": 0}
     plant.device("meter", "modbus_rtu", link, timeout_ms=1000)
     plant.modbus_point("first", "meter", 0)
     plant.modbus_point("second", "meter", 100)

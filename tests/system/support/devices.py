@@ -12,6 +12,7 @@ import c104
 import opendnp3 as dnp3
 from hat.drivers import net
 from hat.drivers.iec60870 import apci
+from pymodbus import FramerType
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
@@ -58,9 +59,9 @@ class _OnItsOwnLoop:
 class ModbusServer(_OnItsOwnLoop):
     """Serves units on TCP, or on a serial port. A unit that it does not have stays silent."""
 
-    def __init__(self, *units, serial=None, host="127.0.0.1"):
+    def __init__(self, *units, serial=None, host="127.0.0.1", rtu=False):
         super().__init__()
-        self._host = host
+        self._host, self._rtu = host, rtu or serial is not None
         self.requests = []
         self.connections = 0
         self._units, self._serial, self._server = list(units), serial, None
@@ -75,11 +76,12 @@ class ModbusServer(_OnItsOwnLoop):
         self.connections += connected
 
     def _mute_for_strangers(self, sending, frame):
-        number = frame[0 if self._serial else 6] if sending else None
+        number = frame[0 if self._rtu else 6] if sending else None
         return b"" if sending and all(unit.id != number for unit in self._units) else frame
 
     async def _listen(self):
         options = {
+            "framer": FramerType.RTU if self._rtu else FramerType.SOCKET,
             "trace_pdu": self._note,
             "trace_packet": self._mute_for_strangers,
             "trace_connect": self._count,
@@ -101,9 +103,13 @@ class ModbusServer(_OnItsOwnLoop):
 
 
 class Cable:
-    """Two pseudo-terminals, joined. `ends` are their device files."""
+    """Two pseudo-terminals, joined. `ends` are their device files.
 
-    def __init__(self):
+    With `echo` the first end hears itself. What it is sent passes through `alter`.
+    """
+
+    def __init__(self, echo=False, alter=bytes):
+        self._echo, self._alter = echo, alter
         self._pairs = [os.openpty(), os.openpty()]
         for _, end in self._pairs:
             tty.setraw(end)
@@ -116,7 +122,13 @@ class Cable:
         (one, _), (other, _) = self._pairs
         while not self._closing.is_set():
             for source in select.select([one, other], [], [], 0.05)[0]:
-                os.write(other if source == one else one, os.read(source, 4096))
+                data = os.read(source, 4096)
+                if source == other:
+                    os.write(one, self._alter(data))
+                    continue
+                if self._echo:
+                    os.write(one, data)
+                os.write(other, data)
 
     def close(self):
         self._closing.set()
@@ -171,6 +183,10 @@ class Station:
             self._station.add_point(io_address=ioa, type=kind).info = information
         self.start()
 
+    def set(self, ioa, information):
+        """Changes a point, and tells nobody."""
+        self._station.get_point(ioa).info = information
+
     def report(self, ioa, information):
         point = self._station.get_point(ioa)
         point.info = information
@@ -218,10 +234,13 @@ class Outstation:
 
     ADDRESS = 20
 
-    def __init__(self, *measurements, host="127.0.0.1", controls=None):
+    def __init__(self, *measurements, host="127.0.0.1", controls=None, application=None):
         self._host, self.port = host, free_port()
         self._measurements = measurements
-        self._handlers = controls or dnp3.ICommandHandler(), dnp3.IOutstationApplication()
+        self._handlers = (
+            controls or dnp3.ICommandHandler(),
+            application or dnp3.IOutstationApplication(),
+        )
         self.start()
 
     def start(self):

@@ -72,7 +72,7 @@ class Plant:
 
     def modbus_point(self, name, device, address, encoding="u16", dnp3=None, **keys):
         source = {"device": device, "address": address, "type": encoding} | keys
-        analog = encoding not in ("bit", "double", "counter")
+        analog = encoding not in ("bit", "double", "counter") and not keys.keys() & {"kind", "on"}
         self.point(name, {"modbus": source}, analog, **({"dnp3": dnp3} if dnp3 else {}))
 
     def remote_point(self, name, protocol, device, kind, **keys):

@@ -139,6 +139,11 @@ fn take(&Reading { point, value, quality, kind }: &Reading, now: Stamp, points: 
     const UNWATCHED: Quality =
         Quality::NOT_INITIALISED.union(Quality::SOURCE_FAILED).union(Quality::STALE);
     let before = points.actual(point);
+    if value.is_none() && !quality.is_good() {
+        // To have no reading, as an inverter has none at night, is no failure of the device.
+        let quality = quality | before.quality & Quality::NOT_INITIALISED;
+        return points.set(point, Sample { quality, stamp: now, ..before }, Cause::Spontaneous);
+    }
     let Some(value) = value.filter(|value| value.kind() == before.value.kind()) else {
         return points.fail(point, now);
     };

@@ -13,7 +13,7 @@ pub struct Reading {
     pub point: PointId,
     /// Its value, or `None` if the device answered and could not give it.
     pub value: Option<Value>,
-    /// What the device says is wrong with it.
+    /// What the device says is wrong with it. With no value and nothing here, its source has failed.
     pub quality: Quality,
     /// What is known of when it took that value.
     pub kind: ReadingKind,

@@ -79,7 +79,8 @@ impl Block {
         self.0.iter().map(move |(point, source)| {
             let at = (source.extent().start - u32::from(first)) as usize;
             let value = cells.get(at..).and_then(|own| decode(source, own));
-            Reading { point: *point, value, quality: Quality::GOOD, kind: ReadingKind::Polled }
+            let quality = if value.is_some() { Quality::GOOD } else { Quality::STALE };
+            Reading { point: *point, value, quality, kind: ReadingKind::Polled }
         })
     }
 }

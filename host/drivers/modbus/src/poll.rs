@@ -1,5 +1,6 @@
 //! Polls one Modbus unit.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep, timeout_at};
@@ -8,23 +9,27 @@ use vigie_driver::{Reporter, Sources, milliseconds, missing};
 use vigie_model::{Reading, Refusal};
 use vigie_site::Source;
 
-use crate::line::{Error, Unit};
+use crate::error::Error;
 use crate::plan::{self, Block, Limits};
+use crate::unit::Unit;
 
 /// How long reads stay split, in case the refusal that split them has passed.
 const MERGE_AGAIN: Duration = Duration::from_secs(600);
 const LONGEST_BACK_OFF: Duration = Duration::from_secs(5);
 /// Longer, because each attempt takes time from the other units.
 const LONGEST_SHARED_BACK_OFF: Duration = Duration::from_secs(30);
+/// A device that is busy, or has dropped its connection, is not asked again at once.
+const BEFORE_RETRY: Duration = Duration::from_millis(100);
 
 /// Polls until the appliance stops.
 pub async fn poll(
     mut reporter: Reporter,
     unit: &Unit,
     limits: Limits,
+    retries: u16,
     sources: Sources,
 ) -> Result<(), Refusal> {
-    let (period, timeout) = (milliseconds(reporter.device().poll_ms), unit.timeout);
+    let (period, timeout) = (milliseconds(reporter.device().poll_ms), unit.addressee.timeout);
     let items = sources.into_iter().filter_map(|(point, source)| match source {
         Source::Modbus(source) => Some((point, source)),
         _ => None,
@@ -36,9 +41,10 @@ pub async fn poll(
         if started >= merged_at + MERGE_AGAIN {
             (blocks, merged_at) = (merged.clone(), started);
         }
-        let turn = unit.line.turn(reporter.has_failed()).await;
-        let outcome = read_all(unit, &mut blocks).await;
-        drop(turn);
+        let outcome = read_all(&mut reporter, unit, &mut blocks, retries).await;
+        if unit.sends_strays.swap(false, Relaxed) {
+            reporter.warn("answers with stray octets, which are ignored");
+        }
         match outcome {
             Ok(readings) => {
                 reporter.alive(readings).await?;
@@ -59,22 +65,50 @@ pub async fn poll(
 
 /// Reads every block. One that is refused is split, and stays so, until the refusal is narrowed
 /// down to the points that it concerns.
-async fn read_all(unit: &Unit, blocks: &mut Vec<Block>) -> Result<Vec<Reading>, Error> {
+async fn read_all(
+    reporter: &mut Reporter,
+    unit: &Unit,
+    blocks: &mut Vec<Block>,
+    retries: u16,
+) -> Result<Vec<Reading>, Error> {
     use ExceptionCode::*;
-    let (mut readings, mut next) = (Vec::new(), 0);
+    let (mut readings, mut next, mut repeated) = (Vec::new(), 0, 0);
+    let mut turn = unit.line.turn(reporter.has_failed()).await;
     while let Some(block) = blocks.get_mut(next) {
-        match unit.read(block.span()).await? {
-            Ok(cells) => readings.extend(block.readings(&cells)),
-            Err(code @ (GatewayPathUnavailable | GatewayTargetDevice)) => {
-                return Err(Error::Gateway(code));
+        let answer = match unit.read(block.span()).await {
+            Ok(Err(code @ (GatewayPathUnavailable | GatewayTargetDevice))) => {
+                Err(Error::Gateway(code))
+            }
+            answer => answer,
+        };
+        let is_busy = matches!(answer, Ok(Err(Acknowledge | ServerDeviceBusy)));
+        // One attempt is enough to show that a failed unit has not come back.
+        let is_alive = !reporter.has_failed() || next > 0;
+        if (is_busy || answer.is_err()) && is_alive && repeated < retries {
+            repeated += 1;
+            drop(turn);
+            sleep(BEFORE_RETRY).await;
+            turn = unit.line.turn(true).await;
+            continue;
+        }
+        let was_repeated = std::mem::take(&mut repeated) > 0;
+        match answer? {
+            Ok(cells) => {
+                if was_repeated {
+                    reporter.warn("answers a read only when it is repeated");
+                }
+                readings.extend(block.readings(&cells));
             }
             Err(code) => {
-                let busy = matches!(code, Acknowledge | ServerDeviceBusy);
-                if !busy && let Some(rest) = block.split_off() {
+                if !is_busy && let Some(rest) = block.split_off() {
                     blocks.insert(next + 1, rest);
                     continue;
                 }
-                tracing::debug!("unit {} refuses {:?}: {code}", unit.address, block.span());
+                tracing::debug!(
+                    "unit {} refuses {:?}: {code}",
+                    unit.addressee.address,
+                    block.span()
+                );
                 readings.extend(block.points().map(missing));
             }
         }

@@ -7,7 +7,7 @@ use vigie_driver::{Commands, DeviceCommand};
 use vigie_model::{CommandValue, Refusal};
 use vigie_site::{Action, ModbusAction, ModbusType, WordOrder};
 
-use crate::line::Unit;
+use crate::unit::Unit;
 
 pub async fn serve(mut commands: Commands, unit: &Unit) -> Infallible {
     loop {

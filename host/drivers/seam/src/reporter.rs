@@ -1,6 +1,6 @@
 //! Tells the engine and the log what is new about one device.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
@@ -12,6 +12,7 @@ use crate::milliseconds;
 
 const FIRST_BACK_OFF: Duration = Duration::from_millis(500);
 const LONGEST_BACK_OFF: Duration = Duration::from_secs(5);
+const REPEAT_WARNING: Duration = Duration::from_secs(3600);
 
 /// Reports one device's readings and health, whatever its protocol.
 pub struct Reporter {
@@ -27,13 +28,23 @@ pub struct Reporter {
     /// How many attempts have failed since it last stayed well for `stale_ms`. So one that fails
     /// again at once is not tried, and logged, at the fastest pace for ever.
     failures: u32,
+    /// When each warning was last logged.
+    warned: HashMap<String, Instant>,
 }
 
 impl Reporter {
     /// A device starts out well, so that its first failure is told.
     pub(crate) fn new(hub: Hub, id: DeviceId) -> Self {
         let now = Instant::now();
-        Self { hub, id, told: BTreeMap::new(), last_sign: now, well_since: Some(now), failures: 0 }
+        Self {
+            hub,
+            id,
+            told: BTreeMap::new(),
+            last_sign: now,
+            well_since: Some(now),
+            failures: 0,
+            warned: HashMap::new(),
+        }
     }
 
     /// Its settings.
@@ -49,9 +60,17 @@ impl Reporter {
     /// Gives a sign of life with the events and the new values among these readings. Once it
     /// returns, the events are in the journal, and the device may be told that they have arrived.
     pub async fn alive(&mut self, mut readings: Vec<Reading>) -> Result<(), Refusal> {
-        let was_missing = |point| self.told.get(point).is_some_and(|told| told.value.is_none());
-        let lost = readings.iter().filter(|new| new.value.is_none() && !was_missing(&new.point));
-        self.log_missing(lost.map(|reading| reading.point));
+        let was_missing = |point| self.told.get(&point).is_some_and(|told| told.value.is_none());
+        let is_lost = |new: &&Reading| {
+            new.value.is_none()
+                && new.quality != Quality::NOT_INITIALISED
+                && !was_missing(new.point)
+        };
+        let lost = Vec::from_iter(readings.iter().filter(is_lost).map(|reading| reading.point));
+        if let Some(first) = lost.first() {
+            let (count, point) = (lost.len(), self.point_name(*first));
+            self.warn(format!("does not give {count} of its points, first `{point}`"));
+        }
         readings
             .retain(|new| self.told.insert(new.point, *new).is_none_or(|old| !repeats(new, &old)));
         loop {
@@ -78,14 +97,18 @@ impl Reporter {
         self.hub.acquired(self.id, Report::Alive(readings)).await
     }
 
-    /// Warns of the points that the device does not give, if there are any.
-    fn log_missing(&self, mut lost: impl Iterator<Item = PointId>) {
-        if let Some(first) = lost.next() {
-            let (device, point) = (&self.device().name, &self.hub.site().points[first.0].name);
-            let count = 1 + lost.count();
-            tracing::warn!(
-                "device `{device}` does not give {count} of its points, first `{point}`"
-            );
+    /// The name of one of the site's points.
+    pub fn point_name(&self, point: PointId) -> &str {
+        &self.hub.site().points[point.0].name
+    }
+
+    /// Logs what the device does, after its name. The same words are logged once an hour at most.
+    pub fn warn(&mut self, what: impl Into<String>) {
+        let what = what.into();
+        if self.warned.get(&what).is_none_or(|at| at.elapsed() >= REPEAT_WARNING) {
+            tracing::warn!("device `{}` {what}", self.device().name);
+            self.warned.retain(|_, at| at.elapsed() < REPEAT_WARNING);
+            self.warned.insert(what, Instant::now());
         }
     }
 

@@ -11,8 +11,9 @@ use vigie_iec104_tcp::TRACE_TARGET;
 
 use self::writer::LogWriter;
 
-/// The `dnp3` crate logs each session by the proxy's address, which would only mislead.
-const USUAL: &str = "info,dnp3=off";
+/// The `dnp3` crate logs each session by the proxy's address, which would only mislead. `tokio-modbus`
+/// logs each stray octet and names no device, so the driver tells of those itself.
+const USUAL: &str = "info,dnp3=off,tokio_modbus=off";
 
 pub struct Log {
     filter: reload::Handle<EnvFilter, Registry>,

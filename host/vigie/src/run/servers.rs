@@ -87,7 +87,7 @@ impl Servers {
 fn drivers(site: &Site) -> Vec<Box<dyn Driver>> {
     vec![
         Box::new(vigie_modbus::ModbusDriver::new(site)),
-        Box::new(vigie_iec104_driver::Iec104Driver),
+        Box::new(vigie_iec104_driver::Iec104Driver::default()),
         #[cfg(feature = "dnp3")]
         Box::new(vigie_dnp3::Dnp3Driver),
     ]

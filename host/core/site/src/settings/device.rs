@@ -81,7 +81,7 @@ pub struct ModbusTcp {
     /// How long the line rests before and after each of its requests.
     #[serde(default)]
     pub pause_ms: u32,
-    /// How many requests of one poll are repeated before the device has failed.
+    /// How many times a read is repeated before the device has failed.
     #[serde(default = "number::<u16, 2>")]
     pub retries: u16,
 }
@@ -114,7 +114,7 @@ pub struct ModbusRtu {
     /// How long the line rests before and after each of its requests.
     #[serde(default)]
     pub pause_ms: u32,
-    /// How many requests of one poll are repeated before the device has failed.
+    /// How many times a read is repeated before the device has failed.
     #[serde(default = "number::<u16, 2>")]
     pub retries: u16,
     /// Whether the port hears its own requests, as some two-wire RS-485 adapters do.

@@ -7,6 +7,15 @@ use vigie_site::{Format, parse};
 use crate::harness::*;
 
 #[test]
+fn a_station_is_interrogated_periodically_and_its_clock_is_left_alone() {
+    let text = "version = 1\nname = 'a'\n[[device]]\nname = 'bay'\n\
+                link.iec104 = { address = '127.0.0.1:2404', common_address = 1 }";
+    let site = vigie_site::parse(text).expect("a site");
+    let vigie_site::DeviceLink::Iec104(link) = &site.devices[0].link else { panic!("a station") };
+    assert_eq!((link.interrogation_s, link.set_clock), (60, vigie_site::SetClock::Off));
+}
+
+#[test]
 fn the_example_follows_the_load_shedding_address_plan() {
     let site = parse(EXAMPLE).unwrap();
     let targets = site.targets().map(|target| (target.relay, u32::from(target.arm_ioa)));

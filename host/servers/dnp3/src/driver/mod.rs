@@ -1,5 +1,6 @@
 //! The DNP3 master, which reads and commands the plant's outstations.
 
+mod clock;
 mod controls;
 mod notices;
 mod session;

@@ -6,8 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use dnp3::app::measurement::{AnalogInput, BinaryInput, Counter, DoubleBitBinaryInput};
 use dnp3::app::{FunctionCode, Listener, MaybeAsync, ResponseHeader, Sequence};
 use dnp3::master::{
-    AssociationHandler, AssociationInformation, HeaderInfo, ReadHandler, ReadType, TaskError,
-    TaskType,
+    AssociationInformation, HeaderInfo, ReadHandler, ReadType, TaskError, TaskType,
 };
 use dnp3::tcp::ClientState;
 use tokio::sync::{mpsc, oneshot};
@@ -17,8 +16,11 @@ use super::translate::Object;
 pub enum Notice {
     /// The crate confirms the fragment only once the sender has been used.
     Fragment(Fragment, oneshot::Sender<()>),
-    /// The connection is up, or a request has been answered.
+    Connected,
+    /// A request has been answered.
     Progress,
+    /// What the log is to say of the device.
+    Warning(String),
     Failure(String),
 }
 
@@ -94,8 +96,6 @@ impl ReadHandler for Notifier {
     }
 }
 
-impl AssociationHandler for Notifier {}
-
 impl AssociationInformation for Notifier {
     fn task_start(&mut self, task: TaskType, _: FunctionCode, _: Sequence) {
         self.command_started.fetch_or(task == TaskType::Command, SeqCst);
@@ -120,7 +120,7 @@ impl AssociationInformation for Notifier {
 impl Listener<ClientState> for Notifier {
     fn update(&mut self, state: ClientState) -> MaybeAsync<()> {
         match state {
-            ClientState::Connected => self.tell(Notice::Progress),
+            ClientState::Connected => self.tell(Notice::Connected),
             ClientState::WaitAfterFailedConnect(_) => {
                 self.tell(Notice::Failure("cannot connect".into()))
             }

@@ -13,20 +13,21 @@ use dnp3::master::{
     MasterChannelConfig, ReadRequest, ReadType,
 };
 use dnp3::tcp::{ConnectOptions, EndpointList, spawn_master_tcp_client_2};
-use tokio::sync::{mpsc, oneshot};
-use tokio::time::timeout;
+use tokio::sync::{Notify, mpsc, oneshot};
+use tokio::time::{Instant, timeout_at};
 use vigie_driver::{Commands, Reporter, Sources, milliseconds, missing};
-use vigie_model::{PointId, PointKind, Reading, ReadingKind, Refusal, Stamp, Value};
-use vigie_site::{Device, Dnp3Link, EthernetPort, Source};
+use vigie_model::{PointId, PointKind, Quality, Reading, ReadingKind, Refusal, Stamp};
+use vigie_site::{Device, Dnp3Link, Dnp3Source, EthernetPort, Source};
 
-use super::controls;
+use super::clock::Clock;
 use super::notices::{Fragment, Notice, Notifier};
+use super::{controls, translate};
 
 pub struct Session {
     reporter: Reporter,
     link: Dnp3Link,
-    /// The points that each object feeds, with their scales.
-    points: HashMap<(PointKind, u16), Vec<(PointId, f64)>>,
+    /// The points that each object feeds.
+    points: HashMap<(PointKind, u16), Vec<(PointId, Dnp3Source)>>,
     /// The points that the integrity poll under way has yet to bring.
     awaited: BTreeSet<PointId>,
 }
@@ -36,7 +37,11 @@ impl Session {
         let mut points: HashMap<_, Vec<_>> = HashMap::new();
         for (point, source) in sources {
             if let Source::Dnp3(source) = source {
-                points.entry((source.kind, source.index)).or_default().push((point, source.scale));
+                let object = match source.kind {
+                    PointKind::Step | PointKind::Bitstring => PointKind::Analog,
+                    kind => kind,
+                };
+                points.entry((object, source.index)).or_default().push((point, source));
             }
         }
         Self { reporter, link, points, awaited: BTreeSet::new() }
@@ -44,6 +49,11 @@ impl Session {
 
     fn device(&self) -> &Device {
         self.reporter.device()
+    }
+
+    fn clock(&self) -> Clock {
+        let period = Duration::from_secs(self.link.set_clock_s.into());
+        Clock { hub: self.reporter.hub.clone(), when: self.link.set_clock, period }
     }
 
     /// Runs until the appliance stops.
@@ -59,33 +69,47 @@ impl Session {
     async fn follow(
         &mut self,
         notices: &mut mpsc::UnboundedReceiver<Notice>,
+        needs_time: &Notify,
     ) -> Result<String, Refusal> {
         let silence = milliseconds(self.device().poll_ms + self.device().timeout_ms);
+        let mut silent_at = Instant::now() + silence;
         loop {
-            match timeout(silence, notices.recv()).await {
+            match timeout_at(silent_at, notices.recv()).await {
+                Ok(Some(Notice::Warning(what))) => {
+                    self.reporter.warn(what);
+                    continue;
+                }
+                Ok(Some(Notice::Connected)) => needs_time.notify_one(),
                 Ok(Some(Notice::Fragment(fragment, stored))) => {
+                    if fragment.header.iin.iin1.get_need_time() {
+                        needs_time.notify_one();
+                    }
                     self.store(fragment, stored).await?
                 }
                 Ok(Some(Notice::Progress)) => {}
                 Ok(Some(Notice::Failure(cause))) => return Ok(cause),
                 Ok(None) | Err(_) => return Ok("no answer within `timeout_ms`".into()),
             }
+            silent_at = Instant::now() + silence;
         }
     }
 
     /// Serves one connection, and returns why it ended.
     async fn connection(&mut self, commands: &mut Commands) -> Result<String, Refusal> {
         let ((sender, mut notices), command_started) = (mpsc::unbounded_channel(), Arc::default());
-        let (channel, outstation) = match self.open(sender, &command_started).await {
+        let (channel, outstation) = match self.open(sender.clone(), &command_started).await {
             Ok(opened) => opened,
             Err(error) => return Ok(error.to_string()),
         };
+        let needs_time = Notify::new();
+        let setting = self.clock().keep(outstation.clone(), &needs_time, sender);
         let cause = tokio::select! {
             biased;
             () = controls::serve(commands, outstation, &command_started) => {
                 "it was too slow for a command's deadline".into()
             }
-            cause = self.follow(&mut notices) => cause?,
+            cause = self.follow(&mut notices, &needs_time) => cause?,
+            never = setting => match never {},
         };
         // The crate's task ends with its handles, and may have one last fragment to confirm.
         drop(channel);
@@ -124,8 +148,9 @@ impl Session {
         config.response_timeout = Timeout::from_duration(milliseconds(self.device().timeout_ms))?;
         config.auto_integrity_scan_on_buffer_overflow = true;
         let outstation = EndpointAddress::try_new(link.outstation)?;
-        let mut association =
-            channel.add_association(outstation, config, notifier(), notifier(), notifier()).await?;
+        let mut association = channel
+            .add_association(outstation, config, notifier(), Box::new(self.clock()), notifier())
+            .await?;
         let events = ReadRequest::class_scan(Classes::class123());
         association.add_poll(events, milliseconds(self.device().poll_ms)).await?;
         let period = Duration::from_secs(link.integrity_s.into());
@@ -155,21 +180,25 @@ impl Session {
         }
         let mut readings = Vec::new();
         // An event without a time that was found on connecting may be of any age.
-        let unknown = starting.then(|| Stamp::unsynchronised(self.reporter.hub.now().utc));
+        let now = self.reporter.hub.now();
+        let unknown = starting.then_some(Stamp::unsynchronised(now.utc));
         for (object, is_event) in objects {
             let kind = if is_event {
-                ReadingKind::Event(object.stamp.or(unknown))
+                let stamp = object.stamp.map(|stamp| self.link.set_clock.qualify(stamp, now));
+                ReadingKind::Event(stamp.or(unknown))
             } else {
                 ReadingKind::Static
             };
             let fed = self.points.get(&(object.value.kind(), object.index));
-            for &(point, scale) in fed.into_iter().flatten() {
-                let value = Some(match object.value {
-                    Value::Analog(number) => Value::Analog(number * scale),
-                    other => other,
-                });
+            for &(point, ref source) in fed.into_iter().flatten() {
+                let value = translate::value(object.value, source);
+                if value.is_none() {
+                    let name = self.reporter.point_name(point);
+                    self.reporter.warn(format!("sends a number that `{name}` cannot take"));
+                }
+                let quality = value.map_or(Quality::GOOD, |_| object.quality);
                 self.awaited.remove(&point);
-                readings.push(Reading { point, value, quality: object.quality, kind });
+                readings.push(Reading { point, value, quality, kind });
             }
         }
         if starting && header.control.fin {

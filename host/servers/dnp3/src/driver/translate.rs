@@ -5,7 +5,8 @@ use std::time::{Duration, UNIX_EPOCH};
 use dnp3::app::measurement::{
     AnalogInput, BinaryInput, Counter, DoubleBit, DoubleBitBinaryInput, Flags, Time,
 };
-use vigie_model::{Double, PointKind, Quality, Stamp, TimeSource, Value};
+use vigie_model::{Double, PointKind, Quality, Stamp, StepPosition, TimeSource, Value};
+use vigie_site::Dnp3Source;
 
 const ONLINE: u8 = 0x01;
 const COMMON: [(u8, Quality); 3] = [
@@ -53,6 +54,20 @@ impl Object {
 
     pub fn counter((input, index): (Counter, u16)) -> Self {
         Self::new(index, Value::Counter(input.value), input.flags, input.time)
+    }
+}
+
+/// An object's value as its point holds it, if it can.
+pub fn value(sent: Value, source: &Dnp3Source) -> Option<Value> {
+    let Value::Analog(number) = sent else { return Some(sent) };
+    match source.kind {
+        PointKind::Step => StepPosition::nearest(number).map(Value::Step),
+        // The top bit is the sign in an integer variation, and not in a floating-point one.
+        PointKind::Bitstring => {
+            let fits = (f64::from(i32::MIN)..=u32::MAX.into()).contains(&number);
+            (fits && number.fract() == 0.0).then_some(Value::Bitstring(number as i64 as u32))
+        }
+        _ => Some(Value::Analog(number * source.scale)),
     }
 }
 
