@@ -105,9 +105,10 @@ def test_the_keys_of_sources_survive_a_point_list(plant, tmp_path):
     whole = SiteFile(tmp_path, plant.write_site().read_text())
 
     listed = whole.export("points.csv").read_bytes()
-    before = whole.text
+    whole.take(listed.replace(b"bit = 2", b"bit = 3"))
+    assert "bit = 3" in whole.text
     whole.take(listed)
-    assert whole.text == before
+    assert whole.export("points.csv").read_bytes() == listed
     rebuilt = SiteFile(tmp_path, empty)
     rebuilt.take(listed)
     assert rebuilt.export("again.csv").read_bytes() == listed

@@ -99,7 +99,7 @@ def test_a_stations_clock_is_set_before_it_is_interrogated_and_after_its_restart
     for on, confirmation in [(0, "07"), (1, "47")]:
         request = station.hear()
         assert request.startswith(CLOCK)
-        assert not next(asdus.decode(bytes.fromhex(request))).time.invalid
+        assert not bytes.fromhex(request)[-5] & 0x80, "the time is marked invalid"
         station.say(f"67 01 {confirmation} {request[9:]}")
         answer(station, f"01 01 14 00 0700 010000 0{on}")
         plant.expect(trip=on)

@@ -18,9 +18,29 @@ pub fn parse(cell: &str) -> Result<Source, String> {
 
 /// The same cell as the value of the key `source`.
 pub fn value(cell: &str) -> Option<Value> {
-    let mut table = bare(cell).parse::<DocumentMut>().ok()?.into_table().into_inline_table();
+    let mut table = editable(bare(cell)).ok()?.into_table().into_inline_table();
     InlineTable::fmt(&mut table);
     Some(table.into())
+}
+
+/// A text as the editor holds it. That has no integer above 63 bits, which only a pattern of
+/// `no_value` may be, so such a pattern is written with a sign.
+pub fn editable(text: &str) -> Result<DocumentMut, toml_edit::TomlError> {
+    let mut text = text.to_owned();
+    loop {
+        let error = match text.parse() {
+            Ok(document) => return Ok(document),
+            Err(error) => error,
+        };
+        let span = error.span().unwrap_or_default();
+        let wide = text.get(span.clone()).and_then(|number| {
+            u64::deserialize(toml::de::ValueDeserializer::parse(number).ok()?).ok()
+        });
+        match wide.map(u64::cast_signed) {
+            Some(signed @ ..0) => text.replace_range(span, &signed.to_string()),
+            _ => return Err(error),
+        }
+    }
 }
 
 fn bare(cell: &str) -> &str {

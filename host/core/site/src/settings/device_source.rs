@@ -20,9 +20,16 @@ pub struct RawPattern(pub i64);
 
 impl<'de> Deserialize<'de> for RawPattern {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let number = i128::deserialize(deserializer)?;
-        let bits = i64::try_from(number).or(u64::try_from(number).map(u64::cast_signed));
-        bits.map(Self).map_err(|_| serde::de::Error::custom("this has more than 64 bits"))
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "a pattern is a whole number of 64 bits at most")]
+        enum Written {
+            Signed(i64),
+            Unsigned(u64),
+        }
+        Ok(match Written::deserialize(deserializer)? {
+            Written::Signed(bits) => Self(bits),
+            Written::Unsigned(bits) => Self(bits.cast_signed()),
+        })
     }
 }
 

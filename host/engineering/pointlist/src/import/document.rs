@@ -15,7 +15,10 @@ pub struct SiteFile(DocumentMut);
 impl SiteFile {
     /// The text with the plans carried out, if that is a sound site.
     pub fn edit(text: &str, plans: &[Plan], list: &ListPlan) -> Result<String, Refusal> {
-        let mut file = Self(text.parse().map_err(|error| format!("the site has faults: {error}"))?);
+        let mut file = Self(
+            crate::source::editable(text)
+                .map_err(|error| format!("the site has faults: {error}"))?,
+        );
         // The copies of templates follow the file's own points.
         let own = file.0.get("point").map_or(0, count);
         let edited = all(plans.iter().filter(|plan| !plan.edits.is_empty()).map(|plan| {
