@@ -26,8 +26,7 @@ def test_step_positions_and_bitstrings_go_from_each_protocol_to_each_master(plan
         Station(
             {
                 1: (c104.Type.M_ST_TB_1, c104.StepInfo(c104.Int7(-3), False)),
-                # c104 sends every time-tagged bitstring as 0.
-                2: (c104.Type.M_BO_NA_1, c104.BinaryInfo(c104.Byte32(0x8000_0201))),
+                2: (c104.Type.M_BO_TB_1, c104.BinaryInfo(c104.Byte32(bits(0x8000_0201)))),
             }
         )
     )
@@ -58,8 +57,8 @@ def test_step_positions_and_bitstrings_go_from_each_protocol_to_each_master(plan
     plant.expect_bad("low")
     for position in (-2, -1, 0):
         station.report(1, c104.StepInfo(c104.Int7(position), False, recorded_at=THEN))
-    station.report(2, c104.BinaryInfo(c104.Byte32(5)))
-    plant.centre.expect(since, type=33, value=bits(5))
+    station.report(2, c104.BinaryInfo(c104.Byte32(bits(5)), recorded_at=THEN))
+    assert plant.centre.expect(since, type=33, value=bits(5)).time.milliseconds == 8009
     assert plant.centre.expect(since, type=32).time.milliseconds == 8009
     assert [each.value for each in plant.centre.find(since, type=32)] == [-2, -2, -1, 0]
     master.wait_until_holds("analog", 0, 0)

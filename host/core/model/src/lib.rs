@@ -10,6 +10,7 @@ mod lab;
 pub mod network;
 mod point;
 mod request;
+mod step;
 mod time;
 
 pub use acquired::{DeviceId, Reading, ReadingKind, Report};
@@ -19,6 +20,7 @@ pub use dnp3::{Dnp3Input, Dnp3Object, Dnp3Type};
 pub use event::{Backlog, Cause, DisarmReason, Ending, Entry, Event, EventSeq, InitCause};
 pub use fingerprint::Fingerprint;
 pub use lab::{Forcing, Indications, LabOrder, LabRefusal, TestMode, flag_names};
-pub use point::{Double, PointId, PointKind, Quality, Sample, StepPosition, Update, Value};
+pub use point::{Double, PointId, PointKind, Quality, Sample, Update, Value};
 pub use request::{CommandId, CommandValue, Origin, Refusal, Request, ServiceOrder, TargetId};
+pub use step::StepPosition;
 pub use time::{Stamp, TimeSource};
