@@ -137,19 +137,27 @@ impl Machine {
     /// Takes a change that the journal holds. It is listed even if it is the first news of its point,
     /// or an event that a device repeats with a new time.
     pub fn change(&mut self, point: PointId, sample: Sample) {
-        let was_valid = std::mem::replace(&mut self.samples[point.0], sample).quality.is_good();
+        let before = std::mem::replace(&mut self.samples[point.0], sample);
+        let was_valid = before.quality.is_good();
+        // A record does not hold a step position's transient bit.
+        let differs = was_valid && before.value != sample.value;
         let is_event = was_valid || sample.stamp.source == TimeSource::Device;
         let cause = self.cause_of(point, Origin::Spontaneous);
         let is_change = self.follow(point, cause, sample.stamp);
-        if is_change || is_event && self.follow_repeat(point, sample) {
+        if is_change || is_event && self.follow_repeat(point, sample, differs) {
             self.output.messages.push(self.state_of(point));
         }
     }
 
     /// Gives a point's record the time of a valid event that leaves its state as it was.
-    fn follow_repeat(&mut self, point: PointId, Sample { quality, stamp, .. }: Sample) -> bool {
-        let is_repeat =
-            quality.is_good() && !self.is_blocked(point) && self.records[point.0].time != stamp.utc;
+    fn follow_repeat(
+        &mut self,
+        point: PointId,
+        Sample { quality, stamp, .. }: Sample,
+        differs: bool,
+    ) -> bool {
+        let is_new = differs || self.records[point.0].time != stamp.utc;
+        let is_repeat = quality.is_good() && !self.is_blocked(point) && is_new;
         if is_repeat {
             let record = &mut self.records[point.0];
             (record.time, record.time_valid) = (stamp.utc, stamp.source.is_trusted());
