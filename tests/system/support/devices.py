@@ -222,9 +222,6 @@ class ScriptedStation(_OnItsOwnLoop):
         """Returns once it is acknowledged."""
         self._run(self._links[-1].send(bytes.fromhex(asdu), wait_ack=True))
 
-    def hang_up(self):
-        self._run(self._links.pop().async_close())
-
     def stop(self):
         self._run(self._server.async_close())
 
