@@ -66,7 +66,8 @@ def write_site(unit, waits_for_disk=True):
         ]
     dispatchers = {"dispatch": SOURCES["centre"], "witness": SOURCES["backup"]}
     tables = [
-        ("[dnp3]", {"listen": f"127.0.0.1:{unit.dnp3_port}", "address": 10}),
+        # Untimed events are dropped once an unreadable backlog has been overtaken by states.
+        ("[dnp3]", {"listen": f"127.0.0.1:{unit.dnp3_port}", "address": 10, "timed_events": True}),
         ("[iec104]", {"listen": f"127.0.0.1:{unit.iec104_port}", "common_address": plan.STATION}),
         ("[shedding]", {"group": GROUP, "port": unit.multicast_port, "interface": "127.0.0.1"}),
         *(("[[iec104.master]]", {"name": name, "allow": [ip]}) for name, ip in SOURCES.items()),
