@@ -4,6 +4,7 @@
 //! outstations.
 
 mod driver;
+mod loopback;
 mod outstation;
 
 pub use driver::Dnp3Driver;

@@ -86,18 +86,3 @@ pub fn caller(
     socket.set_nonblocking(true)?;
     Ok(TcpSocket::from_std_stream(socket.into()))
 }
-
-/// The address to call `peer` from, for a library that cannot bind its socket to a port. It fails
-/// if the route to `peer` leaves by another port.
-pub fn source(peer: SocketAddr, on: &Interface) -> io::Result<SocketAddr> {
-    // Connecting a datagram socket chooses its route, and sends nothing.
-    let probe = open(Domain::for_address(peer), Type::DGRAM, None)?;
-    require(on)?;
-    probe.connect(&peer.into())?;
-    let mut own = std::net::UdpSocket::from(probe).local_addr()?;
-    check_owner(own.ip(), Some(on)).map_err(|_| {
-        io::Error::other(format!("its route does not leave by the interface `{on}`"))
-    })?;
-    own.set_port(0);
-    Ok(own)
-}

@@ -3,6 +3,7 @@
 mod clock;
 mod controls;
 mod notices;
+mod proxy;
 mod session;
 mod translate;
 

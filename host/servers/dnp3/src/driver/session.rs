@@ -6,22 +6,23 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use dnp3::app::{ConnectStrategy, Timeout};
+use dnp3::app::Timeout;
 use dnp3::link::{EndpointAddress, LinkErrorMode};
 use dnp3::master::{
     AssociationConfig, AssociationHandle, Classes, EventClasses, MasterChannel,
     MasterChannelConfig, ReadRequest, ReadType,
 };
-use dnp3::tcp::{ConnectOptions, EndpointList, spawn_master_tcp_client_2};
+use dnp3::tcp::spawn_master_tcp_client_3;
 use tokio::sync::{Notify, mpsc, oneshot};
 use tokio::time::{Instant, timeout_at};
 use vigie_driver::{Commands, Reporter, Sources, milliseconds, missing};
 use vigie_model::{PointId, PointKind, Quality, Reading, ReadingKind, Refusal, Stamp};
-use vigie_site::{Device, Dnp3Link, Dnp3Source, EthernetPort, Source};
+use vigie_site::{Device, Dnp3Link, Dnp3Source, Source};
 
 use super::clock::Clock;
 use super::notices::{Fragment, Notice, Notifier};
-use super::{controls, translate};
+use super::{controls, proxy, translate};
+use crate::loopback::Redialer;
 
 pub struct Session {
     reporter: Reporter,
@@ -96,8 +97,13 @@ impl Session {
 
     /// Serves one connection, and returns why it ended.
     async fn connection(&mut self, commands: &mut Commands) -> Result<String, Refusal> {
+        let (site, limit) = (self.reporter.hub.site(), milliseconds(self.device().timeout_ms));
+        let (way, _proxy) = match proxy::connect(site, self.link.address, limit).await {
+            Ok(connected) => connected,
+            Err(error) => return Ok(format!("cannot connect: {error}")),
+        };
         let ((sender, mut notices), command_started) = (mpsc::unbounded_channel(), Arc::default());
-        let (channel, outstation) = match self.open(sender.clone(), &command_started).await {
+        let (channel, outstation) = match self.open(way, sender.clone(), &command_started).await {
             Ok(opened) => opened,
             Err(error) => return Ok(error.to_string()),
         };
@@ -123,23 +129,15 @@ impl Session {
 
     async fn open(
         &self,
+        way: Redialer,
         notices: mpsc::UnboundedSender<Notice>,
         command_started: &Arc<AtomicBool>,
     ) -> Result<(MasterChannel, AssociationHandle), Box<dyn Error + Send + Sync>> {
         let (link, notifier) = (&self.link, || Notifier::boxed(&notices, command_started));
-        let mut options = ConnectOptions::default();
-        // The crate makes its own socket, and binds it to an address at most.
-        if let Some(plant) =
-            self.reporter.hub.site().interface(EthernetPort::Plant, link.address.ip())
-        {
-            options.set_local_endpoint(vigie_network::socket::source(link.address, plant)?);
-        }
-        let mut channel = spawn_master_tcp_client_2(
+        let mut channel = spawn_master_tcp_client_3(
             LinkErrorMode::Close,
             MasterChannelConfig::new(EndpointAddress::try_new(link.master)?),
-            EndpointList::single(link.address.to_string()),
-            ConnectStrategy::default(),
-            options,
+            Box::new(way),
             notifier(),
         );
         let all = EventClasses::all();

@@ -17,8 +17,8 @@ use super::callbacks::{Application, Information};
 use super::controls::Controls;
 use super::error::Error;
 use super::event_buffer::Limits;
-use super::loopback::Redialer;
 use super::served::Current;
+use crate::loopback::Redialer;
 
 /// The pause after `unsolicited_retries` repeats, before the events are offered afresh.
 const UNSOLICITED_PAUSE: Duration = Duration::from_secs(5);

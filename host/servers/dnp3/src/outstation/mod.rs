@@ -20,7 +20,6 @@ mod frozen;
 mod gate;
 mod instance;
 mod link;
-mod loopback;
 mod master_state;
 mod objects;
 mod outputs;

@@ -1,7 +1,7 @@
-//! A private connection to an outstation, because the crate takes no accepted stream.
+//! A private connection to one of the crate's outstations or masters, which take no stream of ours.
 //!
-//! The outstation never listens. It connects to us when invited, from a port that it holds alone, and we take
-//! only the live connection from that port. No other process can stand in for either end.
+//! The crate never listens. It connects to us when invited, from a port that it holds alone, and we
+//! take only the live connection from that port. No other process can stand in for either end.
 
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
@@ -24,7 +24,7 @@ pub struct LoopbackListener {
     source: oneshot::Receiver<SocketAddr>,
 }
 
-/// The outstation's end.
+/// The crate's end.
 struct LoopbackConnector {
     /// Taken by the one attempt. A second could reach whoever has the port by then.
     target: Option<SocketAddr>,
@@ -32,7 +32,7 @@ struct LoopbackConnector {
     source: Option<oneshot::Sender<SocketAddr>>,
 }
 
-/// The end of an outstation that may be connected again. Each invitation is good for one attempt.
+/// The crate's end, which may be connected again. Each invitation is good for one attempt.
 #[derive(Clone, Default)]
 pub struct Redialer(Arc<Mutex<Option<LoopbackConnector>>>);
 
@@ -66,7 +66,7 @@ fn on_free_port() -> io::Result<TcpSocket> {
 }
 
 impl LoopbackListener {
-    /// Takes the outstation's connection, and closes the port.
+    /// Takes the crate's connection, and closes the port.
     pub async fn accept(self) -> io::Result<TcpStream> {
         let accept = async {
             let gave_up = |_| io::Error::other("it could not dial");
