@@ -32,8 +32,8 @@ impl Engine {
         let command = self.command(id)?;
         require(self.attached || command.action.device().is_some(), Refusal::FabricLost)?;
         self.check_remote()?;
-        require(self.is_clear(command.blocked_by.as_ref()), Refusal::Blocked)?;
-        command.accepts(value)?;
+        self.check_blocking_point(id)?;
+        let value = command.accepts(value)?;
         self.check_interlocks(id, value)?;
         let on = value == CommandValue::State(true);
         let operation = match &command.action {
@@ -138,9 +138,24 @@ impl Engine {
         self.settle(|open, _| Some(open) == id, outcome.is_ok());
         let command = id.map(|id| &self.site.commands[id.0]);
         let feedback = command.and_then(|command| self.points.id(command.feedback.as_ref()?));
-        if let (Some(point), Err(_)) = (feedback, outcome) {
-            self.points.forget(point);
+        match (feedback, outcome) {
+            (Some(point), Err(Refusal::OutcomeUnknown(_))) => {
+                self.points.expected.make_optional(point, now.monotonic);
+            }
+            (Some(point), Err(_)) => self.points.forget(point),
+            _ => {}
         }
+    }
+
+    /// Journals that a device has given up a command which it had confirmed.
+    pub fn command_aborted(&mut self, device: &str, name: &str, now: Now) {
+        self.note_command_failure(now);
+        let entry = Entry::Request {
+            origin: format!("the device {device}"),
+            request: format!("finish {name}"),
+            refusal: Some("it ends the command with a negative termination".into()),
+        };
+        self.points.entries.push((self.time.now(now), entry));
     }
 
     /// Nothing is sent again after a restart.

@@ -1,12 +1,18 @@
 //! From the reports of the plant's devices to their points.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
-use vigie_model::{Cause, DeviceId, PointId, Quality, Reading, ReadingKind, Report, Sample, Stamp};
+use jiff::{SignedDuration, Timestamp};
+use vigie_model::{
+    Cause, DeviceId, PointId, Quality, Reading, ReadingKind, Report, Sample, Stamp, Value,
+};
 use vigie_site::Site;
 
 use crate::points::Points;
+
+/// How far a device's clock may be behind before its events count as older than an interrogation.
+const CLOCK_TOLERANCE: SignedDuration = SignedDuration::from_secs(2);
 
 struct Device {
     points: Vec<PointId>,
@@ -34,6 +40,10 @@ pub(crate) struct Devices {
     unshown: BTreeSet<usize>,
     /// None falls silent before this.
     next_look: Option<Instant>,
+    /// Each journaled point's state at its last interrogation.
+    interrogated: HashMap<PointId, (Value, Timestamp)>,
+    /// Those whose last event is older than that, and says otherwise.
+    contradicted: HashSet<PointId>,
 }
 
 impl Devices {
@@ -67,6 +77,8 @@ impl Devices {
             failed: devices.iter().filter(|device| device.failed).count(),
             unshown: (0..devices.len()).collect(),
             next_look: Some(now),
+            interrogated: HashMap::new(),
+            contradicted: HashSet::new(),
             all: devices,
         }
     }
@@ -86,7 +98,36 @@ impl Devices {
         };
         (device.heard, device.has_answered) = (now, true);
         self.next_look = self.next_look.into_iter().chain(device.silent_at()).min();
-        readings.iter().for_each(|reading| take(reading, stamp, points));
+        for reading in readings {
+            if points.is_journaled(reading.point) {
+                self.hold_against_interrogation(reading, stamp.utc);
+            }
+            take(reading, stamp, points);
+        }
+    }
+
+    fn hold_against_interrogation(
+        &mut self,
+        &Reading { point, value, kind, .. }: &Reading,
+        now: Timestamp,
+    ) {
+        self.contradicted.remove(&point);
+        match (kind, value, self.interrogated.get(&point)) {
+            (ReadingKind::Static, Some(value), _) => {
+                _ = self.interrogated.insert(point, (value, now))
+            }
+            (ReadingKind::Event(Some(stamp)), Some(value), Some(&(state, at)))
+                if value != state && stamp.utc.duration_until(at) > CLOCK_TOLERANCE =>
+            {
+                self.contradicted.insert(point);
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether a point shows an event from its device's buffer, which may not be its present state.
+    pub fn is_contradicted(&self, point: PointId) -> bool {
+        self.contradicted.contains(&point)
     }
 
     pub fn is_reachable(&self, id: DeviceId) -> bool {
@@ -110,7 +151,7 @@ impl Devices {
             for &flag in &device.flags {
                 points.set(
                     flag,
-                    Sample::good(vigie_model::Value::Single(device.failed), stamp),
+                    Sample::good(Value::Single(device.failed), stamp),
                     Cause::Spontaneous,
                 );
             }

@@ -1,5 +1,6 @@
 //! The engine's state. Its main inputs are in `attaching`, `observing`, `gate` and `lab`.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -127,10 +128,13 @@ impl Engine {
         if site.time == self.site.time {
             std::mem::swap(&mut time, &mut self.time);
         }
-        let mut points = Points::new(&site, latest);
+        // What this engine knows is as good, and is there when the disk hangs.
+        let latest = latest.iter().copied().chain(self.points.stored_for(&site));
+        let mut points = Points::new(&site, &Vec::from_iter(BTreeMap::from_iter(latest)));
         points.carry_over(&self.points, time.now(now));
         let mut next = Self::with_points(site, self.state.clone(), points, time, now);
         (next.key, next.stored) = (self.key, self.stored.clone());
+        next.selections.void(&self.selections, (&self.site, &next.site));
         next.host_faults = self.host_faults;
         next.command_failure_until = self.command_failure_until;
         next.loss_notice_until = self.loss_notice_until;

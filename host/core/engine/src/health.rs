@@ -104,8 +104,8 @@ impl Engine {
                 || self.contacts.any_faulty(&self.points),
             measurement_failure: self.transducers.any_failed(&self.points),
             device_failure: self.devices.any_failed(&self.points),
-            command_failure: !self.attached
-                || self.points.check_overdue(now.monotonic)
+            command_failure: self.points.expected.check_overdue(now.monotonic)
+                || !self.attached
                 || self.command_failure_until.is_some_and(|until| now.monotonic < until)
                 || self.host_faults.wrong_link_speed,
             synchronised: self.is_synchronised(now),

@@ -58,6 +58,27 @@ impl Engine {
         })
     }
 
+    pub(crate) fn check_blocking_point(&self, id: CommandId) -> Result<(), Refusal> {
+        let name = self.site.commands[id.0].blocked_by.as_ref();
+        let moves = name.and_then(|name| self.about_to_move(self.points.id(name)?, id));
+        require(self.is_clear(name) && moves.is_none(), Refusal::Blocked)
+    }
+
+    /// An input that is the feedback of another command under way. Two switches that guard each
+    /// other could otherwise both be closed before either had moved.
+    fn about_to_move(&self, guard: PointId, own: CommandId) -> Option<PointId> {
+        let own = &self.site.commands[own.0];
+        let is_unanswered = |command: &Command| self.state.unanswered.contains_key(&command.name);
+        self.interlocks.inputs[&guard].iter().copied().find(|&point| {
+            let name = Some(&self.site.points[point.0].name);
+            let moves =
+                |command: &Command| command.feedback.as_ref() == name && is_unanswered(command);
+            !moves(own)
+                && (self.points.expected.is_under_way(point)
+                    || self.site.commands.iter().any(moves))
+        })
+    }
+
     /// Any input that is in doubt refuses the command, even one that the result would not turn on.
     pub(crate) fn check_interlocks(
         &self,
@@ -66,8 +87,9 @@ impl Engine {
     ) -> Result<(), Refusal> {
         let applies = |guard: &&Guard| guard.state.is_none_or(|state| value == state.into());
         for Guard { text, condition, .. } in self.interlocks.guards[id.0].iter().filter(applies) {
-            if let Some(point) = condition.points().into_iter().find_map(|point| self.doubt(*point))
-            {
+            let doubt =
+                |point: &PointId| self.doubt(*point).or_else(|| self.about_to_move(*point, id));
+            if let Some(point) = condition.points().into_iter().find_map(doubt) {
                 let point = self.site.points[point.0].name.clone();
                 return Err(Refusal::InterlockInDoubt { condition: text.clone(), point });
             }
@@ -89,6 +111,7 @@ impl Engine {
             !Quality::derived_from([self.points.actual(point)]).is_good()
                 || self.contacts.is_travelling(point)
                 || self.groups.is_waiting(point)
+                || self.devices.is_contradicted(point)
         };
         // A source is a better thing to name than what is computed from it.
         let inputs = self.interlocks.inputs[&guard].iter().copied();

@@ -16,6 +16,7 @@ mod disarming;
 mod endings;
 mod engine;
 mod fabric;
+mod feedback;
 mod gate;
 mod health;
 mod interlocks;

@@ -1,11 +1,11 @@
 //! The points' states, and the events and updates that their changes make.
 
-use std::collections::HashMap;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use vigie_model::{Cause, Entry, PointId, Quality, Sample, Stamp, Update, Value};
 use vigie_site::Site;
+
+use crate::feedback::Expectations;
 
 struct Point {
     /// What the source says.
@@ -30,19 +30,11 @@ impl Point {
     }
 }
 
-/// A position that a point should reach, because a relay has moved.
-struct Expectation {
-    position: bool,
-    deadline: Instant,
-    cause: Cause,
-}
-
 pub(crate) struct Points {
     points: Vec<Point>,
     site: Arc<Site>,
     by_name: Vec<PointId>,
-    expected: HashMap<PointId, Expectation>,
-    feedback_timeout: Duration,
+    pub expected: Expectations,
     /// How many points their devices cannot give.
     failed_in_devices: usize,
     frozen: bool,
@@ -78,8 +70,7 @@ impl Points {
         Self {
             site: Arc::clone(site),
             by_name,
-            expected: HashMap::new(),
-            feedback_timeout: Duration::from_millis(site.gate.feedback_timeout_ms.into()),
+            expected: Expectations::new(site),
             failed_in_devices: points.iter().filter(|point| point.fails_in_device()).count(),
             followed: latest.len(),
             frozen: false,
@@ -93,10 +84,23 @@ impl Points {
         }
     }
 
+    /// The states of the last site's points that the journal stores, by their ids in `site`.
+    pub fn stored_for(&self, site: &Site) -> Vec<(PointId, Sample)> {
+        let stored = |(id, new): (PointId, &vigie_site::Point)| {
+            let old = self.id(&new.name).filter(|old| self.site.points[old.0].is_stored())?;
+            let sample = self.shown(old);
+            (sample.value.kind() == new.kind() && sample != Sample::unknown(new.kind()))
+                .then_some((id, sample))
+        };
+        site.points().filter_map(stored).collect()
+    }
+
     /// Takes from the last site the values that the journal does not store. Masters that stay
     /// connected still hold them, so each is reported as stale unless its source gives it anew.
     pub fn carry_over(&mut self, before: &Self, stamp: Stamp) {
         let site = Arc::clone(&self.site);
+        let renumber = |old: PointId| self.id(&before.site.points[old.0].name);
+        self.expected = before.expected.for_site(&site, renumber);
         for (old, settings) in before.site.points().filter(|(_, point)| !point.is_stored()) {
             let Some(id) = self.id(&settings.name) else { continue };
             let (new, Sample { value, quality, .. }) = (&site.points[id.0], before.shown(old));
@@ -185,14 +189,8 @@ impl Points {
         self.failed_in_devices -= usize::from(state.fails_in_device());
         state.actual = finite(sample, state.actual);
         self.failed_in_devices += usize::from(state.fails_in_device());
-        let cause = self.expected.get(&point).map_or(cause, |expected| expected.cause);
-        if self
-            .expected
-            .get(&point)
-            .is_some_and(|expected| self.is_surely(point, expected.position))
-        {
-            self.expected.remove(&point);
-        }
+        let cause = self.expected.cause(point).unwrap_or(cause);
+        self.forget_if_reached(point);
         cause
     }
 
@@ -263,29 +261,6 @@ impl Points {
             _ => true,
         };
         self.updates.push(Update { point: id, sample, report });
-    }
-
-    /// Watches for a point to reach a position. Its changes until then have this cause.
-    pub fn expect(&mut self, point: PointId, position: bool, cause: Cause, now: Instant) {
-        self.expected
-            .insert(point, Expectation { position, deadline: now + self.feedback_timeout, cause });
-        if self.is_surely(point, position) {
-            self.forget(point);
-        }
-    }
-
-    pub fn forget(&mut self, point: PointId) {
-        self.expected.remove(&point);
-    }
-
-    pub fn forget_all(&mut self) {
-        self.expected.clear();
-    }
-
-    /// Whether some point has not followed its relay in time. What it does later is its own doing.
-    pub fn check_overdue(&mut self, now: Instant) -> bool {
-        let overdue = self.expected.values_mut().filter(|expected| now >= expected.deadline);
-        overdue.map(|expected| expected.cause = Cause::Spontaneous).count() > 0
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use vigie_model::{CommandId, CommandValue, Origin, Refusal};
+use vigie_site::Site;
 
 struct Selection {
     origin: Origin,
@@ -22,6 +23,15 @@ pub(crate) struct Selections {
 impl Selections {
     pub fn new(timeout: Duration) -> Self {
         Self { timeout, live: HashMap::new(), unfinished: HashSet::new() }
+    }
+
+    /// Takes the last site's selections as cancelled, since their commands may now do other things.
+    pub fn void(&mut self, before: &Self, (old, new): (&Site, &Site)) {
+        let renumber = |(origin, id): &(Origin, CommandId)| {
+            let (id, _) = new.commands().find(|(_, it)| it.name == old.commands[id.0].name)?;
+            Some((origin.clone(), id))
+        };
+        self.unfinished.extend(before.unfinished.iter().filter_map(renumber));
     }
 
     fn check_free(

@@ -1,6 +1,6 @@
 //! A command on its way from the gate to a device's driver, and its outcome on the way back.
 
-use std::sync::{Arc, MutexGuard, PoisonError};
+use std::sync::{Arc, MutexGuard, OnceLock, PoisonError};
 use std::time::Instant;
 
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
@@ -9,6 +9,9 @@ use vigie_site::Command;
 
 use crate::shared::Shared;
 use crate::{Call, Hub};
+
+/// Where the gate puts its reason, if it would no longer let a command through.
+pub type Revocation = Arc<OnceLock<Refusal>>;
 
 /// A command that the gate has let through and journaled. However it ends, the gate is told: one
 /// that is dropped counts as refused if it was not sent, and as of unknown outcome if it was.
@@ -19,6 +22,7 @@ pub struct DeviceCommand {
     pub deadline: Instant,
     command: CommandId,
     outcome: Result<(), Refusal>,
+    revocation: Revocation,
     shared: Arc<Shared>,
 }
 
@@ -28,14 +32,15 @@ impl DeviceCommand {
         &self.shared.site.commands[self.command.0]
     }
 
-    /// Refuses it if its deadline has passed.
-    pub fn check_deadline(&self) -> Result<(), Refusal> {
+    /// Refuses it if its deadline has passed, or the gate has revoked it.
+    pub fn check_allowed(&self) -> Result<(), Refusal> {
+        self.revocation.get().cloned().map_or(Ok(()), Err)?;
         if Instant::now() < self.deadline { Ok(()) } else { Err(Refusal::Expired) }
     }
 
     /// Call this once, right before the frame that operates is sent, and send it only on success.
     pub fn begin_sending(&mut self) -> Result<(), Refusal> {
-        self.check_deadline()?;
+        self.check_allowed()?;
         self.outcome = Err(Refusal::OutcomeUnknown("the connection to the device ended".into()));
         Ok(())
     }
@@ -69,12 +74,21 @@ impl Hub {
         device: DeviceId,
         (command, value): (CommandId, CommandValue),
         deadline: Instant,
-    ) {
+    ) -> Revocation {
+        let revocation = Revocation::default();
         let (outcome, shared) = (Err(Refusal::DeviceFailed), Arc::clone(&self.0));
-        let command = DeviceCommand { value, deadline, command, outcome, shared };
+        let command = DeviceCommand {
+            value,
+            deadline,
+            command,
+            outcome,
+            revocation: Arc::clone(&revocation),
+            shared,
+        };
         if let Some(route) = &self.routes()[device.0] {
             let _ = route.send(command);
         }
+        revocation
     }
 
     fn routes(&self) -> MutexGuard<'_, Routes> {

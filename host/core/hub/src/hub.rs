@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::time::Instant;
 
 use tokio::sync::oneshot;
 use vigie_model::{
@@ -26,6 +27,13 @@ pub enum Call {
         /// Whether the device has accepted it.
         outcome: Result<(), Refusal>,
     },
+    /// A device says that a command which it had confirmed has failed.
+    CommandAborted {
+        /// The device's name.
+        device: String,
+        /// The command's name.
+        name: String,
+    },
     /// What a device of the plant has said.
     Acquired {
         /// Which device.
@@ -34,6 +42,8 @@ pub enum Call {
         report: Report,
         /// The site whose numbers it uses.
         site: Arc<Site>,
+        /// When the driver handed it over.
+        at: Instant,
         /// To be told once its events are in the journal.
         stored: oneshot::Sender<()>,
     },
@@ -114,7 +124,13 @@ impl Hub {
     /// then may the device be told that they have arrived. It fails if the appliance is stopping.
     pub async fn acquired(&self, device: DeviceId, report: Report) -> Result<(), Refusal> {
         let (stored, told) = oneshot::channel();
-        self.0.call(Call::Acquired { device, report, site: Arc::clone(self.site()), stored });
+        self.0.call(Call::Acquired {
+            device,
+            report,
+            site: Arc::clone(self.site()),
+            at: Instant::now(),
+            stored,
+        });
         told.await.map_err(|_| Refusal::Stopping)
     }
 
@@ -127,6 +143,11 @@ impl Hub {
     /// Publishes them without waiting for a commit. This is for the engine alone.
     pub fn set_conditions(&self, conditions: Conditions) {
         self.0.common.conditions.send_replace(Arc::new(conditions));
+    }
+
+    /// Tells the gate that a device has given up a command which it had confirmed.
+    pub fn command_aborted(&self, device: String, name: String) {
+        self.0.call(Call::CommandAborted { device, name });
     }
 
     /// The test mode, if the unit is in it.

@@ -38,11 +38,11 @@ fn catalogue(site: &Site) -> Catalogue {
 /// What a site's hubs share. A master that the site `before` also has keeps its place.
 fn share(
     site: Arc<Site>,
-    journal: &Journal,
+    (journal, dropped_through): (&Journal, EventSeq),
     common: Arc<Common>,
     before: Option<&Shared>,
 ) -> Arc<Shared> {
-    let (head, dropped_through) = (journal.head(), journal.dropped_through());
+    let head = journal.head();
     let place = |name: &str| {
         let mut known =
             before.into_iter().flat_map(|before| before.site.masters().zip(&before.cursors));
@@ -112,11 +112,12 @@ impl Recorder {
             backlog: BacklogReader::start()?,
             watchdog: Watchdog::default(),
         };
+        let dropped_through = journal.dropped_through();
         Ok(Self {
-            shared: share(site, &journal, Arc::new(common), None),
+            shared: share(site, (&journal, dropped_through), Arc::new(common), None),
             earlier: Vec::new(),
             head: journal.head(),
-            dropped_through: journal.dropped_through(),
+            dropped_through,
             journal,
             stored_cursors: Vec::new(),
             last_commit: Instant::now(),
@@ -128,8 +129,12 @@ impl Recorder {
     pub fn change_site(&mut self, site: Arc<Site>) -> Result<Vec<(PointId, Sample)>, Error> {
         self.store_cursors()?;
         self.journal.change_site(catalogue(&site), commit_timeout(&site));
-        let shared =
-            share(site, &self.journal, Arc::clone(&self.shared.common), Some(&self.shared));
+        let shared = share(
+            site,
+            (&self.journal, self.dropped_through),
+            Arc::clone(&self.shared.common),
+            Some(&self.shared),
+        );
         let before = std::mem::replace(&mut self.shared, shared);
         let earlier =
             self.earlier.iter().filter_map(|remap| remap.shared.upgrade()).chain([before]);

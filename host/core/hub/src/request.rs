@@ -8,7 +8,7 @@ use tokio::sync::oneshot;
 use vigie_model::{EventSeq, Origin, Refusal, Request};
 use vigie_site::Site;
 
-use crate::{Call, Hub};
+use crate::{Call, Hub, ReadGap};
 
 /// A request for the command gate.
 #[derive(Debug)]
@@ -21,6 +21,8 @@ pub struct GateRequest {
     pub site: Arc<Site>,
     /// When it reached the unit, at the earliest. A command's deadline counts from here.
     pub arrived: Instant,
+    /// Whether it may have waited unread, so that a time in it is out of date.
+    pub has_waited: bool,
     /// Where the answer goes.
     pub reply: oneshot::Sender<Answer>,
     withdrawn: Arc<AtomicBool>,
@@ -57,16 +59,27 @@ impl Hub {
         origin: Origin,
         request: Request,
     ) -> impl Future<Output = Answer> + use<> {
+        self.request_after(&ReadGap::default(), origin, request)
+    }
+
+    /// The same, from a connection that is not always being read.
+    pub fn request_after(
+        &self,
+        gap: &ReadGap,
+        origin: Origin,
+        request: Request,
+    ) -> impl Future<Output = Answer> + use<> {
         let (common, site) = (Arc::clone(&self.0.common), Arc::clone(self.site()));
         let ((reply, answer), flag) = (oneshot::channel(), Arc::<AtomicBool>::default());
-        let (arrived, withdrawn) = (common.watchdog.earliest_arrival(), Arc::clone(&flag));
+        let since = gap.waiting_since().into_iter().chain(common.watchdog.waiting_since()).min();
         self.0.call(Call::Request(GateRequest {
             origin,
             request,
             site,
-            arrived,
+            arrived: since.unwrap_or_else(Instant::now),
+            has_waited: since.is_some(),
             reply,
-            withdrawn,
+            withdrawn: Arc::clone(&flag),
         }));
         async move {
             match common.watchdog.unless_stalled(answer).await {

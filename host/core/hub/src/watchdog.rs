@@ -1,13 +1,13 @@
 //! Notices that the engine has stopped turning, so that its last values do not stay good.
 
 use std::convert::Infallible;
-use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use tokio::sync::watch;
 use tracing::{error, info};
 
+use crate::ReadGap;
 use crate::shared::{Shared, commit_timeout};
 
 const TICK: Duration = Duration::from_millis(250);
@@ -17,9 +17,6 @@ const MARGIN: Duration = Duration::from_millis(1_500);
 
 /// A tick that is this late shows that the sockets have not been read either.
 const BLIND: Duration = Duration::from_secs(1);
-
-/// How long it then takes to read what waited in them, on a busy processor.
-const CATCHING_UP: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 pub(crate) struct Watchdog {
@@ -38,13 +35,13 @@ struct State {
     stalled_at: Option<Instant>,
     ticked_at: Option<Instant>,
     /// The last stretch without ticks.
-    blind: Option<Range<Instant>>,
+    blind: ReadGap,
 }
 
 impl State {
     fn note_blindness(&mut self) {
         if let Some(since) = self.ticked_at.take_if(|at| at.elapsed() > BLIND) {
-            self.blind = Some(since..Instant::now() + CATCHING_UP);
+            self.blind.note(since);
         }
     }
 }
@@ -100,13 +97,11 @@ impl Watchdog {
         self.is_stalled.send_replace(is_stalled);
     }
 
-    /// When a request that is read now may have arrived. That is now, unless the whole process has
-    /// just stood still.
-    pub fn earliest_arrival(&self) -> Instant {
+    /// Since when what is read now may have waited, if the whole process has just stood still.
+    pub fn waiting_since(&self) -> Option<Instant> {
         let mut state = self.state();
         state.note_blindness();
-        let now = Instant::now();
-        state.blind.as_ref().filter(|blind| blind.contains(&now)).map_or(now, |blind| blind.start)
+        state.blind.waiting_since()
     }
 
     /// Waits for an answer from the engine, unless that stalls first.

@@ -1,5 +1,6 @@
 //! The journal's one writer, which goes over to memory when the file fails, and back.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub struct Journal {
     pub(crate) connections: Arc<ReadConnections>,
     pub(crate) catalogue: Arc<Catalogue>,
     pub(crate) opened_damaged: bool,
+    /// How long restoring may wait for the disk. At the start there is no limit.
+    pub(crate) read_limit: Cell<Option<Duration>>,
     /// Either the file takes commits, or it is being recovered.
     file: Option<DiskThread>,
     recovery: Option<Recovery>,
@@ -49,6 +52,7 @@ impl Journal {
             connections: Arc::new(ReadConnections::new()?),
             catalogue: Arc::new(catalogue),
             opened_damaged: false,
+            read_limit: Cell::new(None),
             file: None,
             recovery: None,
             recovered_at: None,
@@ -79,6 +83,7 @@ impl Journal {
     /// Takes the points and the setting of another site. Readers that exist keep their points.
     pub fn change_site(&mut self, catalogue: Catalogue, commit_timeout: Duration) {
         (self.catalogue, self.commit_timeout) = (Arc::new(catalogue), commit_timeout);
+        self.read_limit.set(Some(commit_timeout));
     }
 
     /// A handle for another thread.

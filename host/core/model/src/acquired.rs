@@ -1,6 +1,11 @@
 //! What the plant's devices report.
 
+use std::time::Duration;
+
 use crate::{PointId, Quality, Stamp, Value};
+
+/// A reading that is held up for longer than this does not take the unit's time as valid.
+pub const LATE_READING: Duration = Duration::from_secs(1);
 
 /// A device's place in the site file's list.
 #[derive(Clone, Copy, Debug, Eq, Hash, Ord, PartialEq, PartialOrd)]
@@ -38,6 +43,17 @@ pub enum Report {
     Alive(Vec<Reading>),
     /// It cannot be reached.
     Failed,
+}
+
+impl Reading {
+    /// For a reading that was held up, so that the unit's time says nothing of when it changed.
+    pub fn mark_late(&mut self, now: Stamp) {
+        self.kind = match self.kind {
+            ReadingKind::Event(None) => ReadingKind::Event(Some(Stamp::unsynchronised(now.utc))),
+            ReadingKind::Polled => ReadingKind::Static,
+            timed_or_static => timed_or_static,
+        };
+    }
 }
 
 impl Report {

@@ -13,7 +13,7 @@ mod request;
 mod step;
 mod time;
 
-pub use acquired::{DeviceId, Reading, ReadingKind, Report};
+pub use acquired::{DeviceId, LATE_READING, Reading, ReadingKind, Report};
 pub use address::{CommonAddress, Ioa, Trigger};
 pub use conditions::Conditions;
 pub use dnp3::{Dnp3Input, Dnp3Object, Dnp3Type};

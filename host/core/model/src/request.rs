@@ -169,6 +169,8 @@ pub enum Refusal {
     DoesNotFit,
     #[error("it could not be carried out within `command_timeout_ms`")]
     Expired,
+    #[error("it may have waited unread, so its time is out of date")]
+    OutOfDate,
     #[error("the connection on which it was asked has ended")]
     HungUp,
     #[error("too many requests are waiting")]

@@ -6,13 +6,13 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep_until};
 use vigie_driver::{DeviceCommand, Hub};
 use vigie_iec104_tcp::{Client, Error};
-use vigie_iec60870::{Asdu, Cot, Element, Header, Object, Order, TimeTag};
+use vigie_iec60870::{Asdu, Cot, Element, Header, Object, Order, TimeTag, TypeId};
 use vigie_model::{CommandValue, Ioa, Refusal};
-use vigie_site::{Action, Iec104Action, Iec104CommandKind, Iec104Link};
+use vigie_site::{Action, Command, Iec104Action, Iec104CommandKind, Iec104Link};
 
 struct Sent {
-    /// There is none once it has timed out. Its address stays taken for a while, so that a late
-    /// confirmation cannot pass for that of the next command.
+    /// There is none once it has timed out. It is remembered for a while, so that a late confirmation
+    /// cannot pass for that of the next command.
     command: Option<DeviceCommand>,
     element: Element,
     due: Instant,
@@ -24,17 +24,30 @@ impl Sent {
     }
 }
 
+/// What tells the confirmation of one command from that of another at its address. A set point's
+/// number does not, since some stations round it.
+fn identity(element: Element) -> (TypeId, Option<bool>) {
+    let state = match element {
+        Element::SingleCommand(on, _) => Some(on),
+        Element::DoubleCommand(state, _) | Element::StepCommand(state, _) => state.position(),
+        _ => None,
+    };
+    (element.type_id(false), state)
+}
+
 pub struct SentCommands<'a> {
     link: &'a Iec104Link,
     timeout: Duration,
     /// How long a late confirmation is waited for.
     latest: Duration,
     sent: HashMap<Ioa, Sent>,
+    /// The device and the name of the last command that was confirmed at each address.
+    confirmed: HashMap<Ioa, (String, String)>,
 }
 
 impl<'a> SentCommands<'a> {
     pub fn new(link: &'a Iec104Link, timeout: Duration, latest: Duration) -> Self {
-        Self { link, timeout, latest, sent: HashMap::new() }
+        Self { link, timeout, latest, sent: HashMap::new(), confirmed: HashMap::new() }
     }
 
     pub async fn begin(
@@ -53,22 +66,25 @@ impl<'a> SentCommands<'a> {
     pub async fn take(&mut self, asdu: &Asdu, client: &mut Client, hub: &Hub) -> Result<(), Error> {
         let Header { cause, negative, test, common_address, .. } = asdu.header;
         let is_refusal = negative || cause.0 >= Cot::UNKNOWN_TYPE.0;
-        let is_answer =
-            cause == Cot::ACTIVATION_CONFIRMATION || is_refusal && cause != Cot::TERMINATION;
-        if test || common_address != self.link.common_address || !is_answer {
+        let object = asdu.objects().next().filter(|it| it.element.order().is_some());
+        let Some(object) = object.filter(|_| !test && common_address == self.link.common_address)
+        else {
+            return Ok(());
+        };
+        if cause == Cot::TERMINATION {
+            if let Some((device, name)) = self.confirmed.remove(&object.ioa).filter(|_| negative) {
+                hub.command_aborted(device, name);
+            }
             return Ok(());
         }
-        let mirrors = |object: &Object| {
-            self.sent.get(&object.ioa).is_some_and(|sent| {
-                let select = object.element.order().map(|order| order.select);
-                sent.element.type_id(false) == object.element.type_id(false)
-                    && select == Some(sent.is_select())
-            })
-        };
-        let answered =
-            asdu.objects().next().filter(mirrors).and_then(|it| self.sent.remove(&it.ioa));
-        let is_select = answered.as_ref().is_some_and(Sent::is_select);
-        match answered.and_then(|sent| sent.command) {
+        let is_select = object.element.order().is_some_and(|order| order.select);
+        let is_mirror = self.sent.get(&object.ioa).is_some_and(|sent| {
+            identity(sent.element) == identity(object.element) && sent.is_select() == is_select
+        });
+        if !(is_mirror && (is_refusal || cause == Cot::ACTIVATION_CONFIRMATION)) {
+            return Ok(());
+        }
+        match self.sent.remove(&object.ioa).and_then(|sent| sent.command) {
             Some(command) if is_refusal => {
                 let step = if is_select { "select" } else { "execute" };
                 let how = match cause {
@@ -79,7 +95,12 @@ impl<'a> SentCommands<'a> {
                     .end(Err(Refusal::DeviceRefused(format!("it answers the {step} with {how}"))));
             }
             Some(command) if is_select => self.send(command, false, client, hub).await?,
-            Some(command) => command.end(Ok(())),
+            Some(command) => {
+                let Command { name, action, .. } = command.settings();
+                let device = action.device().unwrap_or_default().to_owned();
+                self.confirmed.insert(object.ioa, (device, name.clone()));
+                command.end(Ok(()));
+            }
             None => {}
         }
         Ok(())
@@ -137,11 +158,14 @@ impl<'a> SentCommands<'a> {
         let element = element(action, command.value, Order { select, qualifier: 0 });
         let time = action.time_tag.then(|| TimeTag::new(hub.now(), &self.link.time_zone.0));
         let object = Object { ioa: action.ioa, element: element.ok_or(Refusal::DoesNotFit)?, time };
+        let is_in_the_way = |sent: &Sent| {
+            sent.command.is_some() || identity(sent.element) == identity(object.element)
+        };
         // Behind a full window it would wait, and could leave after its deadline.
-        if self.sent.contains_key(&object.ioa) || !client.has_room() {
+        if self.sent.get(&object.ioa).is_some_and(is_in_the_way) || !client.has_room() {
             return Err(Refusal::DeviceBusy);
         }
-        if select { command.check_deadline() } else { command.begin_sending() }.map(|()| object)
+        if select { command.check_allowed() } else { command.begin_sending() }.map(|()| object)
     }
 }
 

@@ -4,8 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use vigie_hub::Hub;
-use vigie_model::{DeviceId, PointId, Quality, Reading, ReadingKind, Refusal, Report, Value};
+use vigie_hub::{Hub, ReadGap};
+use vigie_model::{
+    DeviceId, LATE_READING, PointId, Quality, Reading, ReadingKind, Refusal, Report, Value,
+};
 use vigie_site::Device;
 
 use crate::milliseconds;
@@ -23,6 +25,8 @@ pub struct Reporter {
     told: BTreeMap<PointId, Reading>,
     /// When the last sign of life left for the engine.
     last_sign: Instant,
+    /// The last stretch in which it waited for the engine.
+    gap: ReadGap,
     /// When it last recovered, or `None` while it has failed.
     well_since: Option<Instant>,
     /// How many attempts have failed since it last stayed well for `stale_ms`. So one that fails
@@ -41,6 +45,7 @@ impl Reporter {
             id,
             told: BTreeMap::new(),
             last_sign: now,
+            gap: ReadGap::default(),
             well_since: Some(now),
             failures: 0,
             warned: HashMap::new(),
@@ -73,9 +78,17 @@ impl Reporter {
         }
         readings
             .retain(|new| self.told.insert(new.point, *new).is_none_or(|old| !repeats(new, &old)));
+        let is_overdue =
+            self.last_sign.elapsed() > 2 * milliseconds(self.device().poll_ms) + LATE_READING;
+        let has_waited =
+            self.gap.waiting_since().is_some_and(|since| since.elapsed() > LATE_READING);
+        let is_late =
+            |new: &&mut Reading| has_waited || is_overdue && new.kind == ReadingKind::Polled;
+        readings.iter_mut().filter(is_late).for_each(|late| late.mark_late(self.hub.now()));
         loop {
             let previous = std::mem::replace(&mut self.last_sign, Instant::now());
             self.forward(readings).await?;
+            self.gap.note(self.last_sign);
             // After a gap this long the engine may have marked every point stale.
             let long_gap = previous.elapsed() >= milliseconds(self.device().stale_ms);
             if !long_gap {
@@ -148,5 +161,7 @@ fn repeats(new: &Reading, old: &Reading) -> bool {
         (Some(Value::Analog(new)), Some(Value::Analog(old))) => new.to_bits() == old.to_bits(),
         (new, old) => new == old,
     };
-    same_value && new.quality == old.quality && !matches!(new.kind, ReadingKind::Event(Some(_)))
+    // The engine must hear when an interrogation bears an event out.
+    let is_timed = |reading: &Reading| matches!(reading.kind, ReadingKind::Event(Some(_)));
+    same_value && new.quality == old.quality && !is_timed(new) && !is_timed(old)
 }

@@ -139,10 +139,7 @@ impl Connection {
                 // A selection left here would lock out the connection that the master moves to.
                 self.process.hub.hang_up(origin.clone());
             }
-            Outcome::Ask(pending) => {
-                let answer = self.process.hub.request(origin.clone(), pending.request);
-                self.requests.add(pending, answer);
-            }
+            Outcome::Ask(pending) => self.requests.ask(&self.process.hub, origin.clone(), pending),
             Outcome::Rejected(reason) => {
                 self.rejections.warn(format_args!("IEC 104: refused {origin}: {reason}"));
             }

@@ -3,9 +3,11 @@
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
+use std::time::Instant;
 
-use vigie_hub::Answer;
+use vigie_hub::{Answer, Hub, ReadGap};
 use vigie_iec60870::station::Pending;
+use vigie_model::Origin;
 
 /// With this many open, the next frame is read only when one is answered.
 const MOST_OPEN: usize = 64;
@@ -17,15 +19,17 @@ pub(crate) struct Requests {
     /// Oldest first.
     open: Vec<(Pending, Awaited)>,
     answered: Vec<(Pending, Answer)>,
+    full_since: Option<Instant>,
+    gap: ReadGap,
 }
 
 impl Requests {
-    pub fn add(
-        &mut self,
-        pending: Pending,
-        answer: impl Future<Output = Answer> + Send + Sync + 'static,
-    ) {
+    pub fn ask(&mut self, hub: &Hub, origin: Origin, pending: Pending) {
+        let answer = hub.request_after(&self.gap, origin, pending.request);
         self.open.push((pending, Box::pin(tokio::task::unconstrained(answer))));
+        if !self.has_room() {
+            self.full_since = Some(Instant::now());
+        }
     }
 
     pub fn has_room(&self) -> bool {
@@ -48,6 +52,9 @@ impl Requests {
     /// Takes every answer that the gate has given by now.
     pub fn take_answers(&mut self) -> Vec<(Pending, Answer)> {
         self.poll(&mut Context::from_waker(Waker::noop()));
+        if let Some(since) = self.full_since.take_if(|_| !self.answered.is_empty()) {
+            self.gap.note(since);
+        }
         std::mem::take(&mut self.answered)
     }
 

@@ -74,8 +74,8 @@ pub fn datagrams(own: IpAddr, on: Option<&Interface>) -> io::Result<Socket> {
 
 /// A socket that will call `peer` by one port, whatever the routes say.
 ///
-/// What the peer has not acknowledged within `timeout` is never sent again, even after the socket is
-/// closed. Otherwise a command would reach it when a cut link returns, minutes later.
+/// What the peer has not acknowledged within `timeout`, or when the socket is closed, is never sent
+/// again. Otherwise a command would reach it when a cut link returns, minutes later.
 pub fn caller(
     peer: SocketAddr,
     on: Option<&Interface>,
@@ -83,6 +83,7 @@ pub fn caller(
 ) -> io::Result<TcpSocket> {
     let socket = open(Domain::for_address(peer), Type::STREAM, on)?;
     socket.set_tcp_user_timeout(Some(timeout))?;
+    socket.set_linger(Some(Duration::ZERO))?;
     socket.set_nonblocking(true)?;
     Ok(TcpSocket::from_std_stream(socket.into()))
 }

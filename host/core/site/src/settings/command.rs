@@ -95,17 +95,28 @@ impl Command {
             || matches!(&self.action, Action::Iec104(action) if action.kind == step)
     }
 
-    /// Whether it takes a value, and its device can be given that value.
-    pub fn accepts(&self, value: CommandValue) -> Result<(), Refusal> {
+    /// The value that it is carried out with, if it takes this one and its device can be given it.
+    pub fn accepts(&self, value: CommandValue) -> Result<CommandValue, Refusal> {
         let (number, [low, high]) = match (value, self.range) {
-            (CommandValue::State(on), None) if on || self.has_two_states() => return Ok(()),
+            (CommandValue::State(on), None) if on || self.has_two_states() => return Ok(value),
             (CommandValue::SetPoint(number), Some(range)) => (number, range),
             _ => return Err(Refusal::NoSuchState),
         };
         if !(low..=high).contains(&number) {
             return Err(Refusal::OutOfRange);
         }
-        self.action.raw(number).map(drop).ok_or(Refusal::DoesNotFit)
+        let raw = self.action.raw(number).ok_or(Refusal::DoesNotFit)?;
+        // The nearest whole number may lie beyond the range. The next one inwards is then taken.
+        let slack = (high - low) * 1e-9;
+        let is_within = |value: &f64| (low - slack..=high + slack).contains(value);
+        if is_within(&self.action.set_point(raw)) {
+            return Ok(value);
+        }
+        let inward = [raw - 1.0, raw + 1.0]
+            .map(|raw| self.action.set_point(raw))
+            .into_iter()
+            .find(is_within);
+        inward.map(CommandValue::SetPoint).ok_or(Refusal::DoesNotFit)
     }
 
     /// The object that shows its output to DNP3 masters. A set point has level 2's 16 bits, unless
@@ -165,6 +176,19 @@ impl Action {
             Self::Iec104(action) => Some(&action.device),
             Self::Dnp3(action) => Some(&action.device),
             _ => None,
+        }
+    }
+
+    /// The set point that a number in its device stands for.
+    fn set_point(&self, raw: f64) -> f64 {
+        match self {
+            Self::Modbus(action) => raw * action.scale + action.offset,
+            Self::Iec104(action) if action.kind == Iec104CommandKind::Normalised => {
+                raw / 32_768.0 * action.scale
+            }
+            Self::Iec104(action) => raw * action.scale,
+            Self::Dnp3(action) => raw * action.scale,
+            _ => raw,
         }
     }
 

@@ -172,7 +172,7 @@ fn status(refusal: Refusal) -> CommandStatus {
         SelectedByAnother => CommandStatus::BlockedOtherMaster,
         Busy | DeviceBusy => CommandStatus::AlreadyActive,
         Flooded => CommandStatus::TooManyOps,
-        Expired => CommandStatus::Timeout,
+        Expired | OutOfDate => CommandStatus::Timeout,
         OutOfRange | DoesNotFit => CommandStatus::OutOfRange,
         DeviceFailed | DeviceRefused(_) | OutcomeUnknown(_) => CommandStatus::DownstreamFail,
         FabricLost | Stopping | Stalled | HungUp => CommandStatus::HardwareError,

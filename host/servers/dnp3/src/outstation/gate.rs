@@ -1,6 +1,7 @@
 //! One connection's way to the command gate.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use vigie_hub::Hub;
 use vigie_model::{Origin, Refusal, Request};
@@ -24,9 +25,12 @@ impl Gate {
         if self.token.is_over() {
             return Err(Refusal::Stopping);
         }
-        let answer = self.hub.request(self.origin.clone(), request);
+        let began = Instant::now();
+        let answer = self.hub.request_after(&self.token.gap(), self.origin.clone(), request);
         // Tokio's budget would wait for a turn of the scheduler, which cannot come meanwhile.
-        pollster::block_on(tokio::task::unconstrained(answer)).outcome
+        let answer = pollster::block_on(tokio::task::unconstrained(answer));
+        self.token.gap().note(began);
+        answer.outcome
     }
 
     /// Ends this connection's selection, if it has one.

@@ -1,4 +1,4 @@
-//! A master's link counts as up from its first byte to the end of its session.
+//! What the octets of a session tell: that the master's link is up, and whether any waited unread.
 
 use std::io;
 use std::pin::Pin;
@@ -7,17 +7,22 @@ use std::task::{Context, Poll};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use vigie_hub::{Hub, MasterLink};
 
+use super::token::SessionToken;
+
 /// A stream that holds its master's link once something has come from it.
 pub struct Watched<'a, S> {
     stream: S,
     hub: &'a Hub,
     master: &'a str,
     link: Option<MasterLink>,
+    token: &'a SessionToken,
+    /// Whether something was read after a gap, and before the response that ended it was written.
+    has_waited: bool,
 }
 
 impl<'a, S> Watched<'a, S> {
-    pub fn new(stream: S, hub: &'a Hub, master: &'a str) -> Self {
-        Self { stream, hub, master, link: None }
+    pub fn new(stream: S, hub: &'a Hub, master: &'a str, token: &'a SessionToken) -> Self {
+        Self { stream, hub, master, link: None, token, has_waited: false }
     }
 }
 
@@ -29,8 +34,9 @@ impl<S: AsyncRead + Unpin> AsyncRead for Watched<'_, S> {
     ) -> Poll<io::Result<()>> {
         let before = buffer.filled().len();
         let read = Pin::new(&mut self.stream).poll_read(context, buffer);
-        if self.link.is_none() && buffer.filled().len() > before {
-            self.link = self.hub.link(self.master);
+        if buffer.filled().len() > before {
+            self.link = self.link.take().or_else(|| self.hub.link(self.master));
+            self.has_waited = self.token.gap().waiting_since().is_some();
         }
         read
     }
@@ -42,6 +48,10 @@ impl<S: AsyncWrite + Unpin> AsyncWrite for Watched<'_, S> {
         context: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
+        // A master that waits for each response has sent nothing meanwhile, and is not held to the gap.
+        if !std::mem::take(&mut self.has_waited) {
+            self.token.gap().close();
+        }
         Pin::new(&mut self.stream).poll_write(context, bytes)
     }
 

@@ -46,6 +46,8 @@ pub async fn run(
     let (mut from_outstation, mut to_outstation) = outstation.split();
     let mut responses = pin!(copy(&mut from_outstation, &mut to_master));
     let reason = tokio::select! {
+        // Requests go first, so that one which has waited is seen before the response that it missed.
+        biased;
         end = requests(from_master, &mut to_outstation, silence) => {
             end.unwrap_or_else(Disconnect::Broken)
         }

@@ -49,7 +49,7 @@ pub async fn run(
     let gate = Gate { hub: hub.clone(), origin, token: Arc::clone(token) };
     let (mut kept, mut own) = (kept.lock().await, None);
     let place = if settings.restart_on_connect { &mut own } else { &mut *kept };
-    let mut stream = Watched::new(Box::pin(stream), hub, &master.name);
+    let mut stream = Watched::new(Box::pin(stream), hub, &master.name, token);
     loop {
         let outstation = match place.take().filter(|it| !*it.must_restart.borrow()) {
             Some(running) => place.insert(running),

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use vigie_hub::{Call, UnitStatus};
+use vigie_model::{LATE_READING, Report};
 
 use super::EngineThread;
 use super::commits::Waiter;
@@ -15,9 +16,17 @@ impl EngineThread {
         match call {
             Call::Request(asked) => self.take_request(asked)?,
             Call::CommandEnded { name, outcome } => self.command_ended(&name, outcome),
+            Call::CommandAborted { device, name } => {
+                self.engine.command_aborted(&device, &name, now())
+            }
             // The driver of an earlier site has been stopped, and has acknowledged none of this.
             Call::Acquired { site, .. } if !Arc::ptr_eq(&site, &self.site) => {}
-            Call::Acquired { device, report, stored, .. } => {
+            Call::Acquired { device, mut report, at, stored, .. } => {
+                if let Report::Alive(readings) = &mut report
+                    && at.elapsed() > LATE_READING
+                {
+                    readings.iter_mut().for_each(|late| late.mark_late(self.engine.time(now())));
+                }
                 self.engine.acquired(device, &report, now());
                 if report.has_events() || self.commits.is_congested() {
                     self.commits.waiters.push(Waiter::Device(stored));

@@ -180,6 +180,7 @@ impl EngineThread {
             if Instant::now() >= self.next_poll {
                 self.poll()?;
             }
+            self.revoke_unsent();
             self.judge_next()?;
             self.end_turn()?;
             heartbeat.beat();

@@ -7,9 +7,8 @@ use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use tokio::sync::oneshot;
 use vigie_engine::Effect;
-use vigie_hub::{Answer, GateRequest};
+use vigie_hub::{Answer, GateRequest, Revocation};
 use vigie_model::{EventSeq, Origin, Refusal, Request};
 
 use super::EngineThread;
@@ -24,8 +23,8 @@ pub(super) struct Requests {
     waiting: VecDeque<GateRequest>,
     is_gate_busy: bool,
     last_origin: Option<Origin>,
-    /// Who waits for each command that is with a driver, by the command's name.
-    at_drivers: HashMap<String, oneshot::Sender<Answer>>,
+    /// The commands that are with drivers, by their names.
+    at_drivers: HashMap<String, (GateRequest, Revocation)>,
 }
 
 impl Requests {
@@ -98,10 +97,11 @@ impl EngineThread {
         judged.verdict = match (allowed.and_then(|()| self.check_in_time(&judged.asked)), effect) {
             (Err(refusal), _) => Err(refusal),
             (Ok(()), Effect::Device(device, command, value)) => {
-                self.hub.send_to_driver(device, (command, value), self.deadline(&judged.asked));
+                let deadline = self.deadline(&judged.asked);
+                let revocation = self.hub.send_to_driver(device, (command, value), deadline);
                 self.engine.command_sent(command, value, now());
                 let name = self.site.commands[command.0].name.clone();
-                self.requests.at_drivers.insert(name, judged.asked.reply);
+                self.requests.at_drivers.insert(name, (judged.asked, revocation));
                 return Ok(());
             }
             (Ok(()), Effect::Fabric(operation)) if self.perform(operation)? => {
@@ -121,11 +121,23 @@ impl EngineThread {
         Ok(())
     }
 
+    /// A command may wait for its line or its device's select, while an interlock changes.
+    pub(super) fn revoke_unsent(&mut self) {
+        for (asked, revocation) in self.requests.at_drivers.values() {
+            let request = self.renumber(asked).ok_or(Refusal::Unknown);
+            if let Err(refusal) =
+                request.and_then(|it| self.engine.recheck(&asked.origin, it, now()))
+            {
+                let _ = revocation.set(refusal);
+            }
+        }
+    }
+
     /// The master is answered before the commit, so that the confirmation precedes the feedback.
     pub(super) fn command_ended(&mut self, name: &str, outcome: Result<(), Refusal>) {
         self.engine.command_ended(name, &outcome, now());
-        if let Some(reply) = self.requests.at_drivers.remove(name) {
-            let _ = reply.send(outcome.into());
+        if let Some((asked, _)) = self.requests.at_drivers.remove(name) {
+            let _ = asked.reply.send(outcome.into());
         }
     }
 
@@ -154,6 +166,8 @@ impl EngineThread {
         let is_command = matches!(asked.request, Request::Select(..) | Request::Execute(..));
         if asked.is_withdrawn() {
             Err(Refusal::Stalled)
+        } else if asked.has_waited && matches!(asked.request, Request::AdjustClock(_)) {
+            Err(Refusal::OutOfDate)
         } else if is_command && Instant::now() >= self.deadline(asked) {
             Err(Refusal::Expired)
         } else {
