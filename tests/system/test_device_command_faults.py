@@ -37,7 +37,8 @@ class Bench:
         self.plant.centre = self.plant.keep(Centre(self.unit.iec104_port))
 
     def doubts(self):
-        return [each["doubt"] for each in self.unit.journal() if each.get("doubt")]
+        closings = (it for it in self.unit.journal() if it.get("request") == "execute breaker ON")
+        return [each["doubt"] for each in closings if each.get("doubt")]
 
     def closings(self):
         """How often the device has closed, by when it has obeyed a later command."""

@@ -34,6 +34,7 @@ STATISTICS = f"""
 [wind]
 interval_s = 2
 sample_ms = 100
+require_synchronised = true
 
 [[point]]
 name = "power"

@@ -41,6 +41,8 @@ pub(super) struct Commits {
     /// The last poll that the journal's thread has been told of.
     polled_at: Option<Instant>,
     disk_has_failed: bool,
+    /// The freeing of cells whose ends are only in memory.
+    pub held_frees: Vec<Operation>,
 }
 
 impl Commits {
@@ -115,21 +117,33 @@ impl EngineThread {
         Ok(())
     }
 
+    pub(super) fn free_held_cells(&mut self) -> Result<()> {
+        let frees = std::mem::take(&mut self.commits.held_frees);
+        frees.into_iter().try_for_each(|free| self.perform(free).map(drop))
+    }
+
     fn follow_up(&mut self, commit: Commit) -> Result<()> {
         self.commits.disk_has_failed = commit.is_failing;
         if commit.found_damage {
             self.engine.journal_damaged(now());
         }
         self.with_fabric(|driver| driver.mark_unstored(!commit.is_durable))?;
+        if commit.is_durable {
+            self.free_held_cells()?;
+        }
         for FollowUp { entries, operations, waiters } in
             Vec::from_iter(self.commits.due.drain(..commit.turns))
         {
             self.commits.uncommitted_entries -= entries;
             for operation in operations {
-                // The next host finds in the ring what this one has only in memory. Each look asks
-                // for the release again.
-                if commit.is_durable || !matches!(operation, Operation::Release(_)) {
-                    self.perform(operation)?;
+                // The next host finds in the fabric what this one has only in memory.
+                match operation {
+                    // Each look asks for the release again.
+                    Operation::Release(_) if !commit.is_durable => {}
+                    Operation::Free(_) if !commit.is_durable => {
+                        self.commits.held_frees.push(operation)
+                    }
+                    _ => _ = self.perform(operation)?,
                 }
             }
             for waiter in waiters {

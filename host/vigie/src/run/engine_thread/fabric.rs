@@ -32,6 +32,7 @@ impl EngineThread {
         if !first.records.is_empty() && self.site.listener.is_none() {
             clock::await_lock(&driver, attachment.clock_hz, self.engine.timekeeper())?;
         }
+        self.commits.held_frees.clear();
         self.engine.attach(&attachment, &first);
         self.driver = Some(driver);
         Ok(())

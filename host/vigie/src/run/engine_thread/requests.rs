@@ -7,7 +7,7 @@ use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use vigie_engine::Effect;
+use vigie_engine::{Effect, Operation};
 use vigie_hub::{Answer, GateRequest, Revocation};
 use vigie_model::{EventSeq, Origin, Refusal, Request};
 
@@ -92,6 +92,10 @@ impl EngineThread {
             Ok(())
         };
         let Ok(Some(effect)) = judged.verdict else { return answer(judged) };
+        // An ended cell can be neither armed, nor let its relay open.
+        if matches!(effect, Effect::Fabric(Operation::Arm(..) | Operation::Open(_))) {
+            self.free_held_cells()?;
+        }
         self.read_key();
         let allowed = self.engine.recheck(&judged.asked.origin, judged.request, now());
         judged.verdict = match (allowed.and_then(|()| self.check_in_time(&judged.asked)), effect) {
