@@ -115,3 +115,11 @@ def test_an_operate_that_precedes_the_confirmation_succeeds(bench, wire):
     assert [wire.ask(request)[-1] for request in (SELECT, OPERATE)] == [SUCCESS] * 2
     confirm(wire, event)
     bench.wait_for_relay(LATCH_RELAY, True)
+
+
+def test_a_selection_that_is_cancelled_in_a_confirm_wait_blocks_no_other_master(bench):
+    with Wire(bench) as waiting, Wire(bench, "127.0.0.2") as other:
+        assert waiting.ask(SELECT)[-1] == SUCCESS
+        assert waiting.ask(WRONG)[-1] == NO_SELECT
+        assert other.ask(SELECT)[-1] == SUCCESS
+    assert not is_closed(bench)

@@ -66,7 +66,11 @@ def test_the_wind_farm_follows_a_power_limit_from_the_centre(make_unit, make_cen
         assert master.set_point(0, dnp3.AnalogOutputInt16(5_000), select=True) == "SUCCESS"
         master.wait_until_holds("analog", 13, 5_000)
         master.wait_until_holds("analog", 0, 4_900)
-    assert writes(farm, "controller") == 3
+        for limit in (12_345, 29, 10_007):
+            assert master.set_point(0, dnp3.AnalogOutputInt16(limit)) == "SUCCESS"
+            master.wait_until_holds("analog", 13, limit)
+            assert [status.value for status in master.read(40, 2)] == [limit]
+    assert writes(farm, "controller") == 6
 
 
 def test_the_substation_operates_a_breaker_and_its_taps_through_devices(make_unit, make_centre):

@@ -15,7 +15,6 @@ from support.devices import ModbusServer, Outstation, Station, modbus_unit
 from support.dnp3_master import Master
 from support.plan import CONFIRMED, STATION
 from support.unit import edited
-from support.waiting import wait_for
 
 BREAKER, LIMIT = 700, 701
 
@@ -199,12 +198,7 @@ class Opendnp3Master(Master):
     def status_of(self, value):
         if isinstance(value, bool):
             return self.command(0, "PULSE_ON", "CLOSE" if value else "TRIP", self._select)
-        statuses = []
-        send = self.stack.SelectAndOperate if self._select else self.stack.DirectOperate
-        output = dnp3.AnalogOutputFloat32(value)
-        send(output, 0, lambda result: statuses.extend(p.status for p in result.to_list()))
-        self.answer()
-        return wait_for(lambda: statuses, "the control's status")[0].name
+        return self.set_point(0, dnp3.AnalogOutputFloat32(value), self._select)
 
     def order(self, value):
         assert self.status_of(value) == "SUCCESS"

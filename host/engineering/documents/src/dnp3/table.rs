@@ -109,6 +109,9 @@ pub const DEVIATIONS: &str = "
     Link confirmations | Never asked for
     Application confirmations | The mode cannot be chosen
     Not supported | Freeze at time, assign class, writing deadbands, files, secure authentication, broadcast over UDP
+    Variations without flags | g30v3, g30v4, g20v5 and their like are sent as asked even for a point that is not good, and g30v4 clips silently. Ask for a variation with flags
+    Beyond level 2 | g40v1 in class 0, and g32v3 and g22v5 with timed events
+    Broadcast | Direct operate and freezes without a response, writes and the unsolicited switches act when broadcast too, as the master is permitted
     Absent points | A read of an absent range or type gets what there is, without IIN2.2 or IIN2.1
     Event buffer overflow | IIN2.3 comes with one g23v1 event in class 1, which is beyond level 2. It counts the lost events, at the lowest index that no counter has
     Select, then a confirmation | A confirmation between SELECT and OPERATE cancels the selection

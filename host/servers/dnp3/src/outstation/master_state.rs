@@ -47,15 +47,18 @@ impl MasterState {
             && let Some(frozen) = self.counters.get(&point.name)
             && !sample.quality.contains(Quality::FORCED)
         {
-            *count = count.wrapping_sub(frozen.zero);
+            // Far below where it was cleared, it has wrapped. Just below, its source has been reset.
+            match count.wrapping_sub(frozen.zero) {
+                since if *count >= frozen.zero || since <= u32::MAX / 2 => *count = since,
+                _ => sample.quality |= Quality::DISCONTINUITY,
+            }
         }
         sample
     }
 
     pub fn freeze(&mut self, point: &Point, sample: Sample, clears: bool, now: Stamp) {
-        let (Value::Counter(own), Value::Counter(count)) =
-            (sample.value, self.view(point, sample).value)
-        else {
+        let seen = self.view(point, sample);
+        let (Value::Counter(own), Value::Counter(count)) = (sample.value, seen.value) else {
             return;
         };
         // Clearing at a count that never was would falsify every later one.
@@ -63,7 +66,7 @@ impl MasterState {
         let zero = self.counters.get(&point.name).map_or(0, |frozen| frozen.zero);
         let frozen = Frozen {
             count,
-            quality: sample.quality.bits(),
+            quality: seen.quality.bits(),
             time_ms: now.utc.as_millisecond(),
             is_time_trusted: now.source.is_trusted(),
             zero: if clears && is_real { own } else { zero },

@@ -72,8 +72,12 @@ fn write(database: &mut Database, command: &Command, value: Value, quality: Qual
     let (sent, how) = (Dnp3Input::new(value, quality, settings.scale), UpdateOptions::no_event());
     if command.is_set_point() {
         // The floating variations keep the fraction. The integer ones cut it off, which must not
-        // make 28 of 0.29 × 100.
-        let scaled = value.number().map(|number| (number * settings.scale * 1e6).round() / 1e6);
+        // make 28 of 0.29 × 100, even where a device has held that in single precision.
+        let scaled = value.number().map(|number| number * settings.scale).map(|scaled| {
+            let is_whole =
+                (scaled - scaled.round()).abs() <= scaled.abs() * f64::from(f32::EPSILON);
+            if is_whole { scaled.round() } else { scaled }
+        });
         let value = scaled.filter(|scaled| scaled.is_finite()).unwrap_or(sent.value as f64);
         let status = AnalogOutputStatus { value, flags: Flags::new(sent.flags), time: None };
         database.update(settings.index, &status, how);

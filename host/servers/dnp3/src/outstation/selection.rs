@@ -20,6 +20,8 @@ struct Selected {
     may_repeat: bool,
     /// The request in hand is an OPERATE.
     is_operating: bool,
+    /// The SELECT has had its response.
+    is_answered: bool,
 }
 
 /// One connection's selection. Ending it here ends it at the gate, and so does dropping it.
@@ -41,7 +43,8 @@ impl Selection {
 
     pub fn begin(&mut self, control: Control) {
         let (since, may_repeat) = (Instant::now(), !self.in_confirm_wait);
-        self.selected = Some(Selected { control, since, may_repeat, is_operating: false });
+        self.selected =
+            Some(Selected { control, since, may_repeat, is_operating: false, is_answered: false });
     }
 
     /// Uses it up, if it is for this control.
@@ -65,9 +68,12 @@ impl Selection {
         }
     }
 
-    /// An OPERATE that is answered without having used the selection did not match it.
+    /// An OPERATE that is answered without having used the selection did not match it. In a confirm
+    /// wait, a further response is the only sign of another request.
     pub fn note_response(&mut self) {
-        if self.selected.as_ref().is_some_and(|selected| selected.is_operating) {
+        let Some(selected) = &mut self.selected else { return };
+        let is_further = std::mem::replace(&mut selected.is_answered, true);
+        if selected.is_operating || is_further && self.in_confirm_wait {
             self.cancel();
         }
     }
