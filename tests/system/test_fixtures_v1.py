@@ -1,6 +1,5 @@
 """Today's program opens what format version 1 stored. See tests/fixtures/README.md."""
 
-import hashlib
 import json
 import shutil
 from contextlib import closing
@@ -9,11 +8,12 @@ import pytest
 
 from support.console import Client
 from support.dnp3_master import Master
+from support.fixtures import FIXTURES, assert_untouched
 from support.plan import INTERROGATED
-from support.unit import ROOT, VIGIE, edited, run
+from support.unit import VIGIE, edited, run
 from support.waiting import wait_for
 
-V1 = ROOT / "tests" / "fixtures" / "v1"
+V1 = FIXTURES / "v1"
 DIGEST_OF_DIGESTS = "68e2ebfc77b9756cb6b1c4f6e22a6d6eae9f6e3cd8fac9b1791023977d020226"
 TOKEN = "e1fc598eae2656f71a059f4ad9ec6f548f8ae6807025f7aad1f788356836ab02"
 FIRST_FILE = "events-20261220T042404Z-0000000001.jsonl"
@@ -72,10 +72,6 @@ HISTORY = [
 ]
 
 
-def digest(path):
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
 def vigie(*words):
     result = run(VIGIE, *words)
     assert result.returncode == 0, result.stderr
@@ -113,10 +109,7 @@ def old(make_unit):
 
 
 def test_no_fixture_has_been_edited_added_or_removed():
-    listing = V1.with_suffix(".sha256")
-    assert digest(listing) == DIGEST_OF_DIGESTS
-    found = {f"{digest(path)}  {path.relative_to(V1)}" for path in V1.rglob("*") if path.is_file()}
-    assert found == set(listing.read_text().splitlines())
+    assert_untouched(V1, DIGEST_OF_DIGESTS)
 
 
 def test_the_site_with_every_key_is_sound_and_keeps_its_meaning(tmp_path):
