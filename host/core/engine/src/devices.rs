@@ -182,7 +182,13 @@ fn take(&Reading { point, value, quality, kind }: &Reading, now: Stamp, points: 
     let before = points.actual(point);
     if value.is_none() && !quality.is_good() {
         // To have no reading, as an inverter has none at night, is no failure of the device.
-        let quality = quality | before.quality & Quality::NOT_INITIALISED;
+        let mut quality = quality | before.quality & Quality::NOT_INITIALISED;
+        if quality.contains(Quality::NOT_INITIALISED)
+            && !before.quality.contains(Quality::NOT_INITIALISED)
+        {
+            // It has had a value, which still counts in its groups.
+            quality = (quality - Quality::NOT_INITIALISED) | Quality::DOUBTFUL;
+        }
         return points.set(point, Sample { quality, stamp: now, ..before }, Cause::Spontaneous);
     }
     let Some(value) = value.filter(|value| value.kind() == before.value.kind()) else {

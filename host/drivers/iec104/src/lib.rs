@@ -4,6 +4,7 @@ mod clock;
 mod commands;
 mod connection;
 mod error;
+mod packed;
 mod session;
 mod station;
 mod translate;

@@ -8,6 +8,7 @@ use vigie_iec60870::{Asdu, Cot, Element, Object, ShortTag, TimeTag, TypeId};
 use vigie_model::{Ioa, PointId, PointKind, Reading, ReadingKind, Stamp, TimeSource, Value};
 use vigie_site::{Iec104Link, Iec104Source, Source};
 
+use crate::packed::PackedObjects;
 use crate::values::{packed_bits, value};
 
 /// How far a short time tag may be from the unit's clock, for its hour to be sure.
@@ -17,11 +18,16 @@ const SHORT_TAG_WINDOW: Duration = Duration::from_secs(300);
 pub struct AddressMap {
     points: HashMap<Ioa, Vec<(PointId, Iec104Source)>>,
     general: BTreeSet<PointId>,
+    packed: PackedObjects,
 }
 
 impl AddressMap {
     pub fn new(sources: Sources) -> Self {
-        let mut map = Self { points: HashMap::new(), general: BTreeSet::new() };
+        let mut map = Self {
+            points: HashMap::new(),
+            general: BTreeSet::new(),
+            packed: PackedObjects::default(),
+        };
         for (point, source) in sources {
             if let Source::Iec104(source) = source {
                 map.points.entry(source.ioa).or_default().push((point, source));
@@ -54,15 +60,13 @@ impl AddressMap {
 pub struct Translator<'a> {
     link: &'a Iec104Link,
     addresses: &'a AddressMap,
-    /// The last bits of each packed object.
-    packed: HashMap<Ioa, u32>,
     /// Whether the first interrogation has ended. Until then events may be hours old.
     pub has_caught_up: bool,
 }
 
 impl<'a> Translator<'a> {
     pub fn new(link: &'a Iec104Link, addresses: &'a AddressMap) -> Self {
-        Self { link, addresses, packed: HashMap::new(), has_caught_up: false }
+        Self { link, addresses, has_caught_up: false }
     }
 
     /// What an ASDU says of the points at its addresses. If none of an address's points can take
@@ -80,6 +84,8 @@ impl<'a> Translator<'a> {
                 let long = object.time.map(|tag| self.stamp(tag, now));
                 let stamp = long.or(asdu.short_tag(index).map(|tag| self.short_stamp(tag, now)));
                 let stamp = stamp.map(|stamp| self.link.set_clock.qualify(stamp, now));
+                let stamp =
+                    stamp.or((!self.has_caught_up).then_some(Stamp::unsynchronised(now.utc)));
                 self.read(object, points, kind(asdu.header.cause, stamp), now, &mut readings);
             }
             if readings.len() == before {
@@ -95,7 +101,7 @@ impl<'a> Translator<'a> {
     }
 
     fn read(
-        &mut self,
+        &self,
         Object { ioa, element, .. }: Object,
         points: &[(PointId, Iec104Source)],
         kind: ReadingKind,
@@ -103,18 +109,18 @@ impl<'a> Translator<'a> {
         readings: &mut Vec<Reading>,
     ) {
         let bits = packed_bits(element).map(|(bits, ..)| bits);
-        let before = bits.and_then(|bits| self.packed.insert(ioa, bits));
+        let before = bits.and_then(|bits| self.addresses.packed.replace(ioa, bits, kind, now));
         for (point, source) in points {
             let Some((value, quality)) = value(element, source) else { continue };
             let mut push = |value, kind| {
                 readings.push(Reading { point: *point, value: Some(value), quality, kind })
             };
-            let (Some(_), Value::Single(on), ReadingKind::Event(_)) = (bits, value, kind) else {
+            let (Some(_), Value::Single(on)) = (bits, value) else {
                 push(value, kind);
                 continue;
             };
             let is_set = |bits: u32| bits >> source.bit.unwrap_or(0) & 1 == 1;
-            match (element, before.map(is_set)) {
+            match (element, before.map(|it| is_set(it.last))) {
                 // It has changed and changed back, at times that are not told.
                 (Element::PackedSingles { changed, .. }, Some(was))
                     if was == on && is_set(changed.into()) =>
@@ -123,10 +129,12 @@ impl<'a> Translator<'a> {
                     push(Value::Single(!on), untimed);
                     push(value, untimed);
                 }
+                _ if kind == ReadingKind::Static => push(value, kind),
                 (Element::ProtectionStarts(..) | Element::ProtectionTrips(..), _) if on => {
                     push(value, kind);
                 }
                 (_, Some(was)) if was != on => push(value, kind),
+                _ if before.is_some_and(|it| is_set(it.in_sequence) != on) => push(value, kind),
                 // The object's time may be that of another bit's change.
                 _ => push(value, ReadingKind::Event(None)),
             }

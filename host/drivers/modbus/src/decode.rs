@@ -24,7 +24,13 @@ pub fn decode(source: &ModbusSource, cells: &[u16]) -> Option<Value> {
         Some(address) => assemble(at(address, 1)?, source.order) as i16,
         None => 0,
     };
-    let is_none = source.no_value.iter().any(|it| it.within(source.width()) == Some(raw));
+    let is_number = |number: i64| match source.encoding {
+        ModbusType::F32 => f32::from_bits(raw as u32) == number as f32,
+        ModbusType::F64 => f64::from_bits(raw) == number as f64,
+        _ => false,
+    };
+    let is_none =
+        source.no_value.iter().any(|it| it.within(source.width()) == Some(raw) || is_number(it.0));
     if is_none || !(-LARGEST_POWER..=LARGEST_POWER).contains(&power) {
         return None;
     }

@@ -4,6 +4,7 @@ mod channel;
 mod decode;
 mod error;
 mod line;
+mod owed;
 mod plan;
 mod poll;
 mod port;

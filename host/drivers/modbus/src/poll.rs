@@ -6,7 +6,7 @@ use std::time::Duration;
 use tokio::time::{Instant, sleep, timeout_at};
 use tokio_modbus::ExceptionCode;
 use vigie_driver::{Reporter, Sources, milliseconds, missing};
-use vigie_model::{Reading, Refusal};
+use vigie_model::{LATE_READING, Reading, ReadingKind, Refusal};
 use vigie_site::Source;
 
 use crate::error::Error;
@@ -36,12 +36,17 @@ pub async fn poll(
     });
     let merged = plan::merge(items.collect(), limits);
     let (mut blocks, mut merged_at) = (merged.clone(), Instant::now());
+    let mut was_held_up = false;
     loop {
         let started = Instant::now();
         if started >= merged_at + MERGE_AGAIN {
             (blocks, merged_at) = (merged.clone(), started);
         }
-        let outcome = read_all(&mut reporter, unit, &mut blocks, retries).await;
+        let mut has_retried = false;
+        let outcome =
+            read_all(&mut reporter, unit, &mut blocks, retries, was_held_up, &mut has_retried)
+                .await;
+        was_held_up = has_retried && started.elapsed() > LATE_READING;
         if unit.sends_strays.swap(false, Relaxed) {
             reporter.warn("answers with stray octets, which are ignored");
         }
@@ -64,29 +69,43 @@ pub async fn poll(
 }
 
 /// Reads every block. One that is refused is split, and stays so, until the refusal is narrowed
-/// down to the points that it concerns.
+/// down to the points that it concerns. A change is of unknown age from a retry on, and if the last
+/// poll `was_held_up` by one.
 async fn read_all(
     reporter: &mut Reporter,
     unit: &Unit,
     blocks: &mut Vec<Block>,
     retries: u16,
+    was_held_up: bool,
+    has_retried: &mut bool,
 ) -> Result<Vec<Reading>, Error> {
     use ExceptionCode::*;
     let (mut readings, mut next, mut repeated) = (Vec::new(), 0, 0);
     let mut turn = unit.line.turn(reporter.has_failed()).await;
     while let Some(block) = blocks.get_mut(next) {
+        let asked = Instant::now();
         let answer = match unit.read(block.span()).await {
             Ok(Err(code @ (GatewayPathUnavailable | GatewayTargetDevice))) => {
                 Err(Error::Gateway(code))
             }
             answer => answer,
         };
+        if asked.elapsed() > LATE_READING {
+            // What is gathered has waited for this read, and would take the time of its end.
+            readings.iter_mut().for_each(mark_untimed);
+        }
         let is_busy = matches!(answer, Ok(Err(Acknowledge | ServerDeviceBusy)));
         // One attempt is enough to show that a failed unit has not come back.
         let is_alive = !reporter.has_failed() || next > 0;
         if (is_busy || answer.is_err()) && is_alive && repeated < retries {
             repeated += 1;
+            *has_retried = true;
             drop(turn);
+            // A failed unit has recovered only once a whole poll is answered.
+            if !readings.is_empty() && !reporter.has_failed() {
+                // The report at the end of the poll meets the same refusal.
+                let _ = reporter.alive(std::mem::take(&mut readings)).await;
+            }
             sleep(BEFORE_RETRY).await;
             turn = unit.line.turn(true).await;
             continue;
@@ -97,7 +116,11 @@ async fn read_all(
                 if was_repeated {
                     reporter.warn("answers a read only when it is repeated");
                 }
+                let first = readings.len();
                 readings.extend(block.readings(&cells));
+                if was_held_up || *has_retried {
+                    readings[first..].iter_mut().for_each(mark_untimed);
+                }
             }
             Err(code) => {
                 if !is_busy && let Some(rest) = block.split_off() {
@@ -115,4 +138,8 @@ async fn read_all(
         next += 1;
     }
     Ok(readings)
+}
+
+fn mark_untimed(reading: &mut Reading) {
+    reading.kind = ReadingKind::Static;
 }

@@ -1,7 +1,8 @@
 //! One unit's reads and writes.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use tokio::sync::Notify;
 use tokio::time::{sleep, timeout_at};
@@ -13,12 +14,15 @@ use vigie_site::ModbusTable;
 use crate::channel::{Addressee, Channel};
 use crate::error::Error;
 use crate::line::Line;
+use crate::owed::{Owed, data_octets};
 use crate::plan::Span;
 
 // The lengths of RTU frames: a read, its answer without the data, and the longest write with its answer.
 const READ_OCTETS: u32 = 8;
 const ANSWER_OCTETS: u32 = 5;
 const WRITE_OCTETS: u32 = 25;
+/// With ten time-outs more, how long an answer is owed. Some units ignore every probe.
+const LATEST_ANSWER: Duration = Duration::from_secs(60);
 
 /// The cells that were asked for, or the unit's refusal.
 type Answer = Result<Vec<u16>, ExceptionCode>;
@@ -30,42 +34,53 @@ pub struct Unit {
     pub written: Notify,
     /// Set when an answer comes with octets that are no part of it.
     pub sends_strays: AtomicBool,
-    /// Whether it may yet answer an RTU request that was given up.
-    owes_answer: AtomicBool,
+    owed: Mutex<Owed>,
 }
 
 impl Unit {
     pub fn new(line: Arc<Line>, addressee: Addressee) -> Self {
-        let (sends_strays, owes_answer) = Default::default();
-        Self { line, addressee, written: Notify::new(), sends_strays, owes_answer }
+        let (sends_strays, owed) = Default::default();
+        Self { line, addressee, written: Notify::new(), sends_strays, owed }
     }
 
-    /// An RTU answer does not say which request it belongs to. So the first answer after a time-out
-    /// is thrown away, with whatever follows it within one more time-out.
     pub async fn read(&self, span: Span) -> Result<Answer, Error> {
         let channel = &mut *self.line.channel.lock().await;
         let to = self.allowing(channel, READ_OCTETS + answer_octets(span));
-        if self.owes_answer.load(Relaxed) {
-            match self.ask(channel, to, span).await {
-                Ok(_) | Err(Error::Unfit(_)) => sleep(to.timeout).await,
-                Err(error) => return Err(error),
-            }
-        }
         let was_connected = channel.is_connected();
-        let mut answer = self.ask(channel, to, span).await;
+        let mut answer = self.ask_in_step(channel, to, span).await;
         match answer {
             // Many devices close a connection that has been idle. That is no failure.
             Err(Error::Lost) if was_connected && !channel.is_rtu() => {
                 answer = self.ask(channel, to, span).await;
             }
-            // It may have been another unit's late answer, with this unit's own still to come.
+            // It may have been a late answer, with this request's own still to come.
             Err(Error::Unfit(_)) if channel.is_rtu() => {
                 sleep(to.timeout).await;
-                answer = self.ask(channel, to, span).await;
+                answer = self.ask_in_step(channel, to, span).await;
             }
             _ => {}
         }
-        answer.inspect(|_| self.owes_answer.store(false, Relaxed))
+        answer
+    }
+
+    fn owed(&self) -> MutexGuard<'_, Owed> {
+        self.owed.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Asks only once no late answer could pass for this read's.
+    async fn ask_in_step(
+        &self,
+        channel: &mut Channel,
+        to: Addressee,
+        span: Span,
+    ) -> Result<Answer, Error> {
+        self.owed().forget_older_than(LATEST_ANSWER + 10 * to.timeout);
+        while self.owed().could_answer(span) {
+            let probe = self.owed().probe(span).ok_or(Error::Silent(to.timeout))?;
+            let to = self.allowing(channel, READ_OCTETS + answer_octets(probe));
+            let _ = self.ask(channel, to, probe).await?;
+        }
+        self.ask(channel, to, span).await
     }
 
     /// Sends a command's request once, or not at all. `echo` is the answer that confirms it.
@@ -78,7 +93,7 @@ impl Unit {
         let preparing = async {
             let mut channel = self.line.channel.lock().await;
             // A late answer to an earlier request could pass for this one's.
-            if self.owes_answer.load(Relaxed) {
+            if !self.owed().is_empty() {
                 return None;
             }
             let ready = channel.prepare(self.addressee).await.ok()?;
@@ -94,7 +109,9 @@ impl Unit {
         };
         let to = self.allowing(&channel, WRITE_OCTETS);
         channel.call(ready, to, request, confirms).await.map_err(|cause| {
-            self.owes_answer.store(channel.is_rtu(), Relaxed);
+            if channel.is_rtu() {
+                self.owed().unanswered(None);
+            }
             Refusal::OutcomeUnknown(cause.to_string())
         })
     }
@@ -115,18 +132,20 @@ impl Unit {
         };
         let ready = channel.prepare(to).await?;
         let answer = channel.call(ready, to, request, |it| cells(it, count.into())).await;
-        if answer.is_err() {
-            self.owes_answer.store(channel.is_rtu(), Relaxed);
-        } else if channel.octets_heard > answer_octets(span) as usize {
+        match &answer {
+            Ok(answer) => self.owed().answered(span, answer.is_err()),
+            Err(_) if channel.is_rtu() => self.owed().unanswered(Some(span)),
+            Err(_) => {}
+        }
+        if answer.is_ok() && channel.octets_heard > answer_octets(span) as usize {
             self.sends_strays.store(true, Relaxed);
         }
         answer
     }
 }
 
-fn answer_octets(Span { table, count, .. }: Span) -> u32 {
-    let count = u32::from(count);
-    ANSWER_OCTETS + if table.holds_bits() { count.div_ceil(8) } else { 2 * count }
+fn answer_octets(span: Span) -> u32 {
+    ANSWER_OCTETS + data_octets(span)
 }
 
 fn cells(response: Response, count: usize) -> Result<Vec<u16>, Error> {

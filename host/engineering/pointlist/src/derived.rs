@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use vigie_model::{Dnp3Type, PointId};
+use vigie_model::{Dnp3Type, PointId, PointKind};
 use vigie_site::{Dependencies, FarmQuantity, Function, Site, Source};
 
 /// With names of 128 characters, more would not fit in a spreadsheet's cell.
@@ -60,7 +60,10 @@ impl<'a> Tracer<'a> {
             Dnp3Type::Counter => Some([0.0, u32::MAX.into()]),
             Dnp3Type::Analog => {
                 let carried = point.dnp3.as_ref().map(|settings| {
-                    ordered([i32::MIN, i32::MAX].map(|end| f64::from(end) / settings.scale))
+                    // Step positions and bitstrings are sent unscaled.
+                    let scale =
+                        if point.kind() == PointKind::Analog { settings.scale } else { 1.0 };
+                    ordered([i32::MIN, i32::MAX].map(|end| f64::from(end) / scale))
                 });
                 match (self.statistic_range(id).or(self.own_range(id)), carried) {
                     (Some(ends), Some([low, high])) => Some(ends.map(|it| it.max(low).min(high))),
@@ -74,7 +77,7 @@ impl<'a> Tracer<'a> {
         use FarmQuantity::*;
         let (point, turbines) = (&self.site.points[id.0], &self.site.turbines);
         match (&point.source, point.full_scale) {
-            _ if point.kind() == vigie_model::PointKind::Step => Some([-64.0, 63.0]),
+            _ if point.kind() == PointKind::Step => Some([-64.0, 63.0]),
             (Source::Transducer(range), _) => Some(ordered([range.at_4ma, range.at_20ma])),
             (Source::Count(names), _) => Some([0.0, names.len() as f64]),
             (

@@ -141,8 +141,10 @@ impl Machine {
         let was_valid = before.quality.is_good();
         // A record does not hold a step position's transient bit.
         let differs = was_valid && before.value != sample.value;
-        let is_event = was_valid || sample.stamp.source == TimeSource::Device;
-        let cause = self.cause_of(point, Origin::Spontaneous);
+        let is_tagged = sample.stamp.source == TimeSource::Device;
+        let is_event = was_valid || is_tagged;
+        let cause =
+            if is_tagged { Origin::Spontaneous } else { self.cause_of(point, Origin::Spontaneous) };
         let is_change = self.follow(point, cause, sample.stamp);
         if is_change || is_event && self.follow_repeat(point, sample, differs) {
             self.output.messages.push(self.state_of(point));

@@ -1,6 +1,7 @@
 //! Follows one outstation, connection after connection.
 
 use std::collections::{BTreeSet, HashMap};
+use std::convert::Infallible;
 use std::error::Error;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -14,7 +15,7 @@ use dnp3::master::{
 };
 use dnp3::tcp::spawn_master_tcp_client_3;
 use tokio::sync::{Notify, mpsc, oneshot};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, sleep, timeout_at};
 use vigie_driver::{Commands, Reporter, Sources, milliseconds, missing};
 use vigie_model::{PointId, PointKind, Quality, Reading, ReadingKind, Refusal, Stamp};
 use vigie_site::{Device, Dnp3Link, Dnp3Source, Source};
@@ -31,6 +32,8 @@ pub struct Session {
     points: HashMap<(PointKind, u16), Vec<(PointId, Dnp3Source)>>,
     /// The points that the integrity poll under way has yet to bring.
     awaited: BTreeSet<PointId>,
+    /// The points that the last integrity poll brought. Others come only as events.
+    expected: BTreeSet<PointId>,
 }
 
 impl Session {
@@ -45,7 +48,7 @@ impl Session {
                 points.entry((object, source.index)).or_default().push((point, source));
             }
         }
-        Self { reporter, link, points, awaited: BTreeSet::new() }
+        Self { reporter, link, points, awaited: BTreeSet::new(), expected: BTreeSet::new() }
     }
 
     fn device(&self) -> &Device {
@@ -109,6 +112,8 @@ impl Session {
         };
         let needs_time = Notify::new();
         let setting = self.clock().keep(outstation.clone(), &needs_time, sender);
+        let period = Duration::from_secs(self.link.integrity_s.into());
+        let polling = poll_integrity(outstation.clone(), period);
         let cause = tokio::select! {
             biased;
             () = controls::serve(commands, outstation, &command_started) => {
@@ -116,6 +121,7 @@ impl Session {
             }
             cause = self.follow(&mut notices, &needs_time) => cause?,
             never = setting => match never {},
+            never = polling => match never {},
         };
         // The crate's task ends with its handles, and may have one last fragment to confirm.
         drop(channel);
@@ -151,8 +157,6 @@ impl Session {
             .await?;
         let events = ReadRequest::class_scan(Classes::class123());
         association.add_poll(events, milliseconds(self.device().poll_ms)).await?;
-        let period = Duration::from_secs(link.integrity_s.into());
-        association.add_poll(ReadRequest::class_scan(Classes::all()), period).await?;
         channel.enable().await?;
         Ok((channel, association))
     }
@@ -173,8 +177,12 @@ impl Session {
 
     fn readings(&mut self, Fragment { read, header, objects }: Fragment) -> Vec<Reading> {
         let starting = matches!(read, ReadType::StartupIntegrity);
-        if starting && header.control.fir {
-            self.awaited = self.points.values().flatten().map(|(point, _)| *point).collect();
+        let is_integrity = starting || matches!(read, ReadType::SinglePoll);
+        if is_integrity && header.control.fir {
+            self.awaited = std::mem::take(&mut self.expected);
+            if starting {
+                self.awaited.extend(self.points.values().flatten().map(|(point, _)| *point));
+            }
         }
         let mut readings = Vec::new();
         // An event without a time that was found on connecting may be of any age.
@@ -196,12 +204,24 @@ impl Session {
                 }
                 let quality = value.map_or(Quality::GOOD, |_| object.quality);
                 self.awaited.remove(&point);
+                if is_integrity && !is_event {
+                    self.expected.insert(point);
+                }
                 readings.push(Reading { point, value, quality, kind });
             }
         }
-        if starting && header.control.fin {
+        if is_integrity && header.control.fin {
             readings.extend(std::mem::take(&mut self.awaited).into_iter().map(missing));
         }
         readings
+    }
+}
+
+/// The crate does not say which of its periodic polls an answer belongs to, so this one is a single read.
+async fn poll_integrity(mut outstation: AssociationHandle, period: Duration) -> Infallible {
+    loop {
+        sleep(period).await;
+        // A failure comes as a notice.
+        _ = outstation.read(ReadRequest::class_scan(Classes::all())).await;
     }
 }
