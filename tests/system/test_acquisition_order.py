@@ -70,7 +70,7 @@ def test_a_reconnection_keeps_pulses_times_and_alarms(plant):
     relay.say(asdu(38, 4, f"02 5500 {THEN}"))
     plant.expect(trip=1, any=1)
     relay.hang_up()
-    plant.expect_bad("pulse", "first", "second", "plain")
+    plant.expect_bad(*plant.ioas)
     since = plant.centre.mark()
 
     relay.hear()
