@@ -28,6 +28,10 @@ def items(client):
     return {row["item"]: row for row in client.get("checklist")["rows"]}
 
 
+def point_rows(client):
+    return [row for item, row in items(client).items() if not item.startswith("Command: ")]
+
+
 def judge(client, item, **finding):
     return client.call("PUT", f"checklist/items/{step(item)}", finding).status
 
@@ -63,7 +67,7 @@ def test_d5_sent_is_what_opendnp3_receives(unit):
 
     def expected():
         found = {}
-        for row in items(admin).values():
+        for row in point_rows(admin):
             if address := re.match(r"DNP3 (\D+) (\d+)", row["addresses"]):
                 value, flags = re.match(r"DNP3 (\S+) \[(.*?)\]", row["sent"]).groups()
                 bits = sum(FLAGS[name] for name in re.findall("[A-Z_]+", flags))
@@ -91,7 +95,7 @@ def test_d5_sent_is_what_c104_receives(unit):
 
     def expected():
         found = {}
-        for row in items(admin).values():
+        for row in point_rows(admin):
             address = re.search(r"IEC 104 (\d+)", row["addresses"])
             value, *rest = row["sent"].partition("IEC 104 ")[2].split() or [None]
             # A station interrogation leaves out the counters.

@@ -149,7 +149,7 @@ def test_the_checklist_polls_the_rows_in_sight_and_follows_other_testers(api, co
         pass
     assert len(polled.value.json()["rows"]) == 50 < len(rows)
 
-    last_point = rows[-3]["item"]
+    last_point = [row["item"] for row in rows if ": " not in row["item"]][-1]
     page.get_by_role("searchbox").fill(last_point)
     expect(page.locator(".found .reading").first).to_contain_text("[")
     api.expect("PUT", f"checklist/items/{step(last_point)}", {"passed": False, "note": "crossed"})

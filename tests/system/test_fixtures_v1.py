@@ -137,7 +137,7 @@ def test_each_master_is_sent_exactly_its_backlog(old, make_centre):
     assert (70, 4, 0, 0, None) in events(standby)
     assert events(centre)[: len(BACKLOG)] == BACKLOG
     wait_for(lambda: events(centre) == BACKLOG + events(standby), "both to hold the same news")
-    first = centre.objects[0].time
+    first = centre.expect(type=30).time
     assert (first.years, first.months, first.day_of_month, first.hours) == (26, 12, 20, 4)
     with closing(Master(old.dnp3_port).wait_for_start_up()) as dispatch:
         # The door was left open after 153 changes, and is now found closed.
