@@ -258,10 +258,10 @@ class Outstation:
         self._stack.Enable()
 
     def report(self, *measurements):
-        """Each is a measurement and its index."""
+        """Each is a measurement and its index, and perhaps an event mode."""
         builder = dnp3.UpdateBuilder()
-        for measurement, index in measurements:
-            builder.Update(measurement, index)
+        for each in measurements:
+            builder.Update(*each)
         self._stack.Apply(builder.Build())
 
     def stop(self):
