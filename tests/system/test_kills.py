@@ -18,7 +18,7 @@ from support.multicast import fire
 from support.plan import CONFIRMED, LOAD1, TERMINATED
 from support.soak import SEED, size
 
-KILLS = size(51, 1000)
+KILLS = size(54, 1000)
 
 # What a run must have held for its verdict to mean something, for every ten kills.
 ENOUGH = {

@@ -18,6 +18,8 @@ AIMED = {
     "after a release": (f"register-{bench.RING_RELEASE:x}", 15),
     "after selecting a relay": (f"register-{bench.RELAY_SELECT:x}", 8),
     "after moving a relay": (f"register-{bench.RELAY_EXECUTE:x}", 8),
+    # An open or a close may find its relay there already. A pulse always moves it.
+    "after starting a pulse": ("pulse", 2),
     "after a cell's command": (f"register-{bench.CELL_COMMAND:x}", 12),
 }
 # Or from outside, within so many seconds of its launch.

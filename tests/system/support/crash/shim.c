@@ -182,6 +182,8 @@ ssize_t send(int socket, const void *data, size_t length, int flags) {
     if (is_register) {
         snprintf(name, sizeof name, "register-%x", octets[5] | octets[6] << 8);
         reach("register"), reach(name);
+        // A relay's `execute` takes the inverse of its selection, in whose bits 21:20 a pulse is 3.
+        if (!strcmp(name, "register-94") && !(octets[11] & 0x30)) reach("pulse");
     }
     return sent;
 }
