@@ -15,7 +15,7 @@ use serde_json::json;
 use vigie_historian::{List, Lists, Query};
 use vigie_hub::{Recorder, open_journal};
 use vigie_iec60870::{Element, Flags, Object};
-use vigie_model::{Cause, Entry, Quality, Stamp, Value};
+use vigie_model::{Backlog, Cause, Entry, Quality, Stamp, Value};
 use vigie_perf::{Master, Workplace, free_port, program, write_report};
 use vigie_site::Acknowledge;
 
@@ -139,8 +139,12 @@ impl Station {
                     .map(|(point, _)| (stamp, Entry::Change { point, value, quality, cause }));
                 recorder.record(changes.collect(), &[], &[])?;
             }
-            while let Some(event) = feed.next_event() {
-                feed.confirm(event.seq);
+            loop {
+                match feed.next_event() {
+                    Some(event) => feed.confirm(event.seq),
+                    None if feed.backlog() == Backlog::Read => break,
+                    None => sleep(Duration::from_millis(1)),
+                }
             }
         }
         recorder.store_cursors()?;
