@@ -185,7 +185,7 @@ async fn records_lost_by_the_fabric_are_counted_and_raise_the_overflow_bit() {
 
 #[tokio::test]
 async fn a_full_journal_raises_events_lost_and_the_master_ends_on_the_true_states() {
-    let mut unit = Unit::start("[journal]\nmax_events = 1000").await;
+    let mut unit = Unit::with_journal("", "max_events = 1000").await;
     let mut master = Master::connect(unit.address).await;
     unit.switch(changes(5000));
     unit.switch([(DOOR, true)]);

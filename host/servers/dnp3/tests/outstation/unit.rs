@@ -27,6 +27,7 @@ pub const ENERGY: PointId = PointId(3);
 const POINTS: &str = r#"
 version = 1
 name = "Test"
+gate.command_timeout_ms = 20000
 point = [
     { name = "breaker", source.input.pin = 0, dnp3.index = 0 },
     { name = "door", source.input.pin = 1, dnp3 = { index = 1, class = 3 } },
@@ -50,7 +51,13 @@ pub struct Unit {
 impl Unit {
     /// `settings` continues the `[dnp3]` table.
     pub async fn start(settings: &str) -> Self {
-        let site = Arc::new(vigie_site::parse(&format!("{POINTS}{settings}")).unwrap());
+        Self::with_journal(settings, "").await
+    }
+
+    /// `journal` continues the `[journal]` table. A slow machine must not pass for a failed disk.
+    pub async fn with_journal(settings: &str, journal: &str) -> Self {
+        let text = format!("{POINTS}{settings}\n[journal]\ncommit_timeout_ms = 10000\n{journal}");
+        let site = Arc::new(vigie_site::parse(&text).unwrap());
         let state = TempDir::new().unwrap();
         let journal = open_journal(state.path(), &site).unwrap();
         let overflowed = Arc::new(AtomicBool::new(false));

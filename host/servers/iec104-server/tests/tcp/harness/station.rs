@@ -28,6 +28,8 @@ const SOCKET_BUFFER_OCTETS: u32 = 4096;
 const SITE: &str = r#"
 version = 1
 name = "Bench"
+journal.commit_timeout_ms = 10000
+gate.command_timeout_ms = 20000
 point = [{ name = "contact", source.input = { pin = 0 }, iec104 = { ioa = 0x10 } }]
 command = [{ name = "pulse", action.pulse = { relay = 0 }, iec104 = { ioa = 0x070001 } }]
 
