@@ -27,6 +27,11 @@ def events_at(client, equipment):
     return [(row["signal"], row["state"]) for row in rows_at(client, equipment)]
 
 
+def breaker_events(client, breaker):
+    """Without its group of defects, whose first state is listed a second after the start."""
+    return [event for event in events_at(client, breaker) if event[0] != "Defect I"]
+
+
 def states_of(client, signal):
     return [row["state"] for row in rows_at(client) if row["signal"] == signal]
 
@@ -126,7 +131,7 @@ def test_a17_each_step_and_outcome_of_a_command_is_a_row_of_annex_8(make_unit):
         ("Comanda deconectare in executie", "olga"),
         ("Terminare executie comanda deconectare", "olga"),
     ]
-    assert events_at(olga, LINE_1)[-2] == ("Pozitie I", "deconectat")
+    assert breaker_events(olga, LINE_1)[-2] == ("Pozitie I", "deconectat")
     assert events_at(olga, "Valea Mica") == []
 
 
@@ -140,7 +145,7 @@ def test_a17_a_lapsed_selection_and_a_breaker_that_does_not_follow_time_out(make
         admin.post(f"commands/line1.breaker/{each}", {"on": False})
     timed_out = ("Timp depasit comanda deconectare", "admin")
     admin.wait_for_event(*timed_out)
-    assert events_at(admin, LINE_2)[-1] == timed_out
+    assert breaker_events(admin, LINE_2)[-1] == timed_out
 
 
 def test_a18_only_the_side_with_the_authority_commands_and_its_change_is_an_event(make_unit):
