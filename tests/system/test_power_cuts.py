@@ -147,7 +147,8 @@ def stored_in(state):
         return [], {}, 0
     with closing(sqlite3.connect(state / "journal.sqlite")) as database:
         database.execute("PRAGMA synchronous = OFF")
-        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        if (faults := database.execute("PRAGMA integrity_check").fetchall()) != [("ok",)]:
+            raise sqlite3.DatabaseError(faults)
         if not database.execute("SELECT * FROM sqlite_schema").fetchall():
             return [], {}, 0
         memory = dict(database.execute("SELECT key, value FROM state")).get("engine", "{}")
@@ -212,13 +213,18 @@ def cut_the_power(run, cuts, cuts_for_vigie=0, heeds_syncs=True):
         spares = heeds_syncs and call.kind not in ("send", "register")
         share = rng.choice([0, 0.5, 0.9, 1]) if spares else 0
         disk.cut(left, lambda share=share: rng.random() < share)
-        rows, *positions = stored_in(shutil.copytree(left, copy) / STATE)
-        for breach in broken_promises(run, debts, rows, *positions):
-            breaches.setdefault(breach, []).append(place)
-        if place in for_vigie:
-            assert_vigie_opens(run, left / STATE, rows)
-        shutil.rmtree(left)
-        shutil.rmtree(copy)
+        try:
+            rows, *positions = stored_in(shutil.copytree(left, copy) / STATE)
+        except sqlite3.DatabaseError as fault:
+            breaches.setdefault(f"the journal is damaged: {fault}", []).append(place)
+        else:
+            for breach in broken_promises(run, debts, rows, *positions):
+                breaches.setdefault(breach, []).append(place)
+            if place in for_vigie:
+                assert_vigie_opens(run, left / STATE, rows)
+        finally:
+            shutil.rmtree(left)
+            shutil.rmtree(copy)
     print(f"VIGIE_SEED={SEED}: {len(places)} cuts among {len(run.calls)} calls")
     print(f"{debts.sent} entries, {debts.operations} commands, {debts.released} records")
     assert min(debts.sent, debts.operations, debts.released) > 3 * STEPS
